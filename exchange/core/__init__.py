@@ -1,0 +1,1 @@
+"""What every app shares: errors, rounding, locks, database guards, commands and tables."""

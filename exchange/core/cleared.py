@@ -1,0 +1,29 @@
+"""What the lower layers need to know about clearing, which they may not import."""
+
+from datetime import date
+from typing import Protocol
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+
+class ClearedBooks(Protocol):
+    """Every answer is about standing sessions, and stays true while the books are locked."""
+
+    def through(self) -> date | None:
+        """The day of the latest session."""
+
+    def used_rate(self, day: date) -> bool: ...
+
+    def used_fixing(self, instrument_id: int, day: date) -> bool: ...
+
+    def used_limit(self, series_id: int, effective_from: date) -> bool: ...
+
+    def used_account(self, account_id: int) -> bool: ...
+
+    def used_cash(self, movement_id: int) -> bool: ...
+
+
+def cleared_books() -> ClearedBooks:
+    books: ClearedBooks = import_string(settings.TROY_CLEARED_BOOKS)()
+    return books

@@ -1,0 +1,151 @@
+"""What all `troy` commands share: exit statuses, messages, progress bars and output files."""
+
+import getpass
+import os
+import sys
+import tempfile
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import IO, Any, NoReturn
+
+from django.core.management.base import BaseCommand, CommandParser
+from django.db import DataError, OperationalError, connection
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from exchange.core.errors import Refused
+from exchange.core.progress import Progress, silent
+from exchange.core.stamp import Stamp
+from exchange.intake import dates
+
+MAX_REASON_LENGTH = 500
+
+
+class TroyCommand(BaseCommand):
+    epilog = ""
+    needs_schema = True
+    requires_system_checks = []
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        self._parser = super().create_parser(
+            prog_name, subcommand, epilog=self.epilog, formatter_class=RawDescriptionHelpFormatter, **kwargs
+        )
+        return self._parser
+
+    def add_base_argument(self, parser: CommandParser, *args: Any, **kwargs: Any) -> None:
+        """Django's own options (--settings, --pythonpath) would only crowd the help."""
+        parser.add_argument(*args, **{**kwargs, "help": SUPPRESS})
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        try:
+            super().run_from_argv(argv)
+        except Refused as refusal:
+            self._exit(str(refusal))
+        except OperationalError as error:
+            self._exit(_("The database is not available: {error}").format(error=str(error).strip()))
+        except DataError as error:
+            self._exit(
+                _("A figure is too large to store ({error}). The step under way was not stored.").format(
+                    error=str(error).splitlines()[0]
+                )
+            )
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        if self.needs_schema:
+            require_schema(current=True)
+        return super().execute(*args, **options)
+
+    def wrong_usage(self, message: str) -> NoReturn:
+        self._parser.error(message)
+
+    def say(self, message: str) -> None:
+        """A message for the person at the terminal, kept out of the results on standard output."""
+        sys.stderr.write(message + "\n")
+
+    def stamp(self) -> Stamp:
+        try:
+            user = getpass.getuser()
+        except (KeyError, OSError):
+            user = str(os.getuid())
+        return Stamp(actor=f"cli:{user}", at=timezone.now())
+
+    def _exit(self, message: str) -> NoReturn:
+        self.say(message)
+        sys.exit(1)
+
+
+def require_schema(*, current: bool) -> None:
+    """Refuse a database from a later release and, if `current`, one that `troy init` has yet to upgrade."""
+    loader = MigrationLoader(connection)
+    applied, known = set(loader.applied_migrations), set(loader.graph.nodes)
+    if applied - known:
+        raise Refused(_("The database was written by a later release of Troy. Upgrade Troy to open it."))
+    if current and not applied:
+        raise Refused(_("The database is empty. Run `troy init` first."))
+    if current and known - applied:
+        raise Refused(_("The database is from an earlier release of Troy. Run `troy init` to upgrade it."))
+
+
+def day_argument(text: str) -> date:
+    try:
+        return dates.day(text)
+    except Refused as refusal:
+        raise ArgumentTypeError(str(refusal)) from None
+
+
+def text_argument(text: str) -> str:
+    if not text.strip() or len(text) > MAX_REASON_LENGTH or not text.isprintable():
+        raise ArgumentTypeError(_("give one line of 1 to {most} characters").format(most=MAX_REASON_LENGTH))
+    return text.strip()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from rich import console, progress
+
+    with progress.Progress(
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=console.Console(stderr=True, soft_wrap=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
+
+
+def add_output_arguments(parser: ArgumentParser, formats: Iterable[str]) -> None:
+    parser.add_argument("--format", choices=list(formats), default="table", help="default: table")
+    parser.add_argument("--output", metavar="FILE", type=Path, help="write here, not to standard output")
+
+
+@contextmanager
+def output_to(path: Path | None) -> Iterator[IO[bytes]]:
+    """Standard output, or a file that is replaced only once it is written whole."""
+    if path is None:
+        yield sys.stdout.buffer
+        return
+    try:
+        if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
+            with path.open("wb") as stream:
+                yield stream
+            return
+        target = path.resolve()
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".troy-") as scratch:
+            draft = Path(scratch, "draft")
+            with draft.open("wb") as stream:
+                yield stream
+            draft.replace(target)
+    except OSError as error:
+        raise Refused(_("Cannot write {path}: {cause}.").format(path=path, cause=error.strerror)) from error

@@ -1,0 +1,43 @@
+"""The locking protocol.
+
+There is one lock, on the books. Whatever changes what a session reads (an import, a cancellation), and
+the session itself, takes it first and holds it until its transaction ends. So a writer's checks stay
+true until it commits, a session sees each import whole or not at all, and writers cannot deadlock.
+Readers take no lock: they read from one snapshot.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import connection, transaction
+
+BOOKS_LOCK = int.from_bytes(b"troy")
+
+
+@contextmanager
+def books_locked() -> Iterator[None]:
+    """One transaction under the lock."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [BOOKS_LOCK])
+        yield
+
+
+@contextmanager
+def books_locked_across_transactions() -> Iterator[None]:
+    """For an upgrade, whose migrations each commit by themselves."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [BOOKS_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [BOOKS_LOCK])
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """One read-only view of the books, whatever is committed meanwhile."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic(), connection.cursor() as cursor:
+        if outermost:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        yield

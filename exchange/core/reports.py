@@ -1,0 +1,31 @@
+"""The shape of a report. Apps declare theirs in `reports.py`, and `config.catalogue` lists them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from exchange.core.tables import Row
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which rows are wanted. Both days are included."""
+
+    first_day: date = date.min
+    last_day: date = date.max
+    account_id: int | None = None
+    series_id: int | None = None
+
+    @property
+    def days(self) -> tuple[date, date]:
+        return self.first_day, self.last_day
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    summary: str
+    columns: tuple[str, ...]
+    rows: Callable[[Selection], Iterable[Row]]
+    by_account: bool = False
+    by_series: bool = False

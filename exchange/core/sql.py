@@ -1,0 +1,92 @@
+"""Running the set-based steps that apps keep in their `sql/` folders."""
+
+import hashlib
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from importlib import resources
+from typing import Any, NoReturn
+
+from django.db import connection
+from django.db.models import Model
+from psycopg import Copy
+
+STREAM_ROWS = 5_000
+
+
+class SqlFolder:
+    """The statements in `package`'s `sql/` folder, by file name."""
+
+    def __init__(self, package: str) -> None:
+        self._package = package
+
+    def run(self, name: str, **parameters: Any) -> list[tuple[Any, ...]]:
+        with connection.cursor() as cursor:
+            cursor.execute(_read(self._package, name), parameters)
+            return cursor.fetchall() if cursor.description else []
+
+    def stream(self, name: str, **parameters: Any) -> Generator[tuple[Any, ...]]:
+        """The rows, a few thousand in memory at a time. Close it if you may stop early: it holds a cursor."""
+        with connection.chunked_cursor() as cursor:
+            cursor.execute(_read(self._package, name), parameters)
+            while rows := cursor.fetchmany(STREAM_ROWS):
+                yield from rows
+
+    def sha256(self, name: str, **parameters: Any) -> str:
+        """The hash of the rows in COPY's text format: what psql's \\copy piped to sha256sum prints."""
+        digest = hashlib.sha256()
+        statement = f"COPY ({_read(self._package, name)}) TO STDOUT"
+        with (
+            connection.cursor() as cursor,
+            connection.wrap_database_errors,
+            cursor.cursor.copy(statement, parameters) as copy,
+        ):
+            for line in copy:
+                digest.update(line)
+        return digest.hexdigest()
+
+
+@cache
+def _read(package: str, name: str) -> str:
+    return (resources.files(package) / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def array_literal(numbers: Iterable[int]) -> str:
+    """Many times quicker than letting the driver adapt a long list."""
+    return "{" + ",".join(map(str, numbers)) + "}"
+
+
+@contextmanager
+def copy_into(model: type[Model], columns: Sequence[str]) -> Iterator[Copy]:
+    statement = f"COPY {model._meta.db_table} ({', '.join(columns)}) FROM STDIN"
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(statement) as copy,
+        connection.execute_wrapper(_refuse_query),
+    ):
+        yield copy
+
+
+def _refuse_query(*query: object) -> NoReturn:
+    raise RuntimeError("A query during COPY would wait for ever. Load what the rows need beforehand.")
+
+
+def copy_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with copy_into(model, columns) as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+def set_for_transaction(values: Mapping[str, str]) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT set_config(name, value, true) FROM unnest(%s::text[], %s::text[]) AS setting (name, value)",
+            [list(values), list(values.values())],
+        )
+
+
+def analyze(*models: type[Model]) -> None:
+    """Refresh the planner's statistics after a bulk load; autovacuum would come too late for the next step."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"ANALYZE {', '.join(model._meta.db_table for model in models)}")

@@ -1,0 +1,128 @@
+"""Writing rows as an aligned table, CSV, JSON or XLSX, without holding them all in memory."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, time
+from decimal import Decimal
+from itertools import chain, islice
+from typing import IO
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from exchange.core.errors import Refused
+
+Cell = str | bool | int | Decimal | date | time | None
+Row = Sequence[Cell]
+Writer = Callable[[IO[bytes], Sequence[str], Iterable[Row]], None]
+
+ROWS_MEASURED = 5_000
+XLSX_MAX_ROWS = 1_048_575  # Excel's limit, less the header.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_text(cell: Cell) -> str:
+    match cell:
+        case str():
+            return cell
+        case Decimal():
+            return f"{cell:f}"
+        case None:
+            return ""
+        case bool():
+            return "yes" if cell else "no"
+        case datetime():
+            return timezone.localtime(cell).isoformat(timespec="seconds")
+        case _:
+            return str(cell)
+
+
+def as_json(cell: Cell) -> str | int | None:
+    """Decimals become strings, because most JSON readers would turn a number into a float."""
+    return cell if cell is None or isinstance(cell, int) else as_text(cell)
+
+
+def as_readable(cell: Cell) -> str:
+    """With thousands set apart, as in 1 234 567.89."""
+    if isinstance(cell, Decimal):
+        return f"{cell:,f}".replace(",", " ")
+    return as_text(cell)
+
+
+@contextmanager
+def text_stream(stream: IO[bytes]) -> Iterator[IO[str]]:
+    text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
+    try:
+        yield text
+    finally:
+        text.detach()
+
+
+def table_lines(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    """Numbers to the right, the rest to the left. The first rows set the widths; no cell is ever cut."""
+    remaining = iter(rows)
+    first = list(islice(remaining, ROWS_MEASURED))
+    titles = [column.replace("_", " ").capitalize() for column in columns]
+    widths = [max([len(title), *(len(as_readable(row[i])) for row in first)]) for i, title in enumerate(titles)]
+    numeric = [any(type(row[i]) in (int, Decimal) for row in first) for i in range(len(columns))]
+    for row in chain([titles, ["─" * width for width in widths]], first, remaining):
+        cells = zip(map(as_readable, row), widths, numeric, strict=True)
+        yield "  ".join(text.rjust(width) if right else text.ljust(width) for text, width, right in cells).rstrip()
+
+
+def write_table(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) -> None:
+    with text_stream(stream) as text:
+        text.writelines(line + "\n" for line in table_lines(columns, rows))
+
+
+def write_csv(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) -> None:
+    with text_stream(stream) as text:
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(map(_as_csv, row) for row in rows)
+
+
+def _as_csv(cell: Cell) -> str:
+    # A spreadsheet would run such a text as a formula; the apostrophe keeps it text.
+    return "'" + cell if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else as_text(cell)
+
+
+def write_json(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) -> None:
+    with text_stream(stream) as text:
+        text.write("[")
+        for index, row in enumerate(rows):
+            record = dict(zip(columns, map(as_json, row), strict=True))
+            text.write((",\n  " if index else "\n  ") + json.dumps(record, ensure_ascii=False))
+        text.write("\n]\n")
+
+
+def write_xlsx(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) -> None:
+    import xlsxwriter
+
+    finished = io.BytesIO()
+    with xlsxwriter.Workbook(finished, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
+        figure = book.add_format({"num_format": "#,##0.00########"})
+        sheet.set_column(0, len(columns) - 1, 18)
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, columns, book.add_format({"bold": True, "bottom": 1}))
+        for line, row in enumerate(rows, 1):
+            if line > XLSX_MAX_ROWS:
+                raise Refused(
+                    _("A sheet holds at most {most} rows. Narrow the report, or use CSV.").format(most=XLSX_MAX_ROWS)
+                )
+            for column, cell in enumerate(row):
+                if type(cell) in (int, Decimal):
+                    sheet.write_number(line, column, cell, figure if type(cell) is Decimal else None)
+                elif type(cell) is date:
+                    sheet.write_datetime(line, column, cell, day)
+                elif cell is not None:
+                    sheet.write_string(line, column, as_text(cell))
+    stream.write(finished.getvalue())
+
+
+WRITERS: dict[str, Writer] = {"table": write_table, "csv": write_csv, "json": write_json, "xlsx": write_xlsx}
