@@ -1,0 +1,111 @@
+"""The columns that a kind of file has, and finding their header in a file."""
+
+import difflib
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from exchange.core.codes import fold
+from exchange.core.errors import Refused
+from exchange.intake.numbers import Number
+from exchange.intake.texts import shown
+
+MISSPELLING_SIMILARITY = 0.8
+
+_UNIT = re.compile(r"\s*(\(.*\)|,.*)$")
+
+
+def _squeezed(title: str) -> str:
+    return re.sub(r"[\W_]+", "", fold(title.replace("№", "номер").upper().replace("Ё", "Е")))
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    reader: Callable[[str], Any] | Number
+    titles: tuple[str, ...] = ()  # Other headings for it, the usual Russian one first.
+    optional: bool = False  # The column may be absent, and its cells blank.
+    default: Any = None  # What a blank then means.
+    field: str = ""  # The record's field, where it cannot be called `name`.
+
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        return frozenset(map(_squeezed, (self.name, *self.titles)))
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: tuple[Column, ...]
+    constants: Mapping[str, Any] = field(default_factory=dict)  # Values that the layout itself implies.
+    also_has: tuple[str, ...] = ()  # Unread columns by which another publisher's table is recognised.
+    skip_blank: str = ""  # A column that such a table leaves blank, or zero, on days without a value.
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
+
+    def __str__(self) -> str:
+        return ", ".join(f"[{column.name}]" if column.optional else column.name for column in self.columns)
+
+
+@dataclass(frozen=True)
+class Header:
+    """A row of a file, matched against a layout."""
+
+    layout: Layout
+    titles: Sequence[str]
+
+    @cached_property
+    def _columns(self) -> list[Column | None]:
+        def column_titled(title: str) -> Column | None:
+            # "Цена, USD" and "Price (USD)" are the price, unless the whole title is a column's name.
+            for spelling in (_squeezed(title), _squeezed(_UNIT.sub("", title))):
+                for column in self.layout.columns:
+                    if spelling in column.spellings:
+                        return column
+            return None
+
+        return [column_titled(title) for title in self.titles]
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {column.name: place for place, column in enumerate(self._columns) if column}
+
+    @property
+    def missing(self) -> list[str]:
+        present = set(map(_squeezed, self.titles))
+        return [
+            *(column.name for column in self.layout.columns if not column.optional and column.name not in self.places),
+            *(title for title in self.layout.also_has if _squeezed(title) not in present),
+        ]
+
+    @property
+    def unknown(self) -> list[str]:
+        expected = set(map(_squeezed, self.layout.also_has))
+        return [
+            title.strip()
+            for title, column in zip(self.titles, self._columns, strict=True)
+            if title.strip() and not column and _squeezed(title) not in expected
+        ]
+
+    def check(self) -> None:
+        """Refuse a header under which a column would be misread, or silently left out."""
+        for column in self.layout.columns:
+            titles = [title for title, found in zip(self.titles, self._columns, strict=True) if found is column]
+            if len(titles) > 1:
+                raise Refused(
+                    _("columns {titles} all mean {name}. Keep one").format(
+                        titles=", ".join(map(shown, titles)), name=column.name
+                    )
+                )
+            for title in () if titles else self.unknown:
+                if difflib.get_close_matches(_squeezed(title), column.spellings, 1, MISSPELLING_SIMILARITY):
+                    raise Refused(
+                        _("column {title} looks like {name}. Name it so, or remove it").format(
+                            title=shown(title), name=column.name
+                        )
+                    )

@@ -1,0 +1,118 @@
+"""What a kind of file must say about itself for `services.import_file` to import it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, ClassVar, Generic, TypeVar
+
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from exchange.core.cleared import cleared_books
+from exchange.core.errors import Refused
+from exchange.core.stamp import Stamp
+from exchange.intake.header import Layout
+from exchange.intake.models import FileImport
+from exchange.intake.table import Batch, Table
+
+SLICE_ROWS = 5_000
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """A row's content, from a file or from the database. Subclasses have a field for each column."""
+
+    id: int = field(default=0, compare=False, kw_only=True)  # Of the stored row.
+
+    @property
+    def key(self) -> Hashable:
+        raise NotImplementedError
+
+
+T = TypeVar("T")
+R = TypeVar("R", bound=Record)
+
+
+@dataclass(frozen=True, slots=True)
+class Change(Generic[R]):
+    row: int
+    new: R
+    old: R | None  # The stored row that it replaces.
+
+
+@dataclass(frozen=True)
+class Options:
+    dry_run: bool = False
+    replace: bool = False
+    confirm: bool = False
+
+
+class Importer(ABC, Generic[R]):
+    """One import of one kind of file. It lives inside the import's transaction, with the books locked."""
+
+    kind: ClassVar[str]
+    record_type: type[R]
+    layouts: ClassVar[tuple[Layout, ...]]
+    max_rows: ClassVar[int] = 250_000
+    batch_rows: ClassVar[int] = max_rows + 1  # `check_together` sees one batch at a time.
+
+    def __init__(self, source: FileImport, options: Options, warn: Callable[[str], None]) -> None:
+        self.source = source
+        self.stamp = Stamp(source.imported_by, source.imported_at)
+        self.options = options
+        self.warn = warn
+        self.books = cleared_books()
+        self.cleared_through = self.books.through()
+
+    def record(self, values: dict[str, Any]) -> R:
+        """The row's content. Checks belong in `check`, which a row already stored never reaches."""
+        return self.record_type(**values)
+
+    @abstractmethod
+    def stored(self, records: Sequence[R]) -> Iterable[R]:
+        """At least those stored rows that share a key with these."""
+
+    @abstractmethod
+    def check(self, new: R, old: R | None) -> None:
+        """Raise `Refused` unless the row can be added, or can replace `old`."""
+
+    def check_together(self, changes: Sequence[Change[R]]) -> Mapping[int, str]:
+        """By row, the problems that show only beside other rows."""
+        return {}
+
+    @abstractmethod
+    def store(self, changes: Sequence[Change[R]]) -> None: ...
+
+    def store_whole(self, table: Table, batch: Batch) -> int | None:
+        """A short cut for a batch of good, new rows: how many were stored, or None to go row by row."""
+        return None
+
+    def earlier_row(self, old: R) -> int | None:
+        """The row of this same file, in an earlier batch, that `old` came from."""
+        return None
+
+    def finish(self) -> None:
+        """Runs once every row is stored, and may still refuse the file."""
+
+    def require_uncleared(self, day: date) -> None:
+        if self.cleared_through and day <= self.cleared_through:
+            raise Refused(
+                _("{day} is already cleared: the latest session is {latest}").format(
+                    day=day, latest=self.cleared_through
+                )
+            )
+
+    def save(self, model: type[Model], changes: Sequence[Change[R]], fields: Callable[[R], dict[str, Any]]) -> None:
+        """Store each record as one row of `model`."""
+        rows = model._default_manager
+        for change in changes:
+            if change.old:
+                rows.filter(pk=change.old.id).update(file_import=self.source, **fields(change.new))
+        for some in in_slices([change.new for change in changes if not change.old]):
+            rows.bulk_create(model(file_import=self.source, **fields(new)) for new in some)
+
+
+def in_slices(items: Sequence[T]) -> Iterator[Sequence[T]]:
+    """Keeps each statement, and the model instances behind it, small."""
+    return (items[start : start + SLICE_ROWS] for start in range(0, len(items), SLICE_ROWS))

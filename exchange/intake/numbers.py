@@ -1,0 +1,92 @@
+"""Numbers as people and spreadsheets write them: 1342.84, 1 342,84, 1,342.84."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Final, Literal
+
+from django.utils.translation import gettext as _
+
+from exchange.core.errors import Refused
+from exchange.core.fields import DECIMAL_PLACES, WHOLE_DIGITS
+from exchange.intake.texts import is_none, shown
+
+NONE: Final = "none"  # What a column that allows it holds where there is no figure; not the same as a blank.
+
+_SPACES_AND_SIGNS = str.maketrans("\u00a0\u202f\u2009'’−–", "     --")
+_SIMPLE = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<gap>[ .,])[0-9]{3}((?P=gap)[0-9]{3})*((?!(?P=gap))[.,][0-9]+)?")
+_THOUSANDS_OR_FRACTION = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def could_be_thousands(text: str) -> bool:
+    """True of 1,342 and 17.035, where the mark may start a fraction or set off thousands."""
+    return _THOUSANDS_OR_FRACTION.fullmatch(text) is not None
+
+
+def _ungrouped(text: str) -> str | None:
+    if _SIMPLE.fullmatch(text):
+        return text
+    grouped = _GROUPED.fullmatch(text)
+    return text.replace(grouped["gap"], "") if grouped else None
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What a file's other numbers show about how it writes fractions."""
+
+    marks_seen: frozenset[str] = frozenset()
+    comma_is_free: bool = False
+
+    @classmethod
+    def of(cls, cells: Iterable[str], *, comma_is_free: bool) -> "Spelling":
+        texts = {cell.strip().translate(_SPACES_AND_SIGNS) for cell in cells}
+        certain = "".join(_ungrouped(text) or "" for text in texts if not could_be_thousands(text))
+        return cls(frozenset(mark for mark in ".," if mark in certain), comma_is_free)
+
+    def starts_fraction(self, mark: str, *, three_places_are_usual: bool) -> bool:
+        if self.marks_seen:
+            return self.marks_seen == {mark}
+        return three_places_are_usual and (mark == "." or self.comma_is_free)
+
+
+@dataclass(frozen=True)
+class Number:
+    """Reads a column of numbers. Whole ones come back as int, the rest as Decimal."""
+
+    places: int = DECIMAL_PLACES
+    least: Decimal | int | None = None  # With None, anything above zero.
+    most: Decimal | int = 10**WHOLE_DIGITS - 1
+    allow_none: bool = False
+
+    def read(self, cell: str, *, spelling: Spelling) -> Decimal | int | Literal["none"]:
+        if self.allow_none and is_none(cell):
+            return NONE
+        value = self._value(cell, spelling)
+        if self.least is None and value <= 0:
+            raise Refused(_("{value} must be above zero").format(value=shown(cell)))
+        if self.least is not None and value < self.least:
+            raise Refused(_("{value} is below the least allowed, {least}").format(value=shown(cell), least=self.least))
+        if value > self.most:
+            raise Refused(_("{value} is above the most allowed, {most}").format(value=shown(cell), most=self.most))
+        if value != round(value, self.places):
+            if self.places == 0:
+                raise Refused(_("{value} is not a whole number").format(value=shown(cell)))
+            raise Refused(
+                _("{value} has more than {places} decimal places").format(value=shown(cell), places=self.places)
+            )
+        return int(value) if self.places == 0 else value
+
+    def _value(self, cell: str, spelling: Spelling) -> Decimal:
+        text = cell.translate(_SPACES_AND_SIGNS)
+        if could_be_thousands(text) and not spelling.starts_fraction(text[-4], three_places_are_usual=self.places > 2):
+            raise Refused(
+                _("{value} could mean {fraction} or {thousands}; write it as one of those").format(
+                    value=shown(cell), fraction=text.replace(",", ".") + "0", thousands=text[:-4] + text[-3:]
+                )
+            )
+        simple = _ungrouped(text)
+        if simple is None:
+            raise Refused(_("{value} is not a number").format(value=shown(cell)))
+        return Decimal(simple.replace(",", "."))

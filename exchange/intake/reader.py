@@ -1,0 +1,78 @@
+"""The one file reader: from bytes to a table, whatever the format, encoding, separator and header."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import IO
+
+from django.utils.translation import gettext as _
+
+from exchange.core.errors import Refused
+from exchange.intake import delimited, workbook
+from exchange.intake.header import Header, Layout
+from exchange.intake.sheet import Sheet
+from exchange.intake.table import Table
+
+MAX_FILE_MB = 1024
+MAX_TITLE_ROWS = 50
+MAX_COLUMNS = 200
+
+_ZIP = b"PK\x03\x04"
+_OLD_OR_LOCKED_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def read_table(stream: IO[bytes], layouts: Sequence[Layout]) -> Table:
+    """The file's table in one of the layouts. The format is told by content, not by the file's name."""
+    tables, near_misses = [], []
+    for sheet in _sheets(stream):
+        for number, header in _candidates(sheet, layouts):
+            if not header.missing:
+                header.check()
+                tables.append(Table(sheet, header, number))
+                break
+            if header.layout is layouts[0]:
+                near_misses.append((number, header))
+    if len({table.sheet.name for table in tables}) > 1:
+        names = ", ".join(repr(table.sheet.name) for table in tables)
+        raise Refused(_("sheets {names} each hold such a table. Save them as separate files").format(names=names))
+    if not tables:
+        raise _no_header(near_misses, layouts[0])
+    return tables[0]
+
+
+def _sheets(stream: IO[bytes]) -> list[Sheet]:
+    size = stream.seek(0, io.SEEK_END)
+    if size == 0:
+        raise Refused(_("the file is empty"))
+    if size > MAX_FILE_MB << 20:
+        raise Refused(_("the file is larger than {most} MB. Split it").format(most=MAX_FILE_MB))
+    stream.seek(0)
+    signature = stream.read(4)
+    if signature == _OLD_OR_LOCKED_EXCEL:
+        raise Refused(_("this is an old XLS workbook, or one with a password. Save it as plain XLSX or CSV"))
+    return workbook.sheets(stream) if signature == _ZIP else delimited.sheets(stream, size)
+
+
+def _candidates(sheet: Sheet, layouts: Sequence[Layout]) -> Iterator[tuple[int, Header]]:
+    try:
+        for number, row in enumerate(islice(sheet.rows(), MAX_TITLE_ROWS + 1), 1):
+            if len(row) <= MAX_COLUMNS:
+                yield from ((number, Header(layout, row)) for layout in layouts)
+    except csv.Error:
+        return  # Under a wrong separator the quotes fall out of place.
+
+
+def _no_header(near_misses: list[tuple[int, Header]], layout: Layout) -> Refused:
+    number, nearest = max(near_misses, key=lambda miss: len(miss[1].places), default=(0, None))
+    if nearest and nearest.places:
+        return Refused(
+            _("the header in row {row} lacks {missing}. The columns are: {layout}").format(
+                row=number, missing=", ".join(nearest.missing), layout=layout
+            )
+        )
+    return Refused(
+        _("no header was found in the first {rows} rows. The columns are: {layout}").format(
+            rows=MAX_TITLE_ROWS + 1, layout=layout
+        )
+    )

@@ -1,0 +1,122 @@
+"""A table found in a file: its rows in batches, and their cells as values."""
+
+import csv
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from itertools import chain, count, islice
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from exchange.core.errors import Refused
+from exchange.intake.header import Column, Header
+from exchange.intake.numbers import Number, Spelling
+from exchange.intake.sheet import Sheet
+from exchange.intake.texts import shown
+
+SPELLING_SAMPLE_ROWS = 5_000
+REMEMBERED_CELLS = 4_096  # Dates, series and prices repeat, and are parsed once.
+
+
+Cells = tuple[str, ...]
+
+
+class Batch:
+    """The file's next rows. They are read as they are asked for, so that reading can overlap with storing."""
+
+    def __init__(self, first_number: int, source: Iterator[Cells]) -> None:
+        self.first_number = first_number  # As a spreadsheet numbers the file's rows.
+        self._source = source
+        self._rows: list[Cells] = []
+
+    @property
+    def rows(self) -> list[Cells]:
+        self._read(None)
+        return self._rows
+
+    def slices(self, size: int) -> Iterator[tuple[int, list[Cells]]]:
+        """A few rows at a time, each lot with the number of its first."""
+        for start in count(0, size):
+            self._read(size)
+            if start >= len(self._rows):
+                return
+            yield self.first_number + start, self._rows[start : start + size]
+
+    def _read(self, most: int | None) -> None:
+        try:
+            self._rows.extend(islice(self._source, most))
+        except csv.Error as error:
+            raise Unreadable(
+                _("row {row} cannot be split into cells ({error}). Check its quotation marks").format(
+                    row=self.first_number + len(self._rows), error=error
+                )
+            ) from error
+
+
+class Unreadable(Refused):
+    """The rest of the file cannot be told into rows."""
+
+
+class Table:
+    def __init__(self, sheet: Sheet, header: Header, header_number: int) -> None:
+        self.sheet = sheet
+        self.header = header
+        self.header_number = header_number
+        self._titled = {place for place, title in enumerate(header.titles) if title.strip()}
+        spelling = self._spelling()
+        self.readers = {column.name: self._reader(column, spelling) for column in header.layout.columns}
+
+    def batches(self, size: int) -> Iterator[Batch]:
+        # Tuples of text, unlike lists, drop out of the garbage collector's rounds.
+        rows = map(tuple, islice(self.sheet.rows(), self.header_number, None))
+        for number in count(self.header_number + 1, size):
+            first = Batch(number, islice(rows, 1)).rows
+            if not first:
+                return
+            yield Batch(number, chain(first, islice(rows, size - 1)))
+
+    def is_blank(self, row: Cells) -> bool:
+        name = self.header.layout.skip_blank
+        return not (self._cell(row, name).strip("0.,") if name else "".join(row).strip())
+
+    def values(self, row: Cells) -> dict[str, Any]:
+        """The row by field. A refusal names every bad cell in it."""
+        if stray := [cell for place, cell in enumerate(row) if place not in self._titled and cell.strip()]:
+            raise Refused(
+                _("{value} stands under no column; a cell that contains the separator needs quotation marks").format(
+                    value=shown(stray[0])
+                )
+            )
+        values, problems = dict(self.header.layout.constants), []
+        for column in self.header.layout.columns:
+            try:
+                values[column.field or column.name] = self.readers[column.name](self._cell(row, column.name))
+            except Refused as problem:
+                problems.append(f"{column.name} {problem}")
+        if problems:
+            raise Refused("; ".join(problems))
+        return values
+
+    def _cell(self, row: Cells, name: str) -> str:
+        place = self.header.places.get(name)
+        return row[place].strip() if place is not None and place < len(row) else ""
+
+    def _spelling(self) -> Spelling:
+        numeric = [column.name for column in self.header.layout.columns if isinstance(column.reader, Number)]
+        sample = chain.from_iterable(batch.rows for batch in islice(self.batches(SPELLING_SAMPLE_ROWS), 1))
+        cells = (self._cell(row, name) for row in sample for name in numeric)
+        return Spelling.of(cells, comma_is_free=self.sheet.comma_is_free)
+
+    @staticmethod
+    def _reader(column: Column, spelling: Spelling) -> Callable[[str], Any]:
+        read = partial(column.reader.read, spelling=spelling) if isinstance(column.reader, Number) else column.reader
+
+        @lru_cache(REMEMBERED_CELLS)
+        def read_cell(cell: str) -> Any:
+            if text := cell.strip():
+                return read(text)
+            if column.optional:
+                return column.default
+            raise Refused(_("is empty"))
+
+        return read_cell
