@@ -1,0 +1,1 @@
+"""Working calendars of Belarus, Kazakhstan and London."""

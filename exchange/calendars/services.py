@@ -1,0 +1,46 @@
+from collections.abc import Iterable
+from datetime import date, timedelta
+from importlib.metadata import version
+
+from exchange.calendars.models import Calendar, CalendarDay, CalendarYear
+from exchange.calendars.rules import ONE_DAY, WorkingCalendar, is_weekday
+from exchange.calendars.selectors import stored_calendar
+from exchange.core.locks import books_locked
+
+# Terms counted from a day stay well within this.
+REACH = timedelta(days=60)
+
+# Country, subdivision and language in the `holidays` package.
+_SOURCES = {
+    Calendar.BELARUS: ("BY", None, "ru"),
+    Calendar.KAZAKHSTAN: ("KZ", None, "ru_KZ"),
+    Calendar.LONDON: ("GB", "ENG", "en_GB"),
+}
+
+
+def calendar_covering(calendar: Calendar, days: Iterable[date]) -> WorkingCalendar:
+    """The stored calendar, after copying in any year around or between these days that it lacks."""
+    days = list(days)
+    stored = stored_calendar(calendar)
+    needed = set(range((min(days) - REACH).year, (max(days) + REACH).year + 1)) if days else set()
+    if needed <= stored.years:
+        return stored
+    copy_years(calendar=calendar, years=needed)
+    return stored_calendar(calendar)
+
+
+def copy_years(*, calendar: Calendar, years: Iterable[int]) -> None:
+    import holidays
+
+    country, subdivision, language = _SOURCES[calendar]
+    with books_locked():
+        for year in sorted(set(years) - stored_calendar(calendar).years):
+            known = holidays.country_holidays(country, subdiv=subdivision, years=year, language=language)
+            first = date(year, 1, 1)
+            days = (first + offset * ONE_DAY for offset in range((date(year + 1, 1, 1) - first).days))
+            CalendarYear.objects.create(calendar=calendar, year=year, source=f"holidays {version('holidays')}")
+            CalendarDay.objects.bulk_create(
+                CalendarDay(calendar=calendar, date=day, working=not is_weekday(day), name=known.get(day) or "")
+                for day in days
+                if known.is_working_day(day) != is_weekday(day)
+            )

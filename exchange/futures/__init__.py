@@ -1,0 +1,1 @@
+"""Instruments, their series, limits and market makers."""

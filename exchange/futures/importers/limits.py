@@ -1,0 +1,117 @@
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Literal
+
+from django.utils.translation import gettext as _
+
+from exchange.calendars.models import Calendar
+from exchange.calendars.services import calendar_covering
+from exchange.core.errors import Refused
+from exchange.futures.columns import SERIES
+from exchange.futures.listing import Listing, code_of
+from exchange.futures.models import LimitChange
+from exchange.futures.rules import SeriesCode, announced_in_time
+from exchange.intake import dates, texts
+from exchange.intake.dated import EFFECTIVE_FROM
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Importer, Record
+from exchange.intake.numbers import NONE, Number
+
+
+@dataclass(frozen=True, slots=True)
+class LimitRecord(Record):
+    series: SeriesCode
+    effective_from: date
+    price_limit: Decimal
+    announced_on: date
+    position_limit: int | Literal["none"] | None  # Blank leaves the earlier one; `none` lifts it.
+    short_notice_reason: str | None = field(compare=False)
+
+    @property
+    def key(self) -> tuple[SeriesCode, date]:
+        return self.series, self.effective_from
+
+
+class LimitImporter(Importer[LimitRecord]):
+    kind = "limits"
+    record_type = LimitRecord
+    layouts = (
+        Layout(
+            (
+                SERIES,
+                EFFECTIVE_FROM,
+                Column("price_limit", Number(), ("лимит цены", "лимит изменения цены", "ценовой лимит", "лимит")),
+                Column("announced_on", dates.day, ("дата объявления", "объявлен", "объявлено")),
+                Column(
+                    "position_limit",
+                    Number(places=0, least=0, most=10**9, allow_none=True),
+                    ("лимит позиции", "лимит позиций", "позиционный лимит"),
+                    optional=True,
+                ),
+                Column("short_notice_reason", texts.text, ("причина сокращения срока",), optional=True),
+            )
+        ),
+    )
+
+    @cached_property
+    def _listing(self) -> Listing:
+        return Listing()
+
+    def stored(self, records: Sequence[LimitRecord]) -> Iterable[LimitRecord]:
+        return (
+            LimitRecord(
+                code_of(row.series),
+                row.effective_from,
+                row.price_limit,
+                row.announced_on,
+                NONE if row.sets_position_limit and row.position_limit is None else row.position_limit,
+                row.short_notice_reason,
+                id=row.pk,
+            )
+            for row in LimitChange.objects.select_related("series__instrument")
+        )
+
+    def check(self, new: LimitRecord, old: LimitRecord | None) -> None:
+        series = self._listing.series(new.series)
+        if not series.first_trading_day <= new.effective_from <= series.execution_day:
+            raise Refused(
+                _("{day} is outside the life of {series}, {first} to {last}").format(
+                    day=new.effective_from,
+                    series=series,
+                    first=series.first_trading_day,
+                    last=series.execution_day,
+                )
+            )
+        self.require_uncleared(new.effective_from)
+        if old and self.books.used_limit(series.pk, old.effective_from):
+            raise Refused(_("a session has used this limit for deposit margin; announce a new one from a later day"))
+        if new.announced_on > new.effective_from:
+            raise Refused(_("announced_on is after effective_from"))
+        if not (self._in_time(new) or new.short_notice_reason or self.options.confirm):
+            raise Refused(
+                _(
+                    "a limit is announced a working day before it applies; "
+                    "to record a shorter term, fill in short_notice_reason or use --confirm"
+                )
+            )
+
+    def _in_time(self, new: LimitRecord) -> bool:
+        calendar = calendar_covering(Calendar.BELARUS, [new.effective_from])
+        return announced_in_time(announced_on=new.announced_on, effective_from=new.effective_from, calendar=calendar)
+
+    def store(self, changes: Sequence[Change[LimitRecord]]) -> None:
+        self.save(LimitChange, changes, self._fields)
+
+    def _fields(self, new: LimitRecord) -> dict[str, Any]:
+        return {
+            "series": self._listing.series(new.series),
+            "effective_from": new.effective_from,
+            "announced_on": new.announced_on,
+            "short_notice_reason": new.short_notice_reason or ("" if self._in_time(new) else _("Confirmed at import")),
+            "price_limit": new.price_limit,
+            "sets_position_limit": new.position_limit is not None,
+            "position_limit": None if new.position_limit == NONE else new.position_limit,
+        }

@@ -1,0 +1,49 @@
+from collections import defaultdict
+from datetime import date
+
+from django.db.models import Min, Q, QuerySet
+from django.utils.translation import gettext as _
+
+from exchange.core.errors import Refused
+from exchange.futures import rules
+from exchange.futures.models import Instrument, InstrumentTerms, MarketMakerAppointment, Series
+from exchange.intake.texts import shown
+
+
+def series_by_code(code: str) -> Series:
+    series = Series.objects.filter(code=str(rules.SeriesCode.parse(code))).first()
+    if series is None:
+        raise Refused(_("There is no series {code}. `troy report series` lists them.").format(code=shown(code)))
+    return series
+
+
+def live_series(day: date) -> QuerySet[Series]:
+    """Those that a session of `day` settles."""
+    live = Series.objects.filter(first_trading_day__lte=day, execution_day__gte=day)
+    return live.select_related("instrument").prefetch_related("limit_changes")
+
+
+def earliest_trading_day() -> date | None:
+    earliest: date | None = Series.objects.aggregate(day=Min("first_trading_day"))["day"]
+    return earliest
+
+
+def terms_on(instrument: Instrument, day: date) -> InstrumentTerms | None:
+    return instrument.terms.filter(effective_from__lte=day).order_by("effective_from").last()
+
+
+def limits_on(series: Series, day: date) -> rules.Limits:
+    changes = (
+        rules.LimitChange(row.effective_from, row.price_limit, row.sets_position_limit, row.position_limit)
+        for row in series.limit_changes.all()
+    )
+    return rules.limits_on(day=day, first_price_limit=series.first_price_limit, changes=changes)
+
+
+def market_makers_on(day: date) -> dict[int, list[int]]:
+    """Ids of the appointed members, by instrument id."""
+    appointed = MarketMakerAppointment.objects.filter(Q(last_day=None) | Q(last_day__gte=day), first_day__lte=day)
+    members = defaultdict(list)
+    for instrument_id, member_id in appointed.order_by("member_id").values_list("instrument_id", "member_id"):
+        members[instrument_id].append(member_id)
+    return members

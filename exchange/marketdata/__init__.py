@@ -1,0 +1,1 @@
+"""Rates, fixings, and settlement prices set by staff."""

@@ -1,0 +1,30 @@
+"""The check that rates and fixings share: 19979 typed for 1.9979."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from exchange.core.amounts import plain
+from exchange.marketdata.rules import MAX_JUMP_PERCENT, suspicious_jumps
+
+
+def jump_problems(
+    new: Mapping[date, tuple[int, Decimal | None]], stored: Mapping[date, Decimal | None]
+) -> dict[int, str]:
+    """`new` holds each day's row number and value."""
+    added = {day: value for day, (_row, value) in new.items() if value}
+    kept = {day: value for day, value in stored.items() if value and day not in new}
+    values = kept | added
+    return {
+        new[day][0]: _(
+            "{value} is more than {percent}% from {neighbour} on {day}; correct it, or use --confirm if it is right"
+        ).format(
+            value=plain(values[day]),
+            percent=MAX_JUMP_PERCENT,
+            neighbour=plain(values[neighbour]),
+            day=neighbour,
+        )
+        for day, neighbour in suspicious_jumps(new=added, stored=kept).items()
+    }

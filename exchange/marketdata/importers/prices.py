@@ -1,0 +1,67 @@
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from exchange.core.errors import Refused
+from exchange.futures.columns import SERIES
+from exchange.futures.listing import Listing, code_of, price_in_ticks
+from exchange.futures.rules import SeriesCode
+from exchange.intake import dates
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Importer, Record
+from exchange.intake.numbers import Number
+from exchange.marketdata.models import StaffPrice
+
+
+@dataclass(frozen=True, slots=True)
+class PriceRecord(Record):
+    day: date
+    series: SeriesCode
+    price: Decimal
+
+    @property
+    def key(self) -> tuple[SeriesCode, date]:
+        return self.series, self.day
+
+
+class PriceImporter(Importer[PriceRecord]):
+    kind = "prices"
+    record_type = PriceRecord
+    layouts = (
+        Layout(
+            (
+                Column("date", dates.day, ("дата",), field="day"),
+                SERIES,
+                Column("price", Number(), ("цена", "расчётная цена", "цена переоценки")),
+            )
+        ),
+    )
+
+    @cached_property
+    def _listing(self) -> Listing:
+        return Listing()
+
+    def stored(self, records: Sequence[PriceRecord]) -> Iterable[PriceRecord]:
+        rows = StaffPrice.objects.select_related("series__instrument")
+        return (PriceRecord(row.date, code_of(row.series), row.price, id=row.pk) for row in rows)
+
+    def check(self, new: PriceRecord, old: PriceRecord | None) -> None:
+        series = self._listing.series(new.series)
+        if new.day == series.execution_day:
+            raise Refused(
+                _("{series} executes on {day}, so the fixing sets its price").format(series=series, day=new.day)
+            )
+        self._listing.require_trading_day(series, new.day)
+        self.require_uncleared(new.day)
+        price_in_ticks(series, new.price)
+
+    def store(self, changes: Sequence[Change[PriceRecord]]) -> None:
+        self.save(
+            StaffPrice,
+            changes,
+            lambda new: {"series": self._listing.series(new.series), "date": new.day, "price": new.price},
+        )

@@ -1,0 +1,71 @@
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from exchange.calendars.models import Calendar
+from exchange.calendars.services import calendar_covering
+from exchange.core.errors import Refused
+from exchange.intake import dates
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Importer, Record
+from exchange.intake.numbers import NONE, Number
+from exchange.marketdata.importers.jumps import jump_problems
+from exchange.marketdata.models import Rate
+
+
+@dataclass(frozen=True, slots=True)
+class RateRecord(Record):
+    day: date
+    rate: Decimal | None
+
+    @property
+    def key(self) -> date:
+        return self.day
+
+
+class RateImporter(Importer[RateRecord]):
+    kind = "rates"
+    record_type = RateRecord
+    layouts = (
+        Layout(
+            (
+                Column("date", dates.day, ("дата", "дата торгов"), field="day"),
+                Column(
+                    "rate",
+                    Number(most=1_000_000, allow_none=True),
+                    ("курс", "средневзвешенный курс", "курс USD/BYN"),
+                ),
+            )
+        ),
+    )
+
+    def record(self, values: dict[str, Any]) -> RateRecord:
+        return RateRecord(values["day"], None if values["rate"] == NONE else values["rate"])
+
+    def stored(self, records: Sequence[RateRecord]) -> Iterable[RateRecord]:
+        return (RateRecord(row.date, row.rate, id=row.pk) for row in Rate.objects.all())
+
+    def check(self, new: RateRecord, old: RateRecord | None) -> None:
+        if old and self.books.used_rate(old.day):
+            raise Refused(_("a session has used the rate of {day}, so it cannot be replaced").format(day=old.day))
+
+    def check_together(self, changes: Sequence[Change[RateRecord]]) -> Mapping[int, str]:
+        if self.options.confirm:
+            return {}
+        new = {change.new.day: (change.row, change.new.rate) for change in changes}
+        return jump_problems(new, dict(Rate.objects.values_list("date", "rate")))
+
+    def store(self, changes: Sequence[Change[RateRecord]]) -> None:
+        self.save(Rate, changes, lambda new: {"date": new.day, "rate": new.rate})
+        calendar = calendar_covering(Calendar.BELARUS, (change.new.day for change in changes))
+        for change in changes:
+            if change.new.rate and not calendar.is_working(change.new.day):
+                self.warn(
+                    _("Row {row}: {day} is not a working day, so no session will use its rate.").format(
+                        row=change.row, day=change.new.day
+                    )
+                )

@@ -1,0 +1,1 @@
+"""Members of the exchange and their accounts."""

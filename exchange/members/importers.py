@@ -1,0 +1,147 @@
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from exchange.core.codes import CYRILLIC_TWINS, Code
+from exchange.core.errors import Refused
+from exchange.core.sql import analyze, copy_rows
+from exchange.intake import texts
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Importer, Record
+from exchange.members.models import Account, AccountKind, Member
+
+MEMBER = Column("member", texts.code, ("участник", "код участника", "участник торгов"))
+ACCOUNT = Column("account", texts.code, ("счёт", "код счёта", "номер счёта"))
+
+_KINDS = texts.Keyword(
+    {
+        AccountKind.HOUSE.value: ("house", "собственный", "свой", "дилерский"),
+        AccountKind.CLIENT.value: ("client", "клиентский", "клиент"),
+    }
+)
+
+
+@dataclass(frozen=True, slots=True)
+class AccountRecord(Record):
+    member: Code
+    member_name: str
+    account: Code
+    kind: str
+
+    @property
+    def key(self) -> Code:
+        return self.account
+
+
+class AccountImporter(Importer[AccountRecord]):
+    kind = "accounts"
+    record_type = AccountRecord
+    layouts = (
+        Layout(
+            (
+                MEMBER,
+                Column(
+                    "member_name",
+                    texts.text,
+                    (
+                        "наименование участника",
+                        "название участника",
+                        "наименование",
+                        "название",
+                        "имя участника",
+                    ),
+                ),
+                ACCOUNT,
+                Column("kind", _KINDS, ("тип", "тип счёта", "вид", "вид счёта")),
+            )
+        ),
+    )
+
+    @cached_property
+    def _members(self) -> dict[str, Member]:
+        return {member.key: member for member in Member.objects.all()}
+
+    def stored(self, records: Sequence[AccountRecord]) -> Iterable[AccountRecord]:
+        rows = Account.objects.values_list("id", "member__code", "member__name", "code", "kind")
+        return (
+            AccountRecord(Code.of(member), name, Code.of(code), kind, id=pk) for pk, member, name, code, kind in rows
+        )
+
+    def check(self, new: AccountRecord, old: AccountRecord | None) -> None:
+        member = self._members.get(new.member.key)
+        if member is None:
+            _require_one_alphabet(new.member)
+        elif member.name != new.member_name and not self.options.replace:
+            raise Refused(
+                _("member {member} is already stored as {name}; use --replace to rename it").format(
+                    member=member, name=texts.shown(member.name)
+                )
+            )
+        if old is None:
+            _require_one_alphabet(new.account)
+        elif (old.member, old.kind) != (new.member, new.kind) and self.books.used_account(old.id):
+            raise Refused(
+                _("account {account} has been cleared, so its member and kind cannot change").format(
+                    account=old.account
+                )
+            )
+
+    def check_together(self, changes: Sequence[Change[AccountRecord]]) -> Mapping[int, str]:
+        first: dict[Code, Change[AccountRecord]] = {}
+        problems = {}
+        for change in changes:
+            earlier = first.setdefault(change.new.member, change)
+            if earlier.new.member_name != change.new.member_name:
+                problems[change.row] = _("member {member} is named {name} in row {row}").format(
+                    member=change.new.member, name=texts.shown(earlier.new.member_name), row=earlier.row
+                )
+        return problems
+
+    def store(self, changes: Sequence[Change[AccountRecord]]) -> None:
+        self._store_members({change.new.member: change.new.member_name for change in changes})
+        self.save(
+            Account,
+            [change for change in changes if change.old],
+            lambda new: {"member": self._members[new.member.key], "kind": new.kind},
+        )
+        added = (change.new for change in changes if not change.old)
+        copy_rows(
+            Account,
+            ("member_id", "code", "key", "kind", "file_import_id"),
+            (
+                (
+                    self._members[new.member.key].pk,
+                    new.account.text,
+                    new.account.key,
+                    new.kind,
+                    self.source.pk,
+                )
+                for new in added
+            ),
+        )
+
+    def _store_members(self, names: dict[Code, str]) -> None:
+        added = []
+        for code, name in names.items():
+            member = self._members.get(code.key)
+            if member is None:
+                added.append(Member(code=code.text, key=code.key, name=name, file_import=self.source))
+            elif member.name != name:
+                member.name, member.file_import = name, self.source
+                member.save()
+        self._members.update((member.key, member) for member in Member.objects.bulk_create(added))
+
+    def finish(self) -> None:
+        analyze(Member, Account)
+
+
+def _require_one_alphabet(code: Code) -> None:
+    """A Latin code with a Cyrillic twin in it is a slip of the keyboard, and would be printed so for good."""
+    letters = {letter for letter in code.text.upper() if letter.isalpha()}
+    foreign = {letter for letter in letters if not letter.isascii()}
+    if foreign and foreign != letters and foreign <= set(CYRILLIC_TWINS):
+        raise Refused(
+            _("{code} has the Cyrillic letter {letter} among Latin ones").format(code=code, letter=min(foreign))
+        )

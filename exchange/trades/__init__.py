@@ -1,0 +1,1 @@
+"""Futures trades, as the trading system reports them."""

@@ -1,0 +1,210 @@
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Max
+from django.utils.translation import gettext as _
+
+from exchange.core.codes import Code
+from exchange.core.errors import Refused
+from exchange.core.sql import SqlFolder, analyze, copy_rows
+from exchange.futures.columns import SERIES
+from exchange.futures.listing import Listing, code_of, price_in_ticks
+from exchange.futures.models import Series
+from exchange.futures.rules import SeriesCode
+from exchange.intake import dates, texts
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Importer, Record
+from exchange.intake.numbers import Number
+from exchange.intake.table import Batch, Table
+from exchange.members.selectors import AccountIds
+from exchange.trades.bulk import COLUMNS, BulkLoader
+from exchange.trades.models import Cancellation, Trade
+from exchange.trades.rules import Maker
+
+MAX_QUANTITY = 10**9
+ANALYZE_AFTER_ROWS = 10_000
+
+_SQL = SqlFolder("exchange.trades")
+_MAKERS = texts.Keyword(
+    {
+        Maker.BUYER: ("buyer", "покупатель"),
+        Maker.SELLER: ("seller", "продавец"),
+        Maker.BOTH: ("both", "оба", "обе", "обе стороны"),
+        Maker.NONE: ("none", "нет", "no", "-"),
+    }
+)
+
+
+@dataclass(frozen=True, slots=True)
+class TradeRecord(Record):
+    trade_id: Code
+    day: date
+    series: SeriesCode
+    price: Decimal
+    quantity: int
+    buyer: Code
+    seller: Code
+    market_maker: Maker
+    clock: time | None
+    revision: int = field(default=0, compare=False)
+    row_in_this_file: int | None = field(default=None, compare=False)
+
+    @property
+    def key(self) -> Code:
+        return self.trade_id
+
+
+class TradeImporter(Importer[TradeRecord]):
+    kind = "trades"
+    record_type = TradeRecord
+    max_rows = 10_000_000
+    batch_rows = 100_000
+    layouts = (
+        Layout(
+            (
+                Column(
+                    "trade_id",
+                    texts.code,
+                    ("номер сделки", "сделка", "код сделки", "id сделки", "идентификатор сделки"),
+                ),
+                Column("date", dates.day, ("дата", "дата сделки", "дата торгов"), field="day"),
+                SERIES,
+                Column("price", Number(), ("цена", "цена сделки")),
+                Column(
+                    "quantity",
+                    Number(places=0, most=MAX_QUANTITY),
+                    ("количество", "кол-во", "объём", "объём сделки"),
+                ),
+                Column("buyer", texts.code, ("покупатель", "счёт покупателя")),
+                Column("seller", texts.code, ("продавец", "счёт продавца")),
+                Column("market_maker", _MAKERS, ("маркет-мейкер",), optional=True, default=Maker.NONE),
+                Column("time", dates.clock_time, ("время", "время сделки"), optional=True, field="clock"),
+            )
+        ),
+    )
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self._listing = Listing()
+        self._accounts = AccountIds()
+        self._last_id_before = Trade.objects.aggregate(last=Max("id", default=0))["last"]
+        self._loader: BulkLoader | None = None
+
+    @cached_property
+    def _account_codes(self) -> dict[int, Code]:
+        return {pk: Code(key, key) for key, pk in self._accounts.by_key.items()}
+
+    def stored(self, records: Sequence[TradeRecord]) -> Iterable[TradeRecord]:
+        listed = {series.pk: (code_of(series), series.tick) for series in Series.objects.select_related("instrument")}
+        accounts = self._account_codes
+        for row in _SQL.run("stored", keys="\n".join(record.trade_id.key for record in records)):
+            (
+                pk,
+                code,
+                key,
+                revision,
+                day,
+                clock,
+                series_id,
+                ticks,
+                quantity,
+                buyer,
+                seller,
+                *makers,
+                source,
+                line,
+            ) = row
+            series, tick = listed[series_id]
+            yield TradeRecord(
+                Code(code, key),
+                day,
+                series,
+                ticks * tick,
+                quantity,
+                accounts[buyer],
+                accounts[seller],
+                Maker.of(*makers),
+                clock,
+                revision,
+                line if source == self.source.pk else None,
+                id=pk,
+            )
+
+    def earlier_row(self, old: TradeRecord) -> int | None:
+        return old.row_in_this_file
+
+    def check(self, new: TradeRecord, old: TradeRecord | None) -> None:
+        if old and self.cleared_through and old.day <= self.cleared_through and not _is_cancelled(old):
+            raise Refused(
+                _("trade {code} was cleared on {day}, so it cannot change").format(code=old.trade_id, day=old.day)
+            )
+        price_in_ticks(self._open_series(new.series, new.day), new.price)
+        if self._accounts[new.buyer] == self._accounts[new.seller]:
+            raise Refused(_("account {code} is both buyer and seller").format(code=new.buyer))
+
+    def _open_series(self, code: SeriesCode, day: date) -> Series:
+        series = self._listing.series(code)
+        self._listing.require_trading_day(series, day)
+        self.require_uncleared(day)
+        return series
+
+    def store(self, changes: Sequence[Change[TradeRecord]]) -> None:
+        reason = _("Replaced by {file}").format(file=self.source.file_name)
+        Cancellation.objects.bulk_create(
+            (
+                Cancellation(
+                    trade_id=c.old.id,
+                    reason=reason,
+                    cancelled_at=self.stamp.at,
+                    cancelled_by=self.stamp.actor,
+                )
+                for c in changes
+                if c.old
+            ),
+            ignore_conflicts=True,  # It may have been cancelled by hand before.
+        )
+        copy_rows(Trade, (*COLUMNS, "revision"), [self._stored_row(change) for change in changes])
+
+    def _stored_row(self, change: Change[TradeRecord]) -> tuple[Any, ...]:
+        new = change.new
+        series = self._listing.series(new.series)
+        return (
+            new.trade_id.text,
+            new.trade_id.key,
+            new.day,
+            series.pk,
+            price_in_ticks(series, new.price),
+            new.quantity,
+            self._accounts[new.buyer],
+            self._accounts[new.seller],
+            *new.market_maker.sides,
+            new.clock,
+            self.source.pk,
+            change.row,
+            change.old.revision + 1 if change.old else 1,
+        )
+
+    def store_whole(self, table: Table, batch: Batch) -> int | None:
+        self._loader = self._loader or BulkLoader(
+            table, self._accounts, self._listing, self._open_series, self.source.pk
+        )
+        return self._loader.load(batch)
+
+    def finish(self) -> None:
+        if Trade.objects.aggregate(last=Max("id"))["last"] - self._last_id_before > ANALYZE_AFTER_ROWS:
+            analyze(Trade)
+        for member, asset, sides, row in _SQL.run("unappointed_makers", after_id=self._last_id_before):
+            self.warn(
+                _(
+                    "Row {row}: {member} is marked as a market maker but has no appointment for {asset} on that day "
+                    "(such sides: {sides}). Unless it is appointed before the session, it pays the full fee."
+                ).format(row=row, member=member, asset=asset, sides=sides)
+            )
+
+
+def _is_cancelled(old: TradeRecord) -> bool:
+    return Cancellation.objects.filter(trade_id=old.id).exists()

@@ -1,0 +1,26 @@
+from django.utils.translation import gettext as _
+
+from exchange.core.cleared import cleared_books
+from exchange.core.codes import fold
+from exchange.core.errors import Refused
+from exchange.core.locks import books_locked
+from exchange.core.stamp import Stamp
+from exchange.intake.texts import shown
+from exchange.trades.models import Cancellation, Trade
+
+
+def cancel_trade(*, code: str, reason: str, stamp: Stamp) -> bool:
+    """Keep a trade out of clearing; it stays on record. False if it was cancelled already."""
+    with books_locked():
+        trade = Trade.objects.filter(key=fold(code.strip())).order_by("revision").last()
+        if trade is None:
+            raise Refused(_("There is no trade {code}.").format(code=shown(code)))
+        if Cancellation.objects.filter(trade=trade).exists():
+            return False
+        cleared_through = cleared_books().through()
+        if cleared_through and trade.date <= cleared_through:
+            raise Refused(
+                _("Trade {code} was cleared on {day}, so it cannot be cancelled.").format(code=trade, day=trade.date)
+            )
+        Cancellation.objects.create(trade=trade, reason=reason, cancelled_at=stamp.at, cancelled_by=stamp.actor)
+    return True
