@@ -1,0 +1,1 @@
+"""Money that the bank has received for, or paid out from, a member's account."""

@@ -1,0 +1,106 @@
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from djmoney.money import Money
+
+from clearing.cash.models import CashMovement
+from clearing.cash.services import book_cash
+from exchange.core.amounts import BYN
+from exchange.core.codes import Code
+from exchange.core.errors import Refused
+from exchange.intake import dates, texts
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Importer, Record, in_slices
+from exchange.intake.numbers import Number
+from exchange.members.importers import ACCOUNT
+from exchange.members.selectors import AccountIds
+
+MAX_AMOUNT = Decimal("999999999999.99")
+
+
+@dataclass(frozen=True, slots=True)
+class CashRecord(Record):
+    reference: Code
+    day: date
+    account: Code
+    amount: Decimal
+    currency: str
+    revision: int = field(default=0, compare=False)
+
+    @property
+    def key(self) -> Code:
+        return self.reference
+
+
+class CashImporter(Importer[CashRecord]):
+    kind = "cash"
+    record_type = CashRecord
+    layouts = (
+        Layout(
+            (
+                Column(
+                    "reference",
+                    texts.code,
+                    ("номер платежа", "номер документа", "референс", "ссылка", "номер"),
+                ),
+                Column("date", dates.day, ("дата", "дата платежа"), field="day"),
+                ACCOUNT,
+                Column("amount", Number(places=2, least=-MAX_AMOUNT, most=MAX_AMOUNT), ("сумма", "сумма платежа")),
+                Column(
+                    "currency", texts.Keyword({BYN: (BYN, "933", "бел. руб.")}), ("валюта",), optional=True, default=BYN
+                ),
+            )
+        ),
+    )
+
+    @cached_property
+    def _accounts(self) -> AccountIds:
+        return AccountIds()
+
+    def stored(self, records: Sequence[CashRecord]) -> Iterable[CashRecord]:
+        for some in in_slices(records):
+            current = CashMovement.objects.filter(key__in=[record.reference.key for record in some], replaced_by=None)
+            for row in current.select_related("account"):
+                account, amount = Code.of(row.account.code), row.amount.amount
+                yield CashRecord(Code.of(row.reference), row.date, account, amount, BYN, row.revision, id=row.pk)
+
+    def check(self, new: CashRecord, old: CashRecord | None) -> None:
+        if old and self.books.used_cash(old.id):
+            raise Refused(
+                _("payment {reference} has been cleared; book the difference under a new reference").format(
+                    reference=old.reference
+                )
+            )
+        if not new.amount:
+            raise Refused(_("amount is zero"))
+        self._accounts[new.account]
+
+    def store(self, changes: Sequence[Change[CashRecord]]) -> None:
+        for some in in_slices(changes):
+            book_cash(movements=[self._movement(change) for change in some], at=self.stamp.at)
+        today = timezone.localdate(self.stamp.at)
+        for change in changes:
+            if change.new.day > today:
+                self.warn(
+                    _("Row {row}: {day} has not come yet, so the payment waits for that day's session.").format(
+                        row=change.row, day=change.new.day
+                    )
+                )
+
+    def _movement(self, change: Change[CashRecord]) -> CashMovement:
+        new, old = change.new, change.old
+        return CashMovement(
+            reference=new.reference.text,
+            key=new.reference.key,
+            revision=old.revision + 1 if old else 1,
+            replaces_id=old.id if old else None,
+            date=new.day,
+            account_id=self._accounts[new.account],
+            amount=Money(new.amount, new.currency),
+            file_import=self.source,
+        )

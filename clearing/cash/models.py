@@ -1,0 +1,31 @@
+from django.db import models
+from django.db.models import Q
+
+from exchange.core import fields, guards
+from exchange.intake.models import Imported
+from exchange.members.models import Account
+
+
+class CashMovement(Imported):
+    """In the ledger from the moment it is stored. Never edited: a correction is the next revision."""
+
+    id = models.BigAutoField(primary_key=True)
+    reference = fields.code()
+    key = fields.code()  # codes.fold(reference)
+    revision = models.SmallIntegerField(default=1)
+    replaces = models.OneToOneField("self", on_delete=models.PROTECT, null=True, related_name="replaced_by")
+    date = models.DateField(db_index=True)
+    account = models.ForeignKey(Account, on_delete=models.PROTECT, related_name="cash_movements")
+    amount = fields.money()  # Below zero: paid out.
+
+    objects = models.Manager()  # Named, because type checking cannot see the one that django-money adds.
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_movement_a_reference", fields=["key", "revision"]),
+            models.CheckConstraint(name="movement_moves_money", condition=~Q(amount=0)),
+        ]
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return self.reference

@@ -1,0 +1,35 @@
+from collections.abc import Sequence
+from datetime import datetime
+
+from clearing.cash import rules
+from clearing.cash.models import CashMovement
+from clearing.ledger import services as ledger
+from clearing.ledger.models import Purpose
+from exchange.core.amounts import to_kopecks
+from exchange.core.locks import books_locked
+
+
+def book_cash(*, movements: Sequence[CashMovement], at: datetime) -> None:
+    """Store and post new movements, reversing any that they replace.
+
+    A payment out is booked whatever the balance: the bank has already made it.
+    """
+    with books_locked():
+        replaced = CashMovement.objects.filter(pk__in=[new.replaces_id for new in movements if new.replaces_id])
+        steps = [(old, True) for old in replaced] + [(new, False) for new in movements]
+        CashMovement.objects.bulk_create(movements)
+        funds = ledger.funds_accounts(movement.account_id for movement, _undo in steps)
+        bank = ledger.exchange_account(Purpose.BANK)
+        entries = [
+            rules.entry(
+                key=movement.key,
+                revision=movement.revision,
+                day=movement.date,
+                kopecks=to_kopecks(movement.amount.amount),
+                funds_id=funds[movement.account_id],
+                bank_id=bank,
+                undo=undo,
+            )
+            for movement, undo in steps
+        ]
+        ledger.post(entries=entries, at=at)

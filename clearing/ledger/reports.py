@@ -1,0 +1,23 @@
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from exchange.core.amounts import from_kopecks
+from exchange.core.reports import Report, Selection
+from exchange.core.sql import SqlFolder
+from exchange.core.tables import Row
+
+_SQL = SqlFolder("clearing.ledger")
+
+
+def _legs(selection: Selection) -> Iterable[Row]:
+    for *place, kopecks, currency in _SQL.stream("legs", **asdict(selection)):
+        yield *place, from_kopecks(kopecks), currency
+
+
+LEDGER = Report(
+    "ledger",
+    "every leg of every posting",
+    ("date", "posting", "account", "purpose", "amount", "currency"),
+    _legs,
+    by_account=True,
+)

@@ -1,0 +1,39 @@
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from exchange.core.amounts import BYN
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A posting to be made. A leg is a ledger account's id and kopecks: above zero a credit, below a debit."""
+
+    key: str
+    kind: str
+    date: date
+    legs: Sequence[tuple[int, int]]
+    currency: str = BYN
+
+    @cached_property
+    def ordered_legs(self) -> list[tuple[int, int]]:
+        return sorted(self.legs)
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the content, whatever the order of the legs."""
+        lines = [self.key, self.kind, str(self.date), self.currency]
+        lines.extend(f"{account},{kopecks}" for account, kopecks in self.ordered_legs)
+        return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+
+    @property
+    def imbalance(self) -> int:
+        return sum(kopecks for _account, kopecks in self.legs)
+
+
+def balanced_by(account_id: int, legs: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The legs that move anything, and one more that makes them sum to zero."""
+    rest = -sum(kopecks for _account, kopecks in legs)
+    return [leg for leg in (*legs, (account_id, rest)) if leg[1]]
