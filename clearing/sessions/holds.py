@@ -1,0 +1,90 @@
+"""Why a session cannot post yet, and staff's leave to go on regardless."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from clearing.sessions.rules import Check
+from exchange.core.amounts import plain
+from exchange.core.errors import Refused
+from exchange.futures.models import Series
+from exchange.marketdata.rules import Lookup
+
+
+@dataclass(frozen=True)
+class Hold:
+    check: Check
+    subject: str  # The same for the same cause, on whichever day it holds.
+    detail: str
+    way_out: str
+    can_accept: bool = True
+
+
+@dataclass(frozen=True)
+class Acceptance:
+    checks: frozenset[Check] = frozenset()
+    reason: str = ""
+    # Once a check's holds are accepted, the leave extends to those causes only: staff have seen no others.
+    granted: frozenset[tuple[Check, str]] = frozenset()
+
+    def covers(self, hold: Hold) -> bool:
+        spent = any(check == hold.check for check, _subject in self.granted)
+        return (
+            hold.can_accept and hold.check in self.checks and (not spent or (hold.check, hold.subject) in self.granted)
+        )
+
+    def after(self, holds: Sequence[Hold]) -> "Acceptance":
+        return Acceptance(self.checks, self.reason, self.granted | {(hold.check, hold.subject) for hold in holds})
+
+
+class Held(Refused):
+    def __init__(self, day: date, holds: Sequence[Hold]) -> None:
+        self.day, self.holds = day, holds
+        lines = [_("The session of {day} is held. Nothing was posted for it.").format(day=day)]
+        for hold in holds:
+            lines += [f"  {hold.check}: {hold.detail}", f"    {hold.way_out}"]
+        if all(hold.can_accept for hold in holds):
+            flags = " ".join(f"--accept {check}" for check in dict.fromkeys(hold.check for hold in holds))
+            lines.append(
+                _('To clear the day as it is: troy clear {day} {flags} --reason "why"').format(day=day, flags=flags)
+            )
+        super().__init__("\n".join(lines))
+
+
+def missing_rate(lookup: Lookup) -> Hold:
+    return Hold(
+        Check.MISSING_RATE,
+        str(lookup.missing),
+        _("no USD/BYN rate is recorded for {day}.").format(day=lookup.missing),
+        _("Import it, or `none` if none was set.") + " " + _stand_in(lookup),
+        can_accept=lookup.value is not None,
+    )
+
+
+def missing_fixing(asset: str, lookup: Lookup) -> Hold:
+    return Hold(
+        Check.MISSING_FIXING,
+        f"{asset} {lookup.missing}",
+        _("no {asset} fixing is recorded for {day}.").format(asset=asset, day=lookup.missing),
+        _("Import it, or `none` if none was published.") + " " + _stand_in(lookup),
+        can_accept=lookup.value is not None,
+    )
+
+
+def _stand_in(lookup: Lookup) -> str:
+    if lookup.value is None:
+        return _("There is no earlier one to use instead.")
+    return _("Accepting the hold uses {value} of {day}.").format(value=plain(lookup.value), day=lookup.day)
+
+
+def price_limit(series: Series, day: date, *, count: int, examples: str, previous: str, limit: str) -> Hold:
+    return Hold(
+        Check.PRICE_LIMIT,
+        f"{series} {day}",
+        _(
+            "{series} traded further than {limit} from the previous price {previous} (trades: {count}): {examples}."
+        ).format(series=series, limit=limit, previous=previous, count=count, examples=examples),
+        _('Cancel each wrong trade with: troy trade cancel ID --reason "why"'),
+    )

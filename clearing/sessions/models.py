@@ -1,0 +1,236 @@
+"""A session's record. It keeps every input that it used, so a figure can be explained years later."""
+
+from decimal import Decimal
+
+import pgtrigger
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Greatest
+
+from clearing.cash.models import CashMovement
+from exchange.core import fields, guards
+from exchange.futures.models import Series
+from exchange.intake.models import Imported
+from exchange.members.models import Account
+from fees.tariffs import rules as fees
+
+
+def _sealed_with_session(**references: str) -> list[pgtrigger.Trigger]:
+    closed = guards.refuse_insert(
+        "until_sealed",
+        where_exists="SELECT FROM clearing_seal WHERE session_id IN (SELECT DISTINCT session_id FROM inserted)",
+        message="the session is sealed",
+    )
+    return [guards.append_only(), closed, *([guards.references(**references)] if references else [])]
+
+
+class Parameters(Imported):
+    """The figures that the specification leaves to the exchange, from `effective_from` until the next row."""
+
+    effective_from = models.DateField(unique=True)
+    session_end = models.TimeField()  # Minsk time.
+    margin_multiplier = fields.figure()  # Moves by the price limit that deposit margin covers.
+    call_term_days = models.PositiveSmallIntegerField()  # Working days.
+
+    class Meta:
+        verbose_name_plural = "parameters"
+        constraints = [
+            models.CheckConstraint(
+                name="parameters_positive", condition=Q(margin_multiplier__gt=0, call_term_days__gt=0)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.effective_from)
+
+
+class Session(models.Model):
+    date = models.DateField()
+    attempt = models.PositiveSmallIntegerField(default=1)
+    previous = models.ForeignKey("self", on_delete=models.PROTECT, null=True, related_name="+")
+    next_day = models.DateField()
+    calls_due = models.DateField()
+    fixing_cut_off = models.DateTimeField()
+    margin_multiplier = fields.figure()
+    fee_percent = fields.figure()
+    market_maker_share = fields.figure()
+    minimum_fee = fields.figure()
+    vat_percent = fields.figure()
+    # The newest rows that the session could see. Those tables only grow, so this pins down its inputs.
+    last_trade_id = models.BigIntegerField()
+    last_cancellation_id = models.IntegerField()
+    last_cash_id = models.BigIntegerField()
+    run_at = models.DateTimeField()
+    run_by = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_session_an_attempt", fields=["date", "attempt"])]
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+    @property
+    def fee_terms(self) -> fees.FeeTerms:
+        return fees.FeeTerms(self.fee_percent, self.market_maker_share, self.minimum_fee)
+
+    def posting_key(self, kind: str) -> str:
+        return f"session:{self.date}:{self.attempt}:{kind}"
+
+
+class AcceptedHold(models.Model):
+    session = models.ForeignKey(Session, on_delete=models.PROTECT, related_name="accepted_holds")
+    check_name = models.CharField(max_length=32)  # rules.Check
+    detail = models.TextField()
+    reason = models.TextField()
+
+    class Meta:
+        triggers = _sealed_with_session()
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.check_name}"
+
+
+class Settlement(models.Model):
+    """How one series was settled in one session. Prices are USD a lot."""
+
+    session = models.ForeignKey(Session, on_delete=models.PROTECT, related_name="settlements")
+    series = models.ForeignKey(Series, on_delete=models.PROTECT, related_name="settlements")
+    is_final = models.BooleanField()
+
+    lot_size = fields.figure()
+    underlying_quantity = fields.figure()
+    tick = fields.figure()
+    reference_price = fields.figure()
+    market_maker_ids = ArrayField(models.IntegerField())  # Members appointed on the day.
+
+    rate = fields.figure()
+    rate_date = models.DateField()
+    rate_fallback = models.CharField(max_length=16, blank=True)  # marketdata.rules.Fallback
+    tick_value = fields.product()
+
+    previous_price = fields.figure()
+    price = fields.product()
+    price_source = models.CharField(max_length=16)  # rules.PriceSource
+    price_limit = fields.figure()
+    position_limit = models.PositiveIntegerField(null=True)
+
+    # Only on the execution day.
+    fixing = fields.figure(null=True)
+    fixing_date = models.DateField(null=True)
+    fixing_fallback = models.CharField(max_length=16, blank=True)
+
+    # The next working day's, for deposit margin; not on the execution day.
+    next_rate = fields.figure(null=True)
+    next_rate_date = models.DateField(null=True)
+    next_rate_fallback = models.CharField(max_length=16, blank=True)
+    next_tick_value = fields.product(null=True)
+    next_price_limit = fields.figure(null=True)
+
+    # Days of the records that the figures above rest on, which therefore cannot be replaced.
+    rate_days = ArrayField(models.DateField())
+    fixing_days = ArrayField(models.DateField())
+    limit_days = ArrayField(models.DateField())
+
+    trades = models.IntegerField()
+    lots = models.BigIntegerField()
+    open_interest = models.BigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_settlement_a_series", fields=["session", "series"])]
+        triggers = _sealed_with_session()
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.series}"
+
+    def fee(self, *, quantity: int, as_market_maker: bool) -> Decimal:
+        """One side's fee on a trade of this day and series."""
+        amount = fees.trade_amount(
+            reference_price=self.reference_price,
+            quantity=quantity,
+            tick_value=self.tick_value,
+            tick=self.tick,
+        )
+        return fees.fee(amount=amount, as_market_maker=as_market_maker, terms=self.session.fee_terms)
+
+
+class Position(models.Model):
+    """An account's day in a series in which it had an opening position or a trade. Money is in kopecks."""
+
+    pk = models.CompositePrimaryKey("session", "account", "series")
+    session = fields.bulk_key(Session)
+    account = fields.bulk_key(Account)
+    series = fields.bulk_key(Series)
+    opening_lots = models.BigIntegerField()
+    closing_lots = models.BigIntegerField()  # Below zero: short.
+    variation_margin = models.BigIntegerField()
+    fees = models.BigIntegerField()
+    deposit_margin = models.BigIntegerField()
+
+    class Meta:
+        # No trigger looks at these rows as they arrive: it would copy each of a million. The seal does.
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.account} {self.series}"
+
+
+class Balance(models.Model):
+    """An account's day, in kopecks. An account with no funds, cash or position has no row."""
+
+    FIGURES = ("opening", "cash", "variation_margin", "fees", "closing", "deposit_margin", "margin_call")
+
+    pk = models.CompositePrimaryKey("session", "account")
+    session = fields.bulk_key(Session)
+    account = fields.bulk_key(Account)
+    opening = models.BigIntegerField()
+    cash = models.BigIntegerField()
+    variation_margin = models.BigIntegerField()
+    fees = models.BigIntegerField()
+    closing = models.BigIntegerField()
+    deposit_margin = models.BigIntegerField()
+    margin_call = models.BigIntegerField()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="balance_adds_up",
+                condition=Q(
+                    closing=F("opening") + F("cash") + F("variation_margin") - F("fees"),
+                    margin_call=Greatest(F("deposit_margin") - F("closing"), 0),
+                ),
+            )
+        ]
+        triggers = _sealed_with_session(session_id="clearing_session", account_id="members_account")
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.account}"
+
+
+class ClearedCash(models.Model):
+    """A cash movement that the session took into its balances."""
+
+    pk = models.CompositePrimaryKey("movement", "session")
+    movement = models.ForeignKey(CashMovement, on_delete=models.PROTECT, db_index=False, related_name="clearings")
+    session = models.ForeignKey(Session, on_delete=models.PROTECT, related_name="+")
+
+    class Meta:
+        triggers = _sealed_with_session()
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.movement}"
+
+
+class Seal(models.Model):
+    """Closes a session. The hash covers its inputs, its results and the seal before it."""
+
+    session = models.OneToOneField(Session, on_delete=models.PROTECT, primary_key=True, related_name="seal")
+    parts = models.JSONField()  # The hash of each part, so that a difference can be placed.
+    hash = models.CharField(max_length=64, unique=True)
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return self.hash

@@ -1,0 +1,160 @@
+from collections.abc import Iterable
+from dataclasses import astuple
+
+from django.db.models import QuerySet
+
+from clearing.sessions import selectors
+from clearing.sessions.models import AcceptedHold, Balance, Parameters, Position, Session
+from clearing.sessions.selectors import settlements_of
+from exchange.core.amounts import RATE_PLACES, TICK_VALUE_PLACES, from_kopecks, padded, padded_or_none
+from exchange.core.reports import Report, Selection
+from exchange.core.tables import Row
+
+SESSION_COLUMNS = (
+    "date",
+    "trades",
+    "variation_margin",
+    "fees",
+    "deposit_margin",
+    "margin_calls",
+    "called",
+    "seal",
+)
+
+
+def _sessions(selection: Selection) -> QuerySet[Session]:
+    return selectors.standing_sessions().filter(date__range=selection.days).select_related("seal")
+
+
+def _of_account(selection: Selection) -> dict[str, int]:
+    return {"account": selection.account_id} if selection.account_id else {}
+
+
+def _margins(selection: Selection) -> Iterable[Row]:
+    for session in _sessions(selection):
+        prices = {
+            row.series_id: (row.series.code, padded(row.price), padded(row.tick_value, TICK_VALUE_PLACES))
+            for row in settlements_of(session, selection.series_id)
+        }
+        positions = Position.objects.filter(session=session, series__in=prices, **_of_account(selection))
+        rows = positions.order_by("series__code", "account__code").values_list(
+            "account__code", "series_id", "closing_lots", "variation_margin", "fees", "deposit_margin"
+        )
+        for account, series_id, lots, *kopecks in rows.iterator():
+            series, price, tick_value = prices[series_id]
+            yield session.date, account, series, lots, price, tick_value, *map(from_kopecks, kopecks)
+
+
+def _balances(selection: Selection) -> Iterable[Row]:
+    for session in _sessions(selection):
+        balances = Balance.objects.filter(session=session, **_of_account(selection)).order_by("account__code")
+        for account, *kopecks in balances.values_list("account__code", *Balance.FIGURES).iterator():
+            yield session.date, account, *map(from_kopecks, kopecks)
+
+
+def _calls(selection: Selection) -> Iterable[Row]:
+    for session in _sessions(selection):
+        called = Balance.objects.filter(session=session, margin_call__gt=0, **_of_account(selection))
+        rows = called.order_by("account__code").values_list(
+            "account__member__code", "account__code", "closing", "deposit_margin", "margin_call"
+        )
+        for member, account, *kopecks in rows.iterator():
+            yield session.date, member, account, *map(from_kopecks, kopecks), session.calls_due
+
+
+def _settlements(selection: Selection) -> Iterable[Row]:
+    for session in _sessions(selection):
+        for row in settlements_of(session, selection.series_id):
+            yield (
+                *(session.date, row.series.code, padded(row.price), row.price_source),
+                *(padded(row.tick_value, TICK_VALUE_PLACES), padded(row.rate, RATE_PLACES), row.rate_date),
+                *(padded_or_none(row.fixing), row.fixing_date, row.trades, row.lots, row.open_interest),
+            )
+
+
+def _over_limit(selection: Selection) -> Iterable[Row]:
+    for session in _sessions(selection):
+        limits = {row.series_id: row.position_limit for row in settlements_of(session, selection.series_id)}
+        over = selectors.positions_over_limit(session).filter(series__in=limits, **_of_account(selection))
+        rows = over.order_by("series__code", "account__code")
+        for account, series, lots, series_id in rows.values_list(
+            "account__code", "series__code", "closing_lots", "series_id"
+        ):
+            yield session.date, account, series, lots, limits[series_id]
+
+
+def session_row(session: Session) -> Row:
+    return session.date, *astuple(selectors.totals(session)), session.seal.hash
+
+
+def _accepted_holds(selection: Selection) -> Iterable[Row]:
+    accepted = AcceptedHold.objects.filter(session__in=_sessions(selection)).order_by("id")
+    return accepted.values_list("session__date", "check_name", "detail", "reason", "session__run_by")
+
+
+def _parameters(selection: Selection) -> Iterable[Row]:
+    for row in Parameters.objects.filter(effective_from__lte=selection.last_day).order_by("effective_from"):
+        yield row.effective_from, row.session_end, padded(row.margin_multiplier, 0), row.call_term_days
+
+
+MARGINS = Report(
+    "margins",
+    "each account's day in each series",
+    (
+        *("date", "account", "series", "position", "settlement_price", "tick_value"),
+        *("variation_margin", "fees", "deposit_margin"),
+    ),
+    _margins,
+    by_account=True,
+    by_series=True,
+)
+BALANCES = Report(
+    "balances",
+    "each account's funds, day by day",
+    ("date", "account", *Balance.FIGURES),
+    _balances,
+    by_account=True,
+)
+CALLS = Report(
+    "calls",
+    "margin calls and when they are due",
+    ("date", "member", "account", "closing", "deposit_margin", "margin_call", "due"),
+    _calls,
+    by_account=True,
+)
+SETTLEMENTS = Report(
+    "settlements",
+    "settlement prices and what they rest on",
+    (
+        *("date", "series", "settlement_price", "price_source", "tick_value", "rate", "rate_date"),
+        *("fixing", "fixing_date", "trades", "lots", "open_interest"),
+    ),
+    _settlements,
+    by_series=True,
+)
+OVER_LIMIT = Report(
+    "over-limit",
+    "positions over their limit",
+    ("date", "account", "series", "position", "position_limit"),
+    _over_limit,
+    by_account=True,
+    by_series=True,
+)
+SESSIONS = Report(
+    "sessions",
+    "each session's totals and seal",
+    SESSION_COLUMNS,
+    lambda selection: map(session_row, _sessions(selection)),
+)
+ACCEPTED_HOLDS = Report(
+    "accepted-holds",
+    "holds that staff passed, and why",
+    ("date", "check", "detail", "reason", "by"),
+    _accepted_holds,
+)
+PARAMETERS = Report(
+    "parameters",
+    "the session's end, the margin multiplier and the term of a call",
+    ("effective_from", "session_end", "margin_multiplier", "call_term_days"),
+    _parameters,
+)

@@ -1,0 +1,98 @@
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Count, Q, QuerySet, Sum
+
+from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement
+from exchange.core.amounts import from_kopecks
+from exchange.trades.models import Trade
+
+
+def standing_sessions() -> QuerySet[Session]:
+    """The sessions that make up the books, in date order."""
+    return Session.objects.order_by("date")
+
+
+def latest_session() -> Session | None:
+    return standing_sessions().last()
+
+
+def parameters_on(day: date) -> Parameters | None:
+    return Parameters.objects.filter(effective_from__lte=day).order_by("effective_from").last()
+
+
+def settlements_of(session: Session, series_id: int | None = None) -> QuerySet[Settlement]:
+    settlements = session.settlements.select_related("series").order_by("series__code")
+    return settlements.filter(series=series_id) if series_id else settlements
+
+
+def cleared_trades(session: Session) -> QuerySet[Trade]:
+    """The trades that the session counted."""
+    return Trade.objects.filter(
+        Q(cancellation=None) | Q(cancellation__id__gt=session.last_cancellation_id),
+        date=session.date,
+        id__lte=session.last_trade_id,
+    )
+
+
+def positions_over_limit(session: Session) -> QuerySet[Position]:
+    limited = session.settlements.exclude(position_limit=None).values_list("series_id", "position_limit")
+    over = Q(series__in=[])
+    for series_id, limit in limited:
+        over |= Q(series=series_id) & (Q(closing_lots__gt=limit) | Q(closing_lots__lt=-(limit or 0)))
+    return Position.objects.filter(over, session=session)
+
+
+@dataclass(frozen=True)
+class Totals:
+    trades: int
+    variation_margin: Decimal  # Received by the accounts that gained; the others paid it.
+    fees: Decimal
+    deposit_margin: Decimal
+    margin_calls: int
+    called: Decimal
+
+
+def totals(session: Session) -> Totals:
+    sums = Balance.objects.filter(session=session).aggregate(
+        gains=Sum("variation_margin", filter=Q(variation_margin__gt=0), default=0),
+        charged=Sum("fees", default=0),
+        deposits=Sum("deposit_margin", default=0),
+        calls=Count("margin_call", filter=Q(margin_call__gt=0)),
+        called=Sum("margin_call", default=0),
+    )
+    return Totals(
+        trades=session.settlements.aggregate(count=Sum("trades", default=0))["count"],
+        variation_margin=from_kopecks(sums["gains"]),
+        fees=from_kopecks(sums["charged"]),
+        deposit_margin=from_kopecks(sums["deposits"]),
+        margin_calls=sums["calls"],
+        called=from_kopecks(sums["called"]),
+    )
+
+
+class StandingSessions:
+    """Implements `exchange.core.cleared.ClearedBooks`."""
+
+    def through(self) -> date | None:
+        latest = latest_session()
+        return latest.date if latest else None
+
+    def used_rate(self, day: date) -> bool:
+        return self._settlements().filter(rate_days__contains=[day]).exists()
+
+    def used_fixing(self, instrument_id: int, day: date) -> bool:
+        return self._settlements().filter(series__instrument=instrument_id, fixing_days__contains=[day]).exists()
+
+    def used_limit(self, series_id: int, effective_from: date) -> bool:
+        return self._settlements().filter(series=series_id, limit_days__contains=[effective_from]).exists()
+
+    def used_account(self, account_id: int) -> bool:
+        return Balance.objects.filter(session__in=standing_sessions(), account=account_id).exists()
+
+    def used_cash(self, movement_id: int) -> bool:
+        return ClearedCash.objects.filter(session__in=standing_sessions(), movement=movement_id).exists()
+
+    def _settlements(self) -> QuerySet[Settlement]:
+        return Settlement.objects.filter(session__in=standing_sessions())

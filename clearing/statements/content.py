@@ -1,0 +1,93 @@
+"""What a margin statement says. Prices are USD a lot. A counterparty never appears."""
+
+from dataclasses import dataclass
+from datetime import date, time
+from decimal import Decimal
+
+from djmoney.money import Money
+
+
+@dataclass(frozen=True)
+class Heading:
+    account: str
+    account_kind: str
+    member: str
+    member_name: str
+    date: date
+    currency: str
+    seal: str
+
+
+@dataclass(frozen=True)
+class Funds:
+    opening: Money
+    cash: Money
+    variation_margin: Money
+    fees: Money
+    closing: Money
+    deposit_margin: Money
+    margin_call: Money
+    call_due: date | None
+
+
+@dataclass(frozen=True)
+class CashLine:
+    reference: str
+    value_date: date
+    amount: Money
+
+
+@dataclass(frozen=True)
+class PositionLine:
+    """With every input of its variation margin, fees and deposit margin."""
+
+    series: str
+    opening_position: int
+    position: int
+    previous_price: Decimal
+    settlement_price: Decimal
+    variation_margin: Money
+    fees: Money
+    deposit_margin: Money
+    price_source: str
+    fixing: Decimal | None
+    fixing_date: date | None
+    rate: Decimal
+    rate_date: date
+    tick: Decimal
+    tick_value: Decimal
+    reference_price: Decimal
+    next_rate: Decimal | None
+    next_tick_value: Decimal | None
+    next_price_limit: Decimal | None
+
+
+@dataclass(frozen=True, slots=True)
+class TradeLine:
+    trade_id: str
+    time: time | None
+    series: str
+    side: str
+    quantity: int
+    price: Decimal
+    market_maker: bool  # Whether the market maker's fee applied.
+    fee: Money
+
+
+@dataclass(frozen=True)
+class Terms:
+    fee_percent: Decimal
+    market_maker_share: Decimal
+    minimum_fee: Money
+    margin_multiplier: Decimal
+
+
+@dataclass(frozen=True)
+class Statement:
+    heading: Heading
+    funds: Funds
+    cash: list[CashLine]
+    positions: list[PositionLine]
+    trades: list[TradeLine]
+    terms: Terms
+    notes: list[str]

@@ -1,0 +1,1 @@
+"""`troy verify`: the books recomputed from their inputs by the pure rules."""

@@ -1,0 +1,27 @@
+from collections.abc import Mapping
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from exchange.core.amounts import plain
+from exchange.core.errors import Refused
+
+
+class Difference(Refused):
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(_("The books do not verify. {place}: {cause}.").format(place=place, cause=cause))
+
+
+def mismatch(name: str, stored: object, expected: object) -> str:
+    def shown(value: object) -> object:
+        return plain(value, 2) if isinstance(value, Decimal) else value
+
+    return _("{name} is {stored}, but should be {expected}").format(
+        name=name, stored=shown(stored), expected=shown(expected)
+    )
+
+
+def require_fields(place: str, row: object, expected: Mapping[str, object]) -> None:
+    for name, value in expected.items():
+        if getattr(row, name) != value:
+            raise Difference(place, mismatch(name, getattr(row, name), value))

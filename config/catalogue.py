@@ -1,0 +1,44 @@
+"""Every kind of file that Troy imports, and every report that it prints."""
+
+from typing import Any
+
+from clearing.cash.importers import CashImporter
+from clearing.ledger import reports as ledger
+from clearing.sessions import reports as sessions
+from clearing.sessions.importers import ParametersImporter
+from exchange.calendars import reports as calendars
+from exchange.calendars.importers import CalendarImporter
+from exchange.futures import reports as futures
+from exchange.futures.importers.instruments import InstrumentImporter
+from exchange.futures.importers.limits import LimitImporter
+from exchange.futures.importers.market_makers import MarketMakerImporter
+from exchange.futures.importers.series import SeriesImporter
+from exchange.intake.importer import Importer
+from exchange.marketdata import reports as marketdata
+from exchange.marketdata.importers.fixings import FixingImporter
+from exchange.marketdata.importers.prices import PriceImporter
+from exchange.marketdata.importers.rates import RateImporter
+from exchange.members import reports as members
+from exchange.members.importers import AccountImporter
+from exchange.trades import reports as trades
+from exchange.trades.importers import TradeImporter
+from fees.tariffs import reports as tariffs
+from fees.tariffs.importers import TariffImporter
+
+# The daily kinds come first, in an order in which each finds what it refers to.
+_IMPORTERS: tuple[type[Importer[Any]], ...] = (
+    *(AccountImporter, SeriesImporter, LimitImporter, MarketMakerImporter, RateImporter, FixingImporter),
+    *(CashImporter, TradeImporter, PriceImporter),
+    *(CalendarImporter, InstrumentImporter, TariffImporter, ParametersImporter),
+)
+IMPORTERS = {importer.kind: importer for importer in _IMPORTERS}
+
+REPORTS = {
+    report.name: report
+    for report in (
+        *(futures.SERIES, sessions.MARGINS, sessions.BALANCES, sessions.CALLS, sessions.SETTLEMENTS),
+        *(sessions.SESSIONS, sessions.OVER_LIMIT, sessions.ACCEPTED_HOLDS, ledger.LEDGER, trades.TRADES),
+        *(members.ACCOUNTS, futures.LIMITS, futures.MARKET_MAKERS, marketdata.RATES, marketdata.FIXINGS),
+        *(calendars.CALENDAR, futures.INSTRUMENTS, tariffs.TARIFFS, sessions.PARAMETERS),
+    )
+}

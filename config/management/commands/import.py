@@ -1,0 +1,82 @@
+import os
+import tempfile
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from django.utils.translation import gettext as _
+
+from config.catalogue import IMPORTERS
+from exchange.core.commands import TroyCommand, progress_bar
+from exchange.core.errors import Refused
+from exchange.intake.importer import Options
+from exchange.intake.reader import MAX_FILE_MB
+from exchange.intake.services import import_file
+
+
+class Command(TroyCommand):
+    help = (
+        "Load a CSV or XLSX file, all or nothing. Rows that are already stored are skipped.\n"
+        "Files saved by Russian-locale Excel or 1C, with Russian headers too, are read as they are."
+    )
+    epilog = "\n".join(
+        [
+            "kinds and their columns ([optional]):",
+            *(f"  {kind:<14} {importer.layouts[0]}" for kind, importer in IMPORTERS.items()),
+            "",
+            "examples:",
+            "  troy import trades trades.csv",
+            "  troy import rates corrected.xlsx --replace --dry-run",
+        ]
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", metavar="KIND", choices=list(IMPORTERS), help="what the file holds; see below")
+        parser.add_argument("file", metavar="FILE", type=Path)
+        parser.add_argument("--dry-run", action="store_true", help="check the file and store nothing")
+        parser.add_argument("--replace", action="store_true", help="correct stored rows that no session has used")
+        parser.add_argument(
+            "--confirm",
+            action="store_true",
+            help="take a jump of over 30%% in a rate or fixing, or a limit at short notice",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        path = options["file"]
+        name = os.fsencode(path.name).decode(errors="replace")
+        with _opened(path) as stream, progress_bar() as progress:
+            outcome = import_file(
+                importer=IMPORTERS[options["kind"]],
+                stream=stream,
+                name=name,
+                options=Options(options["dry_run"], options["replace"], options["confirm"]),
+                stamp=self.stamp(),
+                progress=progress,
+            )
+        for warning in outcome.warnings:
+            self.say(f"{name}: {warning}")
+        summary = (
+            _("{file}: {added} to add, {replaced} to replace, {skipped} already stored. Dry run: nothing was stored.")
+            if options["dry_run"]
+            else _("{file}: {added} added, {replaced} replaced, {skipped} already stored.")
+        )
+        self.stdout.write(summary.format(file=name, **vars(outcome)))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise Refused(_("Cannot read {path}: {cause}.").format(path=path, cause=error.strerror)) from error
+    with stream:
+        if stream.seekable():
+            yield stream
+            return
+        # The reader goes over a file more than once, which a pipe does not allow.
+        with tempfile.TemporaryFile() as copy:
+            while copy.tell() <= MAX_FILE_MB << 20 and (block := stream.read(1 << 20)):
+                copy.write(block)
+            yield copy
