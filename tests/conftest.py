@@ -1,0 +1,93 @@
+import shutil
+import uuid
+from datetime import date
+
+import pytest
+from django.conf import settings as django_settings
+from django.db import connection
+from hypothesis import HealthCheck, settings
+
+from config.installation import install
+from config.postgres.server import EmbeddedServer
+from tests.support import SHARED, Cli, Market, database_url
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def pytest_unconfigure(config):
+    if not hasattr(config, "workerinput"):
+        EmbeddedServer(django_settings.TROY_HOME).stop()
+        shutil.rmtree(django_settings.TROY_HOME)
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        install(today=date(2026, 1, 1))
+
+
+@pytest.fixture
+def empty(db):
+    """A database as `troy init` leaves it, inside a transaction that is rolled back."""
+    return Market()
+
+
+@pytest.fixture
+def market(empty):
+    empty.open()
+    return empty
+
+
+@pytest.fixture
+def shared():
+    if not SHARED.exists():
+        pytest.skip("real market data is licensed, and lives outside the project in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def new_database(django_db_setup, django_db_blocker):
+    """Makes real databases on the test server, for work that must commit."""
+    names = []
+
+    def run(statement):
+        with django_db_blocker.unblock(), connection._nodb_cursor() as cursor:
+            cursor.execute(statement)
+
+    def create(like=None):
+        names.append(f"test_troy_{uuid.uuid4().hex}")
+        run(f"CREATE DATABASE {names[-1]} TEMPLATE {like.database if like else 'template0'}")
+        return Cli(django_settings.TROY_HOME, database_url(names[-1]), database=names[-1])
+
+    yield create
+    for name in names:
+        run(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(scope="session")
+def initialised(new_database):
+    template = new_database()
+    template("init")
+    return template
+
+
+@pytest.fixture
+def troy(new_database, initialised):
+    """The command line, on a database of its own after `troy init`."""
+    return new_database(like=initialised)
+
+
+@pytest.fixture(scope="session")
+def demo_imported(new_database, initialised):
+    template = new_database(like=initialised)
+    template.import_folder("fixtures/demo")
+    return template
+
+
+@pytest.fixture
+def demo(new_database, demo_imported):
+    """The command line, with the demo market imported and nothing cleared."""
+    return new_database(like=demo_imported)

@@ -1,0 +1,137 @@
+"""Two ways to drive Troy in a test: its services in this process, or the real command."""
+
+import csv
+import io
+import os
+import subprocess
+import sys
+import textwrap
+from datetime import UTC, date, datetime
+from pathlib import Path
+from urllib.parse import urlencode
+
+import psycopg
+import pytest
+from django.db import connection
+
+from clearing.sessions.holds import Acceptance, Held
+from clearing.sessions.rules import Check
+from clearing.sessions.services import clear_through
+from clearing.statements.selectors import statement
+from config.catalogue import IMPORTERS, REPORTS
+from exchange.core.errors import Refused
+from exchange.core.reports import Selection
+from exchange.core.stamp import Stamp
+from exchange.core.tables import as_text
+from exchange.intake.importer import Options
+from exchange.intake.services import import_file
+from exchange.members.selectors import account_by_code
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+DAILY_KINDS = ("accounts", "series", "limits", "market-makers", "rates", "fixings", "cash", "trades", "prices")
+STAMP = Stamp("test", datetime(2026, 6, 1, 12, tzinfo=UTC))
+
+# March 2025 in Minsk and in London: Monday the 10th to Friday the 14th, then execution on Monday the 17th.
+MON, TUE, WED, THU, FRI, EXECUTION = (f"2025-03-{day}" for day in (10, 11, 12, 13, 14, 17))
+GOLD, SILV = "GOLD-03-2025", "SILV-03-2025"
+
+
+class Market:
+    def open(self):
+        """Two members with two accounts each, and a gold and a silver series from Monday."""
+        self.accounts()
+        self.rows("series", f"{GOLD},{MON},1900,2100", f"{SILV},{MON},280,320")
+
+    def accounts(self):
+        self.rows("accounts", "M1,First,A,house", "M1,First,B,client", "M2,Second,C,house", "M2,Second,D,client")
+
+    def load(self, kind, content, **options):
+        data = content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode()
+        return import_file(
+            importer=IMPORTERS[kind],
+            stream=io.BytesIO(data),
+            name=f"{kind}.csv",
+            options=Options(**options),
+            stamp=STAMP,
+        )
+
+    def rows(self, kind, *rows, **options):
+        """Rows under the kind's own header, so the first is row 2."""
+        return self.load(kind, "\n".join([",".join(IMPORTERS[kind].layouts[0].names), *rows]), **options)
+
+    def refusal(self, kind, *rows, **options):
+        with pytest.raises(Refused) as caught:
+            self.rows(kind, *rows, **options)
+        return str(caught.value)
+
+    def flat_rates(self, rate="3"):
+        self.rows("rates", *(f"{day},{rate}" for day in (MON, TUE, WED, THU, FRI, EXECUTION)))
+
+    def clear(self, through, accept=(), reason="Checked by phone"):
+        acceptance = Acceptance(frozenset(map(Check, accept)), reason)
+        return list(clear_through(day=date.fromisoformat(through), stamp=STAMP, acceptance=acceptance))
+
+    def held(self, through, **options):
+        with pytest.raises(Held) as caught:
+            self.clear(through, **options)
+        return caught.value
+
+    def report(self, name, **where):
+        report = REPORTS[name]
+        rows = (dict(zip(report.columns, map(as_text, row), strict=True)) for row in report.rows(Selection()))
+        return [row for row in rows if where.items() <= row.items()]
+
+    def one(self, name, **where):
+        (row,) = self.report(name, **where)
+        return row
+
+    def column(self, name, column, **where):
+        return [row[column] for row in self.report(name, **where)]
+
+    def statement(self, account, day):
+        return statement(account=account_by_code(account), day=date.fromisoformat(day))
+
+
+def sql(text, parameters=None):
+    with connection.cursor() as cursor:
+        cursor.execute(text, parameters)
+        return cursor.fetchall() if cursor.description else None
+
+
+def database_url(name):
+    given = connection.settings_dict
+    parameters = {key.lower(): given[key] for key in ("HOST", "PORT", "USER", "PASSWORD") if given[key]}
+    return f"postgresql:///{name}?{urlencode(parameters)}"
+
+
+class Cli:
+    def __init__(self, home, url="", database=None, program=(sys.executable, ROOT / "manage.py"), **popen):
+        self.database, self.url, self.program = database, url, program
+        self.environment = {**os.environ, "TROY_HOME": str(home), "DATABASE_URL": url}
+        self.popen = {"cwd": ROOT, **popen}
+
+    def start(self, *arguments):
+        command = [*self.program, *map(str, arguments)]
+        pipe = subprocess.PIPE
+        return subprocess.Popen(command, env=self.environment, stdout=pipe, stderr=pipe, encoding="utf-8", **self.popen)
+
+    def __call__(self, *arguments, status=0):
+        process = self.start(*arguments)
+        stdout, stderr = process.communicate(timeout=180)
+        assert process.returncode == status, stdout + stderr
+        assert "Traceback" not in stderr
+        return subprocess.CompletedProcess(arguments, status, stdout, stderr)
+
+    def import_folder(self, folder):
+        return [self("import", kind, Path(folder, f"{kind}.csv")).stdout for kind in DAILY_KINDS]
+
+    def report(self, name, *options):
+        return list(csv.DictReader(io.StringIO(self("report", name, "--format", "csv", *options).stdout)))
+
+    def connect(self):
+        return psycopg.connect(self.url, autocommit=True)
+
+    def sql(self, text):
+        with self.connect() as link:
+            return link.execute(text).fetchall()

@@ -1,0 +1,84 @@
+"""Troy installed outside the checkout, from a wheel and from a git URL, for root and for an ordinary user."""
+
+import os
+import pwd
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, SHARED, Cli
+
+UV = [sys.executable, "-m", "uv", "--quiet"]
+IS_ROOT = os.geteuid() == 0
+
+
+def run(*command, **options):
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def as_ordinary_user():
+    if not IS_ROOT:
+        return {}
+    user = pwd.getpwnam("nobody")
+    return {"user": user.pw_uid, "group": user.pw_gid, "extra_groups": []}
+
+
+def python_that_anyone_can_run():
+    for python in (Path(sys.executable).resolve(), "/usr/bin/python3"):
+        try:
+            run(python, "-c", "import sys; assert sys.version_info >= (3, 11)", cwd="/", **as_ordinary_user())
+        except (OSError, AssertionError):
+            continue
+        return python
+    return pytest.skip("no Python 3.11 that an ordinary user can run")
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request):
+    with tempfile.TemporaryDirectory() as scratch:
+        place, source = Path(scratch), Path(scratch, "source")
+        place.chmod(0o755)
+        for name in run("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
+            if (ROOT / name).exists():
+                (source / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(ROOT / name, source / name)
+        if request.param == "wheel":
+            run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", cwd=source)
+            (target,) = (source / "dist").glob("troy_clearing-*.whl")
+        else:
+            for command in (["init"], ["add", "."], ["commit", "--message", "Snapshot"]):
+                run("git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid", *command, cwd=source)
+            target = f"git+{source.as_uri()}"
+        run(*UV, "venv", "--python", python_that_anyone_can_run(), place / "venv", cwd=place)
+        run(*UV, "pip", "install", "--compile-bytecode", "--python", place / "venv/bin/python", target, cwd=place)
+        shutil.copytree(SHARED / "cases/futures-2018" if SHARED.exists() else source / "fixtures/demo", place / "case")
+        shutil.rmtree(source)
+        yield place
+
+
+@pytest.mark.parametrize("who", ["root", "ordinary"])
+def test_an_installed_copy_clears_the_case(installed, who):
+    if who == "root" and not IS_ROOT:
+        pytest.skip("the tests are not running as root")
+    user = as_ordinary_user() if who == "ordinary" else {}
+    private = installed / who
+    private.mkdir(mode=0o700)
+    os.chown(private, user.get("user", -1), -1)
+    troy = Cli(private / "данные troy", program=[installed / "venv/bin/troy"], cwd=private, **user)
+    try:
+        troy("init")
+        troy.import_folder(installed / "case")
+        troy("clear", "--through", "2018-05-31" if SHARED.exists() else "2025-04-30")
+        assert "The books verify" in troy("verify").stdout
+        for expected in (installed / "case").glob("expected/*.csv"):
+            assert troy("report", expected.stem, "--format", "csv").stdout == expected.read_text()
+        assert troy("dbshell", "--", "-Atc", "select upper('жук')").stdout == "ЖУК\n"
+    finally:
+        troy("stop")
+    assert private.stat().st_mode & 0o777 == 0o700
