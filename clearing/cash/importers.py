@@ -14,7 +14,7 @@ from exchange.core.amounts import BYN
 from exchange.core.codes import Code
 from exchange.core.errors import Refused
 from exchange.intake import dates, texts
-from exchange.intake.header import Column, Layout
+from exchange.intake.header import IN_BYN, Column, Layout
 from exchange.intake.importer import Change, Importer, Record, in_slices
 from exchange.intake.numbers import Number
 from exchange.members.importers import ACCOUNT
@@ -50,7 +50,9 @@ class CashImporter(Importer[CashRecord]):
                 ),
                 Column("date", dates.day, ("дата", "дата платежа"), field="day"),
                 ACCOUNT,
-                Column("amount", Number(places=2, least=-MAX_AMOUNT, most=MAX_AMOUNT), ("сумма", "сумма платежа")),
+                Column(
+                    "amount", Number(places=2, least=-MAX_AMOUNT, most=MAX_AMOUNT), ("сумма", "сумма платежа"), IN_BYN
+                ),
                 Column(
                     "currency", texts.Keyword({BYN: (BYN, "933", "бел. руб.")}), ("валюта",), optional=True, default=BYN
                 ),

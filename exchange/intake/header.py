@@ -15,12 +15,16 @@ from exchange.intake.numbers import Number
 from exchange.intake.texts import shown
 
 MISSPELLING_SIMILARITY = 0.8
+DISTINCTIVE_LETTERS = 8
 
-_UNIT = re.compile(r"\s*(\(.*\)|,.*)$")
+# Units that a heading may name after the column, as in "Цена, USD". Any other would change the meaning.
+IN_USD = ("USD", "$", "долл.", "долл. США", "долларов США")
+IN_BYN = ("BYN", "руб.", "бел. руб.", "рублей")
+IN_LOTS = ("lots", "шт.", "лот", "лотов", "контрактов")
 
 
 def _squeezed(title: str) -> str:
-    return re.sub(r"[\W_]+", "", fold(title.replace("№", "номер").upper().replace("Ё", "Е")))
+    return re.sub(r"[\W_]+", "", fold(title.replace("№", "номер").upper().replace("Ё", "Е").replace("$", "USD")))
 
 
 @dataclass(frozen=True)
@@ -28,13 +32,20 @@ class Column:
     name: str
     reader: Callable[[str], Any] | Number
     titles: tuple[str, ...] = ()  # Other headings for it, the usual Russian one first.
+    units: tuple[str, ...] = ()
     optional: bool = False  # The column may be absent, and its cells blank.
     default: Any = None  # What a blank then means.
     field: str = ""  # The record's field, where it cannot be called `name`.
 
     @cached_property
     def spellings(self) -> frozenset[str]:
-        return frozenset(map(_squeezed, (self.name, *self.titles)))
+        return frozenset(_squeezed(title + unit) for title in (self.name, *self.titles) for unit in ("", *self.units))
+
+    def resembles(self, title: str) -> bool:
+        """True of a misspelling, and of the column's name with words added, as in "Время публикации (UTC)"."""
+        squeezed = _squeezed(title)
+        contains = any(spelling in squeezed for spelling in self.spellings if len(spelling) >= DISTINCTIVE_LETTERS)
+        return contains or bool(difflib.get_close_matches(squeezed, self.spellings, 1, MISSPELLING_SIMILARITY))
 
 
 @dataclass(frozen=True)
@@ -61,15 +72,8 @@ class Header:
 
     @cached_property
     def _columns(self) -> list[Column | None]:
-        def column_titled(title: str) -> Column | None:
-            # "Цена, USD" and "Price (USD)" are the price, unless the whole title is a column's name.
-            for spelling in (_squeezed(title), _squeezed(_UNIT.sub("", title))):
-                for column in self.layout.columns:
-                    if spelling in column.spellings:
-                        return column
-            return None
-
-        return [column_titled(title) for title in self.titles]
+        by_spelling = {spelling: column for column in self.layout.columns for spelling in column.spellings}
+        return [by_spelling.get(_squeezed(title)) for title in self.titles]
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -103,7 +107,7 @@ class Header:
                     )
                 )
             for title in () if titles else self.unknown:
-                if difflib.get_close_matches(_squeezed(title), column.spellings, 1, MISSPELLING_SIMILARITY):
+                if column.resembles(title):
                     raise Refused(
                         _("column {title} looks like {name}. Name it so, or remove it").format(
                             title=shown(title), name=column.name

@@ -16,7 +16,7 @@ from exchange.futures.listing import Listing, code_of, price_in_ticks
 from exchange.futures.models import Series
 from exchange.futures.rules import SeriesCode
 from exchange.intake import dates, texts
-from exchange.intake.header import Column, Layout
+from exchange.intake.header import IN_LOTS, IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import Number
 from exchange.intake.table import Batch, Table
@@ -73,15 +73,22 @@ class TradeImporter(Importer[TradeRecord]):
                 ),
                 Column("date", dates.day, ("дата", "дата сделки", "дата торгов"), field="day"),
                 SERIES,
-                Column("price", Number(), ("цена", "цена сделки")),
+                Column("price", Number(), ("цена", "цена сделки"), IN_USD),
                 Column(
                     "quantity",
                     Number(places=0, most=MAX_QUANTITY),
                     ("количество", "кол-во", "объём", "объём сделки"),
+                    IN_LOTS,
                 ),
                 Column("buyer", texts.code, ("покупатель", "счёт покупателя")),
                 Column("seller", texts.code, ("продавец", "счёт продавца")),
-                Column("market_maker", _MAKERS, ("маркет-мейкер",), optional=True, default=Maker.NONE),
+                Column(
+                    "market_maker",
+                    _MAKERS,
+                    ("маркет-мейкер", "признак маркет-мейкера", "ММ"),
+                    optional=True,
+                    default=Maker.NONE,
+                ),
                 Column("time", dates.clock_time, ("время", "время сделки"), optional=True, field="clock"),
             )
         ),

@@ -16,7 +16,7 @@ from exchange.futures.models import LimitChange
 from exchange.futures.rules import SeriesCode, announced_in_time
 from exchange.intake import dates, texts
 from exchange.intake.dated import EFFECTIVE_FROM
-from exchange.intake.header import Column, Layout
+from exchange.intake.header import IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import NONE, Number
 
@@ -43,7 +43,9 @@ class LimitImporter(Importer[LimitRecord]):
             (
                 SERIES,
                 EFFECTIVE_FROM,
-                Column("price_limit", Number(), ("лимит цены", "лимит изменения цены", "ценовой лимит", "лимит")),
+                Column(
+                    "price_limit", Number(), ("лимит цены", "лимит изменения цены", "ценовой лимит", "лимит"), IN_USD
+                ),
                 Column("announced_on", dates.day, ("дата объявления", "объявлен", "объявлено")),
                 Column(
                     "position_limit",

@@ -13,7 +13,7 @@ from exchange.futures.models import Series
 from exchange.futures.rules import SeriesCode
 from exchange.futures.services import derive
 from exchange.intake import dates
-from exchange.intake.header import Column, Layout
+from exchange.intake.header import IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import Number
 
@@ -42,11 +42,14 @@ class SeriesImporter(Importer[SeriesRecord]):
                     dates.day,
                     ("первый торговый день", "первый день торгов", "начало торгов"),
                 ),
-                Column("range_low", Number(), ("нижняя граница", "нижняя граница диапазона", "нижнее значение")),
+                Column(
+                    "range_low", Number(), ("нижняя граница", "нижняя граница диапазона", "нижнее значение"), IN_USD
+                ),
                 Column(
                     "range_high",
                     Number(),
                     ("верхняя граница", "верхняя граница диапазона", "верхнее значение"),
+                    IN_USD,
                 ),
             )
         ),

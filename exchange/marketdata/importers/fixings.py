@@ -12,7 +12,7 @@ from exchange.core.errors import Refused
 from exchange.futures.columns import ASSET
 from exchange.futures.listing import Listing
 from exchange.intake import dates
-from exchange.intake.header import Column, Layout
+from exchange.intake.header import IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import NONE, Number
 from exchange.marketdata.importers.jumps import jump_problems
@@ -52,7 +52,7 @@ class FixingImporter(Importer[FixingRecord]):
             (
                 _DAY,
                 ASSET,
-                Column("price", _PRICE, ("цена", "фиксинг", "значение")),
+                Column("price", _PRICE, ("цена", "фиксинг", "значение"), IN_USD),
                 Column(
                     "published_at",
                     dates.moment_or_time,

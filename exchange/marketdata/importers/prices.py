@@ -11,7 +11,7 @@ from exchange.futures.columns import SERIES
 from exchange.futures.listing import Listing, code_of, price_in_ticks
 from exchange.futures.rules import SeriesCode
 from exchange.intake import dates
-from exchange.intake.header import Column, Layout
+from exchange.intake.header import IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import Number
 from exchange.marketdata.models import StaffPrice
@@ -36,7 +36,7 @@ class PriceImporter(Importer[PriceRecord]):
             (
                 Column("date", dates.day, ("дата",), field="day"),
                 SERIES,
-                Column("price", Number(), ("цена", "расчётная цена", "цена переоценки")),
+                Column("price", Number(), ("цена", "расчётная цена", "цена переоценки"), IN_USD),
             )
         ),
     )

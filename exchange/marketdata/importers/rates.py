@@ -10,7 +10,7 @@ from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
 from exchange.core.errors import Refused
 from exchange.intake import dates
-from exchange.intake.header import Column, Layout
+from exchange.intake.header import IN_BYN, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import NONE, Number
 from exchange.marketdata.importers.jumps import jump_problems
@@ -38,6 +38,7 @@ class RateImporter(Importer[RateRecord]):
                     "rate",
                     Number(most=1_000_000, allow_none=True),
                     ("курс", "средневзвешенный курс", "курс USD/BYN"),
+                    IN_BYN,
                 ),
             )
         ),

@@ -86,6 +86,8 @@ REFUSED = {
     "the header in row 1 lacks price": lambda: CLEAN.replace("price", "cost").encode(),
     "columns 'price', 'Цена' all mean price": lambda: CLEAN.replace("time", "Цена").encode(),
     "column 'market_makr' looks like market_maker": lambda: CLEAN.replace("market_maker", "market_makr").encode(),
+    "column 'Сторона маркет-мейкера' looks": lambda: CLEAN.replace("market_maker", "Сторона маркет-мейкера").encode(),
+    "the header in row 3 lacks price": lambda: RUSSIAN.replace("Цена, USD", "Цена, BYN").encode(),
     "row 3 cannot be split into cells": lambda: CLEAN.replace("T2", '"T2').encode(),
     "row 2: '10:30:00' stands under no column": lambda: CLEAN.replace("2001.84", "2001,84").encode(),
     "line 4 is not valid UTF-8": lambda: RUSSIAN.encode().replace(b"T1", b"T\xe9"),
