@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from exchange.intake.models import Imported
+from exchange.intake.models import Imported, tracked
 
 
 class Calendar(models.TextChoices):
@@ -16,6 +16,8 @@ class CalendarYear(models.Model):
     calendar = models.CharField(max_length=8, choices=Calendar)
     year = models.PositiveSmallIntegerField()
     source = models.TextField()
+    confirmed_at = models.DateTimeField(null=True, blank=True)
+    confirmed_by = models.TextField(blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_calendar_year", fields=["calendar", "year"])]
@@ -24,6 +26,7 @@ class CalendarYear(models.Model):
         return f"{self.calendar} {self.year}"
 
 
+@tracked
 class CalendarDay(Imported):
     """A day that does not follow the Monday-to-Friday pattern, or that staff have set."""
 

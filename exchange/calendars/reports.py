@@ -1,5 +1,7 @@
 from collections.abc import Iterable
 
+from django.utils.translation import gettext_lazy as _
+
 from exchange.calendars.models import CalendarDay
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
@@ -11,5 +13,5 @@ def _days(selection: Selection) -> Iterable[Row]:
 
 
 CALENDAR = Report(
-    "calendar", "days that break the Monday-to-Friday pattern", ("calendar", "date", "working", "name"), _days
+    "calendar", _("days that break the Monday-to-Friday pattern"), ("calendar", "date", "working", "name"), _days
 )

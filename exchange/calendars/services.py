@@ -2,10 +2,14 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from importlib.metadata import version
 
+from exchange.audit import services as audit
 from exchange.calendars.models import Calendar, CalendarDay, CalendarYear
 from exchange.calendars.rules import ONE_DAY, WorkingCalendar, is_weekday
 from exchange.calendars.selectors import stored_calendar
+from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
+from exchange.core.stamp import Stamp
+from exchange.core.words import _
 
 # Terms counted from a day stay well within this.
 REACH = timedelta(days=60)
@@ -44,3 +48,20 @@ def copy_years(*, calendar: Calendar, years: Iterable[int]) -> None:
                 for day in days
                 if known.is_working_day(day) != is_weekday(day)
             )
+
+
+def confirm_year(*, calendar: Calendar, year: int, stamp: Stamp) -> CalendarYear:
+    """Record that staff have checked the year against the official calendar."""
+    with books_locked():
+        stored = CalendarYear.objects.filter(calendar=calendar, year=year).first()
+        if stored is None:
+            raise Refused(
+                _("The calendar {year} is not stored; a year is copied in when first needed.").format(
+                    year=f"{calendar} {year}"
+                )
+            )
+        if stored.confirmed_at is None:
+            stored.confirmed_at, stored.confirmed_by = stamp.at, stamp.actor
+            stored.save()
+            audit.record(stamp, "calendar.confirmed", stored)
+    return stored

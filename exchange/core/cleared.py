@@ -1,6 +1,7 @@
 """What the lower layers need to know about clearing, which they may not import."""
 
-from datetime import date
+from datetime import date, datetime
+from decimal import Decimal
 from typing import Protocol
 
 from django.conf import settings
@@ -8,10 +9,15 @@ from django.utils.module_loading import import_string
 
 
 class ClearedBooks(Protocol):
-    """Every answer is about standing sessions, and stays true while the books are locked."""
+    """A reversed session frees what it used, except accounts. Answers stay true while the books are locked."""
 
     def through(self) -> date | None:
         """The day of the latest session."""
+
+    def fixing_cut_off(self, day: date) -> datetime | None: ...
+
+    def last_price(self, series_id: int) -> Decimal | None:
+        """The series' latest settlement price."""
 
     def used_rate(self, day: date) -> bool: ...
 

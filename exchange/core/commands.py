@@ -5,34 +5,36 @@ import os
 import sys
 import tempfile
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from datetime import date
 from pathlib import Path
-from typing import IO, Any, NoReturn
+from typing import IO, Any, NoReturn, TypeVar
 
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import DataError, OperationalError, connection
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from exchange.core.errors import Refused
 from exchange.core.progress import Progress, silent
 from exchange.core.stamp import Stamp
-from exchange.intake import dates
+from exchange.core.words import _
+from exchange.intake import dates, texts
 
-MAX_REASON_LENGTH = 500
+T = TypeVar("T")
 
 
 class TroyCommand(BaseCommand):
-    epilog = ""
+    details = ""  # Shown after the options.
+    examples: tuple[str, ...] = ()
     needs_schema = True
     requires_system_checks = []
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        examples = "\n  ".join([_("examples:"), *self.examples]) if self.examples else ""
+        epilog = "\n\n".join(filter(None, [self.details, examples]))
         self._parser = super().create_parser(
-            prog_name, subcommand, epilog=self.epilog, formatter_class=RawDescriptionHelpFormatter, **kwargs
+            prog_name, subcommand, epilog=epilog, formatter_class=RawDescriptionHelpFormatter, **kwargs
         )
         return self._parser
 
@@ -78,29 +80,39 @@ class TroyCommand(BaseCommand):
         sys.exit(1)
 
 
-def require_schema(*, current: bool) -> None:
-    """Refuse a database from a later release and, if `current`, one that `troy init` has yet to upgrade."""
+def require_schema(*, current: bool, empty: bool = True) -> bool:
+    """Whether the database is up to date. Refuses a later release's; an earlier one's if `current`; an empty one
+    unless `empty` allows it."""
     loader = MigrationLoader(connection)
     applied, known = set(loader.applied_migrations), set(loader.graph.nodes)
     if applied - known:
         raise Refused(_("The database was written by a later release of Troy. Upgrade Troy to open it."))
-    if current and not applied:
+    if not applied and (current or not empty):
         raise Refused(_("The database is empty. Run `troy init` first."))
     if current and known - applied:
         raise Refused(_("The database is from an earlier release of Troy. Run `troy init` to upgrade it."))
+    return known == applied
 
 
-def day_argument(text: str) -> date:
-    try:
-        return dates.day(text)
-    except Refused as refusal:
-        raise ArgumentTypeError(str(refusal)) from None
+def argument(read: Callable[[str], T]) -> Callable[[str], T]:
+    """An option that is read as the same value in a file would be."""
+
+    def parse(text: str) -> T:
+        try:
+            return read(text)
+        except Refused as refusal:
+            raise ArgumentTypeError(str(refusal)) from None
+
+    return parse
 
 
-def text_argument(text: str) -> str:
-    if not text.strip() or len(text) > MAX_REASON_LENGTH or not text.isprintable():
-        raise ArgumentTypeError(_("give one line of 1 to {most} characters").format(most=MAX_REASON_LENGTH))
-    return text.strip()
+day_argument = argument(dates.day)
+
+
+def add_reason_argument(parser: ArgumentParser, *, required: bool = True) -> None:
+    parser.add_argument(
+        "--reason", metavar="TEXT", type=argument(texts.reason), required=required, help=_("why; kept on record")
+    )
 
 
 @contextmanager
@@ -126,8 +138,8 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def add_output_arguments(parser: ArgumentParser, formats: Iterable[str]) -> None:
-    parser.add_argument("--format", choices=list(formats), default="table", help="default: table")
-    parser.add_argument("--output", metavar="FILE", type=Path, help="write here, not to standard output")
+    parser.add_argument("--format", choices=list(formats), default="table", help=_("default: table"))
+    parser.add_argument("--output", metavar="FILE", type=Path, help=_("write here, not to standard output"))
 
 
 @contextmanager
@@ -146,6 +158,8 @@ def output_to(path: Path | None) -> Iterator[IO[bytes]]:
             draft = Path(scratch, "draft")
             with draft.open("wb") as stream:
                 yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
             draft.replace(target)
     except OSError as error:
         raise Refused(_("Cannot write {path}: {cause}.").format(path=path, cause=error.strerror)) from error

@@ -14,7 +14,7 @@ from exchange.core.codes import MAX_CODE_LENGTH
 WHOLE_DIGITS, DECIMAL_PLACES = 12, 8
 
 
-def figure(**options: Any) -> "models.DecimalField[Decimal | int, Decimal]":
+def figure(**options: Any) -> "models.DecimalField[Decimal | int | None, Decimal]":
     """An exact figure. The spare place is for halves, such as the middle of a price range."""
     return models.DecimalField(
         max_digits=WHOLE_DIGITS + DECIMAL_PLACES + 1, decimal_places=DECIMAL_PLACES + 1, **options

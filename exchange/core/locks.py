@@ -34,6 +34,19 @@ def books_locked_across_transactions() -> Iterator[None]:
 
 
 @contextmanager
+def alone(job: str) -> Iterator[bool]:
+    """Whether nobody else is doing this job. It never waits, and only spares repeated work: it guards no data."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s, hashtext(%s))", [BOOKS_LOCK, job])
+        (mine,) = cursor.fetchone()
+        try:
+            yield mine
+        finally:
+            if mine:
+                cursor.execute("SELECT pg_advisory_unlock(%s, hashtext(%s))", [BOOKS_LOCK, job])
+
+
+@contextmanager
 def snapshot() -> Iterator[None]:
     """One read-only view of the books, whatever is committed meanwhile."""
     outermost = not connection.in_atomic_block

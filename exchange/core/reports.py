@@ -3,8 +3,12 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 
 from exchange.core.tables import Row
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Selection:
 @dataclass(frozen=True)
 class Report:
     name: str
-    summary: str
+    summary: "StrOrPromise"
     columns: tuple[str, ...]
     rows: Callable[[Selection], Iterable[Row]]
     by_account: bool = False

@@ -11,9 +11,10 @@ from itertools import chain, islice
 from typing import IO
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from exchange.core.errors import Refused
+from exchange.core.labels import KEYWORD_COLUMNS, label, word
+from exchange.core.words import _, grouped, local
 
 Cell = str | bool | int | Decimal | date | time | None
 Row = Sequence[Cell]
@@ -45,11 +46,16 @@ def as_json(cell: Cell) -> str | int | None:
     return cell if cell is None or isinstance(cell, int) else as_text(cell)
 
 
-def as_readable(cell: Cell) -> str:
-    """With thousands set apart, as in 1 234 567.89."""
-    if isinstance(cell, Decimal):
-        return f"{cell:,f}".replace(",", " ")
-    return as_text(cell)
+def as_readable(cell: Cell, column: str = "", gap: str | None = " ") -> str:
+    """For a person: in their language, with thousands set apart as in 1 234 567.89."""
+    match cell:
+        case Decimal():
+            return grouped(cell, gap)
+        case bool():
+            return word(as_text(cell))
+        case str() if column in KEYWORD_COLUMNS:
+            return word(cell)
+    return str(local(cell)) if isinstance(cell, date) else as_text(cell)
 
 
 @contextmanager
@@ -65,11 +71,13 @@ def table_lines(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
     """Numbers to the right, the rest to the left. The first rows set the widths; no cell is ever cut."""
     remaining = iter(rows)
     first = list(islice(remaining, ROWS_MEASURED))
-    titles = [column.replace("_", " ").capitalize() for column in columns]
-    widths = [max([len(title), *(len(as_readable(row[i])) for row in first)]) for i, title in enumerate(titles)]
+    titles = [label(column) for column in columns]
+    widths = [
+        max([len(title), *(len(as_readable(row[i], columns[i])) for row in first)]) for i, title in enumerate(titles)
+    ]
     numeric = [any(type(row[i]) in (int, Decimal) for row in first) for i in range(len(columns))]
     for row in chain([titles, ["─" * width for width in widths]], first, remaining):
-        cells = zip(map(as_readable, row), widths, numeric, strict=True)
+        cells = zip(map(as_readable, row, columns), widths, numeric, strict=True)
         yield "  ".join(text.rjust(width) if right else text.ljust(width) for text, width, right in cells).rstrip()
 
 

@@ -2,10 +2,9 @@
 
 import re
 
-from django.utils.translation import gettext as _
-
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.futures.rules import ASSET_CODE, SeriesCode
 from exchange.intake.header import Column
 from exchange.intake.texts import shown

@@ -3,12 +3,11 @@
 from datetime import date
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import stored_calendar
-from exchange.core.amounts import plain
 from exchange.core.errors import Refused
+from exchange.core.labels import label
+from exchange.core.words import _, figure
 from exchange.futures import rules
 from exchange.futures.models import Instrument, Series
 
@@ -57,13 +56,13 @@ def price_in_ticks(series: Series, price: Decimal, column: str = "price") -> int
     if ticks is None:
         raise Refused(
             _("{column} {price} is not a multiple of the {tick} tick of {series}").format(
-                column=column, price=plain(price), tick=plain(series.tick), series=series
+                column=label(column).lower(), price=figure(price), tick=figure(series.tick), series=series
             )
         )
     if ticks > MAX_PRICE_TICKS:
         raise Refused(
             _("{column} {price} is above the most allowed, {most}").format(
-                column=column, price=plain(price), most=plain(MAX_PRICE_TICKS * series.tick)
+                column=label(column).lower(), price=figure(price), most=figure(MAX_PRICE_TICKS * series.tick)
             )
         )
     return ticks

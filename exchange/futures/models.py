@@ -5,10 +5,11 @@ from django.db.models import F, Q
 
 from exchange.core import fields, guards
 from exchange.futures import rules
-from exchange.intake.models import Imported
+from exchange.intake.models import Imported, tracked
 from exchange.members.models import Member
 
 
+@tracked
 class Instrument(Imported):
     """The futures on one metal."""
 
@@ -37,6 +38,7 @@ class Terms(Imported):
         ]
 
 
+@tracked
 class InstrumentTerms(Terms):
     """The terms of series that first trade on or after `effective_from`."""
 
@@ -53,6 +55,7 @@ class InstrumentTerms(Terms):
         return f"{self.instrument} {self.effective_from}"
 
 
+@tracked
 class Series(Terms):
     """One execution month. It keeps the terms of its first day for life: its prices mean nothing under others."""
 
@@ -91,6 +94,7 @@ class Series(Terms):
         return rules.first_price_limit(range_low=self.range_low, range_high=self.range_high)
 
 
+@tracked
 class LimitChange(Imported):
     series = models.ForeignKey(Series, on_delete=models.PROTECT, related_name="limit_changes")
     effective_from = models.DateField()
@@ -111,6 +115,7 @@ class LimitChange(Imported):
         return f"{self.series} {self.effective_from}"
 
 
+@tracked
 class MarketMakerAppointment(Imported):
     member = models.ForeignKey(Member, on_delete=models.PROTECT, related_name="appointments")
     instrument = models.ForeignKey(Instrument, on_delete=models.PROTECT, related_name="appointments")

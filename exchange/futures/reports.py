@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
 from exchange.core.amounts import padded
 from exchange.core.reports import Report, Selection
@@ -45,24 +46,24 @@ def _market_makers(selection: Selection) -> Iterable[Row]:
 
 SERIES = Report(
     "series",
-    "series and their dates",
+    _("series and their dates"),
     ("series", "first_trading_day", "last_trading_day", "execution_day"),
     _series,
     by_series=True,
 )
 LIMITS = Report(
     "limits",
-    "each series' limits from its first day on",
+    _("each series' limits from its first day on"),
     ("series", "effective_from", "price_limit", "announced_on", "position_limit"),
     _limits,
     by_series=True,
 )
 INSTRUMENTS = Report(
     "instruments",
-    "metals and their terms",
+    _("metals and their terms"),
     ("asset", "name", "effective_from", "lot_size", "underlying_quantity", "tick"),
     _instruments,
 )
 MARKET_MAKERS = Report(
-    "market-makers", "appointments of market makers", ("member", "asset", "from", "to"), _market_makers
+    "market-makers", _("appointments of market makers"), ("member", "asset", "from", "to"), _market_makers
 )

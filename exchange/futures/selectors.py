@@ -2,9 +2,10 @@ from collections import defaultdict
 from datetime import date
 
 from django.db.models import Min, Q, QuerySet
-from django.utils.translation import gettext as _
 
+from exchange.core.cleared import cleared_books
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.futures import rules
 from exchange.futures.models import Instrument, InstrumentTerms, MarketMakerAppointment, Series
 from exchange.intake.texts import shown
@@ -47,3 +48,15 @@ def market_makers_on(day: date) -> dict[int, list[int]]:
     for instrument_id, member_id in appointed.order_by("member_id").values_list("instrument_id", "member_id"):
         members[instrument_id].append(member_id)
     return members
+
+
+def asset_codes() -> list[str]:
+    return list(Instrument.objects.order_by("code").values_list("code", flat=True))
+
+
+def unexecuted_series() -> QuerySet[Series]:
+    return Series.objects.filter(execution_day__gt=cleared_books().through() or date.min)
+
+
+def unexecuted_series_codes() -> list[str]:
+    return [series.code for series in unexecuted_series()]

@@ -1,13 +1,12 @@
 from datetime import date
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
 from exchange.core.cleared import cleared_books
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
+from exchange.core.words import _
 from exchange.futures import rules, selectors
 from exchange.futures.listing import price_in_ticks
 from exchange.futures.models import Instrument, InstrumentTerms, Series
@@ -79,8 +78,7 @@ def refresh_series() -> list[str]:
     """Bring series that have not executed into line with the calendar and terms. Says which ones moved."""
     moved = []
     with books_locked():
-        cleared_through = cleared_books().through() or date.min
-        for series in Series.objects.filter(execution_day__gt=cleared_through).select_related("instrument"):
+        for series in selectors.unexecuted_series().select_related("instrument"):
             days_before = series.last_trading_day, series.execution_day
             derive(series)
             series.save()

@@ -4,9 +4,9 @@ import re
 from datetime import date, datetime, time
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake.texts import shown
 
 FIRST_YEAR, LAST_YEAR = 1950, 2099

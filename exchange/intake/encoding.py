@@ -9,10 +9,9 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from django.utils.translation import gettext as _
-
 from exchange.core.codes import CYRILLIC_TWINS
 from exchange.core.errors import Refused
+from exchange.core.words import _
 
 BLOCK_BYTES = 1 << 20
 

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from django.utils.translation import gettext as _
+from django.utils.translation import get_language
 
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake.numbers import Number
 from exchange.intake.texts import shown
 
 MISSPELLING_SIMILARITY = 0.8
-DISTINCTIVE_LETTERS = 8
+DISTINCTIVE_LETTERS = 5
 
 # Units that a heading may name after the column, as in "Цена, USD". Any other would change the meaning.
 IN_USD = ("USD", "$", "долл.", "долл. США", "долларов США")
@@ -41,6 +42,11 @@ class Column:
     def spellings(self) -> frozenset[str]:
         return frozenset(_squeezed(title + unit) for title in (self.name, *self.titles) for unit in ("", *self.units))
 
+    @property
+    def heading(self) -> str:
+        """One that the reader takes, in the user's language."""
+        return self.titles[0] if self.titles and get_language() == "ru" else self.name
+
     def resembles(self, title: str) -> bool:
         """True of a misspelling, and of the column's name with words added, as in "Время публикации (UTC)"."""
         squeezed = _squeezed(title)
@@ -60,7 +66,7 @@ class Layout:
         return tuple(column.name for column in self.columns)
 
     def __str__(self) -> str:
-        return ", ".join(f"[{column.name}]" if column.optional else column.name for column in self.columns)
+        return ", ".join(f"[{column.heading}]" if column.optional else column.heading for column in self.columns)
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,11 @@ class Header:
     def missing(self) -> list[str]:
         present = set(map(_squeezed, self.titles))
         return [
-            *(column.name for column in self.layout.columns if not column.optional and column.name not in self.places),
+            *(
+                column.heading
+                for column in self.layout.columns
+                if not column.optional and column.name not in self.places
+            ),
             *(title for title in self.layout.also_has if _squeezed(title) not in present),
         ]
 

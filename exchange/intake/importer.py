@@ -7,11 +7,11 @@ from datetime import date
 from typing import Any, ClassVar, Generic, TypeVar
 
 from django.db.models import Model
-from django.utils.translation import gettext as _
 
 from exchange.core.cleared import cleared_books
 from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
+from exchange.core.words import _
 from exchange.intake.header import Layout
 from exchange.intake.models import FileImport
 from exchange.intake.table import Batch, Table
@@ -87,6 +87,17 @@ class Importer(ABC, Generic[R]):
     def store_whole(self, table: Table, batch: Batch) -> int | None:
         """A short cut for a batch of good, new rows: how many were stored, or None to go row by row."""
         return None
+
+    def skipping(self, row: int, old: R) -> None:
+        """Told of each row that is already stored."""
+
+    def gives_way(self, old: R) -> bool:
+        """Whether the stored row is only a stand-in, which a file replaces without `--replace`."""
+        return False
+
+    def describe(self, new: R) -> str:
+        """What follows from a row that has just been stored."""
+        return ""
 
     def earlier_row(self, old: R) -> int | None:
         """The row of this same file, in an earlier batch, that `old` came from."""

@@ -1,6 +1,17 @@
+from typing import TypeVar
+
+import pghistory
 from django.db import models
 
 from exchange.core import guards
+
+M = TypeVar("M", bound=type[models.Model])
+
+
+def tracked(model: M) -> M:
+    """Keep every version of the model's rows, however they are changed. Each names the file that brought it."""
+    pghistory.track(context_field=None, append_only=True)(model)  # type: ignore[arg-type]  # None is documented.
+    return model
 
 
 class FileImport(models.Model):

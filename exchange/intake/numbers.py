@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Final, Literal
 
-from django.utils.translation import gettext as _
-
 from exchange.core.errors import Refused
 from exchange.core.fields import DECIMAL_PLACES, WHOLE_DIGITS
+from exchange.core.words import _
 from exchange.intake.texts import is_none, shown
 
 NONE: Final = "none"  # What a column that allows it holds where there is no figure; not the same as a blank.

@@ -2,13 +2,13 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import IO
 
-from django.utils.translation import gettext as _
-
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake import delimited, workbook
 from exchange.intake.header import Header, Layout
 from exchange.intake.sheet import Sheet
@@ -24,7 +24,8 @@ _OLD_OR_LOCKED_EXCEL = b"\xd0\xcf\x11\xe0"
 
 def read_table(stream: IO[bytes], layouts: Sequence[Layout]) -> Table:
     """The file's table in one of the layouts. The format is told by content, not by the file's name."""
-    tables, near_misses = [], []
+    tables = []
+    near_misses: dict[Sheet, list[tuple[int, Header]]] = defaultdict(list)
     for sheet in _sheets(stream):
         for number, header in _candidates(sheet, layouts):
             if not header.missing:
@@ -32,12 +33,20 @@ def read_table(stream: IO[bytes], layouts: Sequence[Layout]) -> Table:
                 tables.append(Table(sheet, header, number))
                 break
             if header.layout is layouts[0]:
-                near_misses.append((number, header))
+                near_misses[sheet].append((number, header))
     if len({table.sheet.name for table in tables}) > 1:
         names = ", ".join(repr(table.sheet.name) for table in tables)
         raise Refused(_("sheets {names} each hold such a table. Save them as separate files").format(names=names))
     if not tables:
-        raise _no_header(near_misses, layouts[0])
+        raise _no_header([miss for misses in near_misses.values() for miss in misses], layouts[0])
+    for sheet, misses in near_misses.items():
+        # Another sheet with most of the columns is meant to be read too, and must not be left out unseen.
+        if sheet.name != tables[0].sheet.name and any(
+            len(header.places) > len(header.missing) for _row, header in misses
+        ):
+            raise Refused(
+                _("sheet {name}: {cause}").format(name=repr(sheet.name), cause=_no_header(misses, layouts[0]))
+            )
     return tables[0]
 
 

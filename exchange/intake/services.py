@@ -7,23 +7,28 @@ from decimal import Decimal
 from typing import IO, Any, Generic
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 
-from exchange.core.amounts import plain
+from exchange.audit import services as audit
+from exchange.core.amounts import padded, plain
 from exchange.core.errors import Refused
+from exchange.core.labels import word
 from exchange.core.locks import books_locked
 from exchange.core.progress import Progress, silent
 from exchange.core.sql import set_for_transaction
 from exchange.core.stamp import Stamp
-from exchange.core.tables import as_text
+from exchange.core.tables import as_readable, as_text
+from exchange.core.words import _, grouped, local
+from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Importer, Options, R, Record
 from exchange.intake.models import FileImport, Replacement
+from exchange.intake.numbers import NONE
 from exchange.intake.reader import read_table
 from exchange.intake.table import Batch, Table
 from exchange.intake.texts import shown
 
 MAX_PROBLEMS = 10_000
 MAX_WARNINGS = 20
+CHANGES_SHOWN = 200
 
 
 @dataclass
@@ -32,6 +37,8 @@ class Outcome:
     replaced: int = 0
     skipped: int = 0  # Already stored, or repeated in the file.
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # What follows from the rows, such as a series' dates.
+    first_changes: list[Change[Any]] = field(default_factory=list)
 
 
 class BadRows(Refused):
@@ -71,6 +78,14 @@ def import_file(
                 imported_by=stamp.actor,
             )
             outcome = _Run(importer, source, options, table).run(progress)
+            audit.record(
+                stamp,
+                f"{importer.kind}.imported",
+                name,
+                added=outcome.added,
+                replaced=outcome.replaced,
+                sha256=source.sha256,
+            )
             if options.dry_run or not (outcome.added or outcome.replaced):
                 transaction.set_rollback(True)
     except BadRows:
@@ -133,7 +148,8 @@ class _Run(Generic[R]):
         changes = []
         for key, (row, new) in records.items():
             old = stored.get(key)
-            if new == old:
+            if old is not None and new == old:
+                self.importer.skipping(row, old)
                 self.outcome.skipped += 1
                 if self.importer.options.replace:
                     self.matched[key] = row
@@ -169,7 +185,7 @@ class _Run(Generic[R]):
     def _check_replacing(self, old: R, new: R) -> None:
         if earlier := self.matched.get(old.key) or self.importer.earlier_row(old):
             raise self._contradiction(earlier, old, new)
-        if not self.importer.options.replace:
+        if not (self.importer.options.replace or self.importer.gives_way(old)):
             raise Refused(
                 _("{key} is already stored with {content}; use --replace to change it").format(
                     key=_key_text(old), content=self._difference(old, new)
@@ -187,7 +203,7 @@ class _Run(Generic[R]):
         names = {column.field: column.name for column in self.importer.layouts[0].columns}
         return ", ".join(
             f"{names.get(name, name)} {text or 'none'}"
-            for name, text in _content(old).items()
+            for name, text in content_of(old).items()
             if getattr(old, name) != getattr(new, name)
         )
 
@@ -195,8 +211,11 @@ class _Run(Generic[R]):
         if not changes:
             return
         self.importer.store(changes)
+        shown_changes = changes[: CHANGES_SHOWN - len(self.outcome.first_changes)]
+        self.outcome.first_changes += shown_changes
+        self.outcome.notes += filter(None, (self.importer.describe(change.new) for change in shown_changes))
         replacements = Replacement.objects.bulk_create(
-            Replacement(file_import=self.importer.source, row=change.row, before=_content(change.old))
+            Replacement(file_import=self.importer.source, row=change.row, before=content_of(change.old))
             for change in changes
             if change.old
         )
@@ -204,10 +223,24 @@ class _Run(Generic[R]):
         self.outcome.added += len(changes) - len(replacements)
 
 
-def _content(record: Record) -> dict[str, str]:
+def content_of(record: Record) -> dict[str, str]:
     values = {part.name: getattr(record, part.name) for part in fields(record) if part.compare}
     return {name: plain(value) if isinstance(value, Decimal) else as_text(value) for name, value in values.items()}
 
 
+def shown_cells(layout: Layout, record: Record) -> list[str]:
+    """A record for a person to read, a cell for each column."""
+
+    def shown_cell(column: Column) -> str:
+        value = getattr(record, column.field or column.name)
+        if value is None and not column.optional:
+            value = NONE
+        if isinstance(value, Decimal):
+            return grouped(padded(value, 2 if column.units else 0))
+        return word(NONE) if value == NONE else as_readable(value, column.name)
+
+    return list(map(shown_cell, layout.columns))
+
+
 def _key_text(record: Record) -> str:
-    return " ".join(map(str, record.key)) if isinstance(record.key, tuple) else str(record.key)
+    return " ".join(str(local(part)) for part in (record.key if isinstance(record.key, tuple) else [record.key]))

@@ -6,9 +6,8 @@ from functools import lru_cache, partial
 from itertools import chain, count, islice
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake.header import Column, Header
 from exchange.intake.numbers import Number, Spelling
 from exchange.intake.sheet import Sheet
@@ -87,12 +86,14 @@ class Table:
                     value=shown(stray[0])
                 )
             )
+        if len(row) > len(self.header.titles) and not self.sheet.comma_is_free:
+            raise Refused(_("it has more cells than the header; a decimal comma needs quotation marks here"))
         values, problems = dict(self.header.layout.constants), []
         for column in self.header.layout.columns:
             try:
                 values[column.field or column.name] = self.readers[column.name](self._cell(row, column.name))
             except Refused as problem:
-                problems.append(f"{column.name} {problem}")
+                problems.append(f"{self.header.titles[self.header.places[column.name]].strip()} {problem}")
         if problems:
             raise Refused("; ".join(problems))
         return values

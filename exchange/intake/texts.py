@@ -5,12 +5,15 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Generic, TypeVar
 
-from django.utils.translation import gettext as _
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 
 from exchange.core.codes import MAX_CODE_LENGTH, Code, fold
 from exchange.core.errors import Refused
+from exchange.core.words import _
 
 MAX_TEXT_LENGTH = 200
+MAX_REASON_LENGTH = 500
 SHOWN_LENGTH = 40
 
 T = TypeVar("T")
@@ -29,14 +32,20 @@ def is_none(cell: str) -> bool:
     return fold(cell) in _NONE
 
 
-def text(cell: str) -> str:
+def text(cell: str, most: int = MAX_TEXT_LENGTH) -> str:
     words = " ".join(unicodedata.normalize("NFC", cell).split())
     # Of the invisible characters only the joiner of emoji is let through; others can disguise a name.
     if not words.replace("\u200d", "").isprintable() or "\ufffd" in words:
         raise Refused(_("{value} contains a control or damaged character").format(value=shown(cell)))
-    if len(words) > MAX_TEXT_LENGTH:
-        raise Refused(_("{value} is longer than {most} characters").format(value=shown(cell), most=MAX_TEXT_LENGTH))
+    if len(words) > most:
+        raise Refused(_("{value} is longer than {most} characters").format(value=shown(cell), most=most))
     return words
+
+
+def reason(cell: str) -> str:
+    if not cell.strip():
+        raise Refused(_("a reason is needed"))
+    return text(cell, MAX_REASON_LENGTH)
 
 
 def code(cell: str) -> Code:
@@ -58,19 +67,27 @@ def code(cell: str) -> Code:
     return typed
 
 
+def email(cell: str) -> str:
+    try:
+        validate_email(cell)
+    except ValidationError:
+        raise Refused(_("{value} is not a mail address").format(value=shown(cell))) from None
+    return text(cell)
+
+
 class Keyword(Generic[T]):
     """Reads a column that holds one of a few words. The first spelling of each is the documented one."""
 
     def __init__(self, spellings: Mapping[T, Sequence[str]]) -> None:
         self._meaning = {fold(word): value for value, words in spellings.items() for word in words}
-        self._expected = ", ".join(words[0] for words in spellings.values())
+        self.choices = [words[0] for words in spellings.values()]
 
     def __call__(self, cell: str) -> T:
         try:
             return self._meaning[fold(" ".join(cell.replace("ё", "е").replace("Ё", "Е").split()))]
         except KeyError:
             raise Refused(
-                _("{value} is not one of: {expected}").format(value=shown(cell), expected=self._expected)
+                _("{value} is not one of: {expected}").format(value=shown(cell), expected=", ".join(self.choices))
             ) from None
 
 

@@ -3,22 +3,23 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial
 from typing import IO
 from xml.parsers import expat
 
-from django.utils.translation import gettext as _
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake.numbers import could_be_thousands
 from exchange.intake.sheet import Sheet
 
 MAX_UNPACKED_MB = 128
 MAX_CELLS = 5_000_000  # The reader allocates the whole rectangle, empty cells too.
 EXCEL_DIGITS = 15
+BUILT_IN_PERCENT_FORMATS = ("9", "10")
 
 _CELL_ADDRESS = re.compile(r"([A-Z]+)([0-9]+)")
 
@@ -47,11 +48,11 @@ def _inspect(stream: IO[bytes]) -> None:
             raise Refused(_("this archive is not an XLSX workbook. Save the table as XLSX or CSV"))
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MB << 20:
             raise Refused(_("the workbook unpacks to more than {most} MB. Save it as CSV").format(most=MAX_UNPACKED_MB))
-        area = 0
+        area, percent_styles = 0, _percent_styles(archive)
         for name in archive.namelist():
             if name.lower().endswith((".xml", ".rels")):
                 with archive.open(name) as part:
-                    area += _Survey(part).area
+                    area += _Survey(part, percent_styles).area
         if area > MAX_CELLS:
             raise Refused(
                 _("the workbook spans more than {most} cells. Clear stray cells, or save it as CSV").format(
@@ -60,17 +61,45 @@ def _inspect(stream: IO[bytes]) -> None:
             )
 
 
-class _Survey:
-    """One pass over a part of the workbook: how far its values reach, and whether any is an error."""
+def _scan(part: IO[bytes], on_element: Callable[[str, dict[str, str]], None]) -> None:
+    def refuse_doctype(*declaration: object) -> None:
+        raise Refused(_("the workbook declares XML entities, which no spreadsheet writes"))
 
-    def __init__(self, part: IO[bytes]) -> None:
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.StartElementHandler = on_element
+    parser.ParseFile(part)
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    """The indexes of the cell styles that show a number times a hundred."""
+    formats, styles = set(BUILT_IN_PERCENT_FORMATS), []
+
+    def on_element(name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        if tag == "numFmt" and "%" in re.sub(r'"[^"]*"|\\.', "", attributes.get("formatCode", "")):
+            formats.add(attributes.get("numFmtId", ""))
+        elif tag == "xf":
+            styles.append(attributes.get("numFmtId"))
+        elif tag == "cellXfs":  # The styles listed before it are named ones, which cells do not refer to.
+            styles.clear()
+
+    if "xl/styles.xml" in archive.namelist():
+        with archive.open("xl/styles.xml") as part:
+            _scan(part, on_element)
+    return {str(index) for index, number_format in enumerate(styles) if number_format in formats}
+
+
+class _Survey:
+    """One pass over a part of the workbook: how far its values reach, and whether any would be misread."""
+
+    def __init__(self, part: IO[bytes], percent_styles: set[str]) -> None:
+        self._percent_styles = percent_styles
+        self._is_percent = False
         self._address = ""
         self._rows = 0
         self._last_column = ""
-        parser = expat.ParserCreate()
-        parser.StartDoctypeDeclHandler = self._refuse_doctype
-        parser.StartElementHandler = self._element
-        parser.ParseFile(part)
+        _scan(part, self._element)
 
     @property
     def area(self) -> int:
@@ -79,16 +108,21 @@ class _Survey:
             columns = columns * 26 + ord(letter) - ord("A") + 1
         return self._rows * columns
 
-    def _refuse_doctype(self, *declaration: object) -> None:
-        raise Refused(_("the workbook declares XML entities, which no spreadsheet writes"))
-
     def _element(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         if tag == "c":
             self._address = attributes.get("r", "")
+            self._is_percent = attributes.get("s") in self._percent_styles and attributes.get("t", "n") == "n"
             # The reader would return such a cell as empty, and an optional column would lose its value.
             if attributes.get("t") == "e":
                 raise Refused(_("cell {cell} holds a formula error. Correct or clear it").format(cell=self._address))
+        elif tag == "v" and self._is_percent:
+            # It shows 20% and holds 0.2, and nothing says which of the two is meant.
+            raise Refused(
+                _("cell {cell} is formatted as a percentage. Type the figure as a plain number").format(
+                    cell=self._address
+                )
+            )
         elif tag in ("v", "is") and (address := _CELL_ADDRESS.fullmatch(self._address.upper())):
             self._rows = max(self._rows, int(address[2][:12]))
             if (len(address[1]), address[1]) > (len(self._last_column), self._last_column):

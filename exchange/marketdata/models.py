@@ -3,10 +3,22 @@ from django.db.models import Q
 
 from exchange.core import fields
 from exchange.futures.models import Instrument, Series
-from exchange.intake.models import Imported
+from exchange.intake.models import Imported, tracked
 
 
-class Rate(Imported):
+class Quoted(Imported):
+    feed = models.CharField(max_length=16, blank=True, editable=False)  # Blank: staff supplied it.
+
+    class Meta:
+        abstract = True
+
+    @property
+    def source(self) -> str:
+        return self.feed or str(self.file_import or "")
+
+
+@tracked
+class Rate(Quoted):
     """The USD/BYN_TOD weighted rate of the day on which it was traded."""
 
     date = models.DateField(unique=True)
@@ -19,7 +31,8 @@ class Rate(Imported):
         return f"USD/BYN {self.date}"
 
 
-class Fixing(Imported):
+@tracked
+class Fixing(Quoted):
     """The LBMA fixing in USD a troy ounce; for gold, the morning's."""
 
     instrument = models.ForeignKey(Instrument, on_delete=models.PROTECT, related_name="fixings")
@@ -37,6 +50,7 @@ class Fixing(Imported):
         return f"{self.instrument} {self.date}"
 
 
+@tracked
 class StaffPrice(Imported):
     """A settlement price that staff set in place of the day's weighted one."""
 

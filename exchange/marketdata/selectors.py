@@ -12,6 +12,10 @@ def rates_up_to(day: date) -> dict[date, Decimal | None]:
     return dict(Rate.objects.filter(date__range=(day - LOOK_BACK, day)).values_list("date", "rate"))
 
 
+def rate_feeds_up_to(day: date) -> dict[date, str]:
+    return dict(Rate.objects.filter(date__range=(day - LOOK_BACK, day)).values_list("date", "feed"))
+
+
 def fixings_up_to(instrument_id: int, day: date) -> dict[date, Quote]:
     rows = Fixing.objects.filter(instrument_id=instrument_id, date__range=(day - LOOK_BACK, day))
     return {row.date: Quote(row.price, row.published_at) for row in rows}

@@ -2,17 +2,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.utils.translation import gettext as _
-
 from exchange.core.codes import CYRILLIC_TWINS, Code
 from exchange.core.errors import Refused
 from exchange.core.sql import analyze, copy_rows
+from exchange.core.words import _
 from exchange.intake import texts
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.members.models import Account, AccountKind, Member
 
 MEMBER = Column("member", texts.code, ("участник", "код участника", "участник торгов"))
+MEMBER_NAME = Column(
+    "member_name",
+    texts.text,
+    (
+        "наименование участника",
+        "название участника",
+        "наименование",
+        "название",
+        "имя участника",
+    ),
+)
 ACCOUNT = Column("account", texts.code, ("счёт", "код счёта", "номер счёта"))
 
 _KINDS = texts.Keyword(
@@ -42,17 +52,7 @@ class AccountImporter(Importer[AccountRecord]):
         Layout(
             (
                 MEMBER,
-                Column(
-                    "member_name",
-                    texts.text,
-                    (
-                        "наименование участника",
-                        "название участника",
-                        "наименование",
-                        "название",
-                        "имя участника",
-                    ),
-                ),
+                MEMBER_NAME,
                 ACCOUNT,
                 Column("kind", _KINDS, ("тип", "тип счёта", "вид", "вид счёта")),
             )
@@ -135,6 +135,46 @@ class AccountImporter(Importer[AccountRecord]):
 
     def finish(self) -> None:
         analyze(Member, Account)
+
+
+@dataclass(frozen=True, slots=True)
+class MemberRecord(Record):
+    member: Code
+    member_name: str
+    email: str
+
+    @property
+    def key(self) -> Code:
+        return self.member
+
+
+class MemberImporter(Importer[MemberRecord]):
+    kind = "members"
+    record_type = MemberRecord
+    layouts = (
+        Layout(
+            (
+                MEMBER,
+                MEMBER_NAME,
+                Column("email", texts.email, ("почта", "электронная почта"), optional=True, default=""),
+            )
+        ),
+    )
+
+    def stored(self, records: Sequence[MemberRecord]) -> Iterable[MemberRecord]:
+        return (MemberRecord(Code.of(row.code), row.name, row.email, id=row.pk) for row in Member.objects.all())
+
+    def check(self, new: MemberRecord, old: MemberRecord | None) -> None:
+        if old is None:
+            _require_one_alphabet(new.member)
+
+    def store(self, changes: Sequence[Change[MemberRecord]]) -> None:
+        codes = {change.new.member: (change.old or change.new).member.text for change in changes}  # Seals hold them.
+        self.save(
+            Member,
+            changes,
+            lambda new: {"code": codes[new.member], "key": new.member.key, "name": new.member_name, "email": new.email},
+        )
 
 
 def _require_one_alphabet(code: Code) -> None:

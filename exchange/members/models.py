@@ -2,13 +2,15 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from exchange.core import fields, guards
-from exchange.intake.models import Imported
+from exchange.intake.models import Imported, tracked
 
 
+@tracked
 class Member(Imported):
     code = fields.code()
     key = fields.code(unique=True, editable=False)  # codes.fold(code)
     name = models.CharField(max_length=200)
+    email = models.EmailField(blank=True)  # For notices of margin calls.
 
     class Meta:
         triggers = guards.permanent()
@@ -22,6 +24,7 @@ class AccountKind(models.TextChoices):
     CLIENT = "client", _("client")
 
 
+@tracked
 class Account(Imported):
     """Holds positions and funds. Each is margined alone: a member's accounts never offset each other."""
 

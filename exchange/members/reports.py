@@ -1,8 +1,10 @@
 from collections.abc import Iterable
 
+from django.utils.translation import gettext_lazy as _
+
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
-from exchange.members.models import Account
+from exchange.members.models import Account, Member
 
 
 def _accounts(selection: Selection) -> Iterable[Row]:
@@ -14,8 +16,14 @@ def _accounts(selection: Selection) -> Iterable[Row]:
 
 ACCOUNTS = Report(
     "accounts",
-    "members and their accounts",
+    _("members and their accounts"),
     ("member", "member_name", "account", "kind"),
     _accounts,
     by_account=True,
+)
+MEMBERS = Report(
+    "members",
+    _("members and where their notices go"),
+    ("member", "member_name", "email"),
+    lambda selection: Member.objects.order_by("code").values_list("code", "name", "email"),
 )

@@ -1,7 +1,6 @@
-from django.utils.translation import gettext as _
-
 from exchange.core.codes import Code, fold
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake.texts import shown
 from exchange.members.models import Account
 

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import Max
-from django.utils.translation import gettext as _
 
 from exchange.core.codes import Code
 from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder, analyze, copy_rows
+from exchange.core.words import _
 from exchange.futures.columns import SERIES
 from exchange.futures.listing import Listing, code_of, price_in_ticks
 from exchange.futures.models import Series
@@ -52,6 +52,7 @@ class TradeRecord(Record):
     clock: time | None
     revision: int = field(default=0, compare=False)
     row_in_this_file: int | None = field(default=None, compare=False)
+    cancelled: bool = field(default=False, compare=False)
 
     @property
     def key(self) -> Code:
@@ -108,7 +109,7 @@ class TradeImporter(Importer[TradeRecord]):
     def stored(self, records: Sequence[TradeRecord]) -> Iterable[TradeRecord]:
         listed = {series.pk: (code_of(series), series.tick) for series in Series.objects.select_related("instrument")}
         accounts = self._account_codes
-        for row in _SQL.run("stored", keys="\n".join(record.trade_id.key for record in records)):
+        for *row, cancelled in _SQL.run("stored", keys="\n".join(record.trade_id.key for record in records)):
             (
                 pk,
                 code,
@@ -138,14 +139,23 @@ class TradeImporter(Importer[TradeRecord]):
                 clock,
                 revision,
                 line if source == self.source.pk else None,
+                cancelled,
                 id=pk,
+            )
+
+    def skipping(self, row: int, old: TradeRecord) -> None:
+        if old.cancelled:
+            self.warn(
+                _("Row {row}: trade {code} is cancelled and stays so. To restore it, give it a new id.").format(
+                    row=row, code=old.trade_id
+                )
             )
 
     def earlier_row(self, old: TradeRecord) -> int | None:
         return old.row_in_this_file
 
     def check(self, new: TradeRecord, old: TradeRecord | None) -> None:
-        if old and self.cleared_through and old.day <= self.cleared_through and not _is_cancelled(old):
+        if old and self.cleared_through and old.day <= self.cleared_through and not old.cancelled:
             raise Refused(
                 _("trade {code} was cleared on {day}, so it cannot change").format(code=old.trade_id, day=old.day)
             )
@@ -211,7 +221,3 @@ class TradeImporter(Importer[TradeRecord]):
                     "(such sides: {sides}). Unless it is appointed before the session, it pays the full fee."
                 ).format(row=row, member=member, asset=asset, sides=sides)
             )
-
-
-def _is_cancelled(old: TradeRecord) -> bool:
-    return Cancellation.objects.filter(trade_id=old.id).exists()

@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
 from exchange.core.amounts import padded
 from exchange.core.reports import Report, Selection
@@ -57,7 +58,7 @@ def _trades(selection: Selection) -> Iterable[Row]:
 
 TRADES = Report(
     "trades",
-    "trades, with the reason beside any that is cancelled",
+    _("trades, with the reason beside any that is cancelled"),
     (
         "trade_id",
         "date",

@@ -1,10 +1,10 @@
-from django.utils.translation import gettext as _
-
+from exchange.audit import services as audit
 from exchange.core.cleared import cleared_books
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
+from exchange.core.words import _
 from exchange.intake.texts import shown
 from exchange.trades.models import Cancellation, Trade
 
@@ -23,4 +23,5 @@ def cancel_trade(*, code: str, reason: str, stamp: Stamp) -> bool:
                 _("Trade {code} was cleared on {day}, so it cannot be cancelled.").format(code=trade, day=trade.date)
             )
         Cancellation.objects.create(trade=trade, reason=reason, cancelled_at=stamp.at, cancelled_by=stamp.actor)
+        audit.record(stamp, "trade.cancelled", trade, reason=reason)
     return True

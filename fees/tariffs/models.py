@@ -2,9 +2,10 @@ from django.db import models
 from django.db.models import Q
 
 from exchange.core import fields
-from exchange.intake.models import Imported
+from exchange.intake.models import Imported, tracked
 
 
+@tracked
 class Tariff(Imported):
     """The fee on all futures trades from `effective_from` until the next tariff."""
 

@@ -1,5 +1,7 @@
 from collections.abc import Iterable
 
+from django.utils.translation import gettext_lazy as _
+
 from exchange.core.amounts import padded
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
@@ -13,4 +15,4 @@ def _tariffs(selection: Selection) -> Iterable[Row]:
     return ((day, *(padded(figure, 0) for figure in figures)) for day, *figures in tariffs.values_list(*_COLUMNS))
 
 
-TARIFFS = Report("tariffs", "exchange fees", _COLUMNS, _tariffs)
+TARIFFS = Report("tariffs", _("exchange fees"), _COLUMNS, _tariffs)

@@ -3,9 +3,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.futures.columns import ASSET
 from exchange.futures.models import Instrument, InstrumentTerms
 from exchange.futures.services import refresh_series

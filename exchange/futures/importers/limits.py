@@ -5,11 +5,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal
 
-from django.utils.translation import gettext as _
-
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.futures.columns import SERIES
 from exchange.futures.listing import Listing, code_of
 from exchange.futures.models import LimitChange

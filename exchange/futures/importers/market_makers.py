@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from django.utils.translation import gettext as _
-
 from exchange.calendars.rules import ONE_DAY
 from exchange.core.codes import Code
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.futures.columns import ASSET
 from exchange.futures.listing import Listing
 from exchange.futures.models import MarketMakerAppointment

@@ -4,9 +4,10 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.utils.translation import gettext as _
-
+from exchange.calendars.models import Calendar
+from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
 from exchange.core.errors import Refused
+from exchange.core.words import _, figure
 from exchange.futures.columns import SERIES
 from exchange.futures.listing import Listing, code_of
 from exchange.futures.models import Series
@@ -76,6 +77,22 @@ class SeriesImporter(Importer[SeriesRecord]):
     def store(self, changes: Sequence[Change[SeriesRecord]]) -> None:
         for change in changes:
             self._derived(change.new, change.old).save()
+        years = (year for c in changes for year in range(c.new.first_trading_day.year, c.new.series.year + 1))
+        for year in unconfirmed_years(Calendar.BELARUS, years):
+            self.warn(unconfirmed_warning(year))
+
+    def describe(self, new: SeriesRecord) -> str:
+        series = Series.objects.get(code=str(new.series))
+        return _(
+            "{series} last trades on {last} and executes on {execution}. "
+            "Its reference price is {price}, and its first price limit {limit}."
+        ).format(
+            series=series,
+            last=series.last_trading_day,
+            execution=series.execution_day,
+            price=figure(series.reference_price, 2),
+            limit=figure(series.first_price_limit, 2),
+        )
 
     def _derived(self, new: SeriesRecord, old: SeriesRecord | None) -> Series:
         code = new.series

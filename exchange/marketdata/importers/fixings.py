@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.futures.columns import ASSET
 from exchange.futures.listing import Listing
 from exchange.intake import dates
@@ -56,7 +56,7 @@ class FixingImporter(Importer[FixingRecord]):
                 Column(
                     "published_at",
                     dates.moment_or_time,
-                    ("время публикации", "опубликован", "опубликовано"),
+                    ("время публикации", "опубликован", "опубликовано", "время", "time"),
                     optional=True,
                 ),
             )
@@ -109,5 +109,6 @@ class FixingImporter(Importer[FixingRecord]):
                 "date": new.day,
                 "price": new.price,
                 "published_at": new.published_at,
+                "feed": "",
             },
         )

@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
-from exchange.core.amounts import plain
+from exchange.core.words import _, figure
 from exchange.marketdata.rules import MAX_JUMP_PERCENT, suspicious_jumps
 
 
@@ -19,11 +17,11 @@ def jump_problems(
     values = kept | added
     return {
         new[day][0]: _(
-            "{value} is more than {percent}% from {neighbour} on {day}; correct it, or use --confirm if it is right"
+            "{value} is more than {percent} from {neighbour} on {day}; correct it, or use --confirm if it is right"
         ).format(
-            value=plain(values[day]),
-            percent=MAX_JUMP_PERCENT,
-            neighbour=plain(values[neighbour]),
+            value=figure(values[day]),
+            percent=f"{MAX_JUMP_PERCENT}%",
+            neighbour=figure(values[neighbour]),
             day=neighbour,
         )
         for day, neighbour in suspicious_jumps(new=added, stored=kept).items()

@@ -4,12 +4,12 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.utils.translation import gettext as _
-
 from exchange.core.errors import Refused
+from exchange.core.words import _, figure
 from exchange.futures.columns import SERIES
 from exchange.futures.listing import Listing, code_of, price_in_ticks
 from exchange.futures.rules import SeriesCode
+from exchange.futures.selectors import limits_on
 from exchange.intake import dates
 from exchange.intake.header import IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
@@ -65,3 +65,16 @@ class PriceImporter(Importer[PriceRecord]):
             changes,
             lambda new: {"series": self._listing.series(new.series), "date": new.day, "price": new.price},
         )
+        for change in changes:
+            self._warn_if_far(change)
+
+    def _warn_if_far(self, change: Change[PriceRecord]) -> None:
+        """Staff's price is never held against the limit, so this is the only word on a slipped decimal point."""
+        series = self._listing.series(change.new.series)
+        last = self.books.last_price(series.pk) or series.reference_price
+        if abs(change.new.price - last) > limits_on(series, change.new.day).price_limit:
+            self.warn(
+                _("Row {row}: {price} is further than the price limit from the last price of {series}, {last}.").format(
+                    row=change.row, price=figure(change.new.price, 2), series=series, last=figure(last, 2)
+                )
+            )

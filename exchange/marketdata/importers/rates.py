@@ -4,11 +4,10 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake import dates
 from exchange.intake.header import IN_BYN, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
@@ -50,6 +49,10 @@ class RateImporter(Importer[RateRecord]):
     def stored(self, records: Sequence[RateRecord]) -> Iterable[RateRecord]:
         return (RateRecord(row.date, row.rate, id=row.pk) for row in Rate.objects.all())
 
+    def gives_way(self, old: RateRecord) -> bool:
+        # The National Bank's rate only stands in for USD/BYN_TOD: the exchange's own figure, or its `none`, wins.
+        return Rate.objects.filter(pk=old.id).exclude(feed="").exists()
+
     def check(self, new: RateRecord, old: RateRecord | None) -> None:
         if old and self.books.used_rate(old.day):
             raise Refused(_("a session has used the rate of {day}, so it cannot be replaced").format(day=old.day))
@@ -61,7 +64,7 @@ class RateImporter(Importer[RateRecord]):
         return jump_problems(new, dict(Rate.objects.values_list("date", "rate")))
 
     def store(self, changes: Sequence[Change[RateRecord]]) -> None:
-        self.save(Rate, changes, lambda new: {"date": new.day, "rate": new.rate})
+        self.save(Rate, changes, lambda new: {"date": new.day, "rate": new.rate, "feed": ""})
         calendar = calendar_covering(Calendar.BELARUS, (change.new.day for change in changes))
         for change in changes:
             if change.new.rate and not calendar.is_working(change.new.day):

@@ -1,0 +1,49 @@
+"""What can be proposed. `config.actions` supplies the actions, since they reach into every layer."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from exchange.core.stamp import Stamp
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What an action did, for the person who is to approve it."""
+
+    notes: list[str]
+    warnings: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    rows: list[list[tuple[str, str | None]]] = field(default_factory=list)  # Each cell: new, and old if it differs.
+
+
+@dataclass(frozen=True)
+class Request:
+    action: str
+    payload: dict[str, Any]  # Plain JSON.
+    content: bytes = b""
+
+
+class Action(ABC):
+    def __init__(self, request: Request) -> None:
+        self.payload, self.content = request.payload, request.content
+
+    @property
+    def needs_approval(self) -> bool:
+        return True
+
+    @property
+    @abstractmethod
+    def title(self) -> str: ...
+
+    @abstractmethod
+    def carry_out(self, stamp: Stamp) -> Effect:
+        """Do it, or raise `Refused`. A preview runs this and rolls back, so it must touch only the database."""
+
+
+def action_for(request: Request) -> Action:
+    action: Action = import_string(settings.TROY_ACTIONS)[request.action](request)
+    return action

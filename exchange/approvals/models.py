@@ -1,0 +1,48 @@
+import pgtrigger
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models import F, Q
+
+
+class Proposal(models.Model):
+    """A change asked for in the console. It does nothing until it is approved."""
+
+    class State(models.TextChoices):
+        DRAFT = "draft"  # An upload whose preview is being read.
+        PENDING = "pending"
+        APPROVED = "approved"
+        REJECTED = "rejected"
+        WITHDRAWN = "withdrawn"
+        DONE = "done"  # It needed no second person.
+
+    action = models.CharField(max_length=32)
+    payload = models.JSONField(encoder=DjangoJSONEncoder)
+    content = models.BinaryField(default=b"")  # The file, for an import.
+    state = models.CharField(max_length=16, choices=State, db_index=True)
+    proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
+    proposed_at = models.DateTimeField()
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(null=True)
+    comment = models.TextField(blank=True)
+    effect = models.JSONField(null=True, encoder=DjangoJSONEncoder)  # actions.Effect, once carried out.
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="approved_by_a_second_person",
+                condition=~Q(state="approved") | (Q(decided_by__isnull=False) & ~Q(decided_by=F("proposed_by"))),
+            )
+        ]
+        triggers = [
+            pgtrigger.ReadOnly(name="approved_as_asked", fields=["action", "payload", "content", "proposed_by"]),
+            pgtrigger.Protect(
+                name="decided_once",
+                operation=pgtrigger.Update,
+                condition=~pgtrigger.Q(old__state__in=["draft", "pending"]),
+            ),
+            pgtrigger.Protect(name="kept", operation=pgtrigger.Delete, condition=~pgtrigger.Q(old__state="draft")),
+        ]
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"

@@ -1,0 +1,1 @@
+"""What every app's `admin.py` is built from. The templates are in `config/console`."""

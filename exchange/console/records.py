@@ -1,0 +1,142 @@
+"""A read-only list and page for a model."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
+from djmoney.money import Money
+from unfold.admin import ModelAdmin
+from unfold.paginator import InfinitePaginator
+
+from exchange.console.pages import Button, Grid, View, acting, page, user_of
+from exchange.core.amounts import padded
+from exchange.core.labels import LABELS, label
+from exchange.core.tables import Cell, as_readable
+
+# A path from the row, as in "series__code", or a function of it.
+Getter = str | Callable[[Any], Any]
+
+SHORT_LENGTH = 24  # A cell shorter than this is never wrapped.
+_PLACES = {"rate": 4, "lot_size": 0, "underlying_quantity": 0, "margin_multiplier": 0, "vat_percent": 0}
+
+
+class RecordAdmin(ModelAdmin):  # type: ignore[misc]
+    title: ClassVar[Any]
+    columns: ClassVar[Mapping[str, Getter]]
+    more_columns: ClassVar[Mapping[str, Getter]] = {}  # Only on a row's own page.
+
+    row_views: ClassVar[tuple[str, ...]] = ()  # For each name, `name_view(request, row)` is a page for those who act.
+
+    actions = None
+    list_per_page = 50
+    # Counting millions of rows would be the slowest part of the page.
+    paginator = InfinitePaginator
+    show_full_result_count = False
+    list_before_template = "console/list_buttons.html"
+    show_add_link = False
+
+    def get_urls(self) -> list[URLPattern]:
+        def route(name: str) -> URLPattern:
+            def view(request: HttpRequest, object_id: int) -> HttpResponse:
+                response: HttpResponse = getattr(self, f"{name}_view")(
+                    request, self.row_or_404(request, str(object_id))
+                )
+                return response
+
+            full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
+            guarded: View = self.admin_site.admin_view(acting(view))
+            return path(f"<int:object_id>/{name}/", guarded, name=full_name)
+
+        return [*map(route, self.row_views), *super().get_urls()]
+
+    def get_list_display(self, request: HttpRequest) -> list[Callable[[Any], str]]:
+        def column(name: str, getter: Getter) -> Callable[[Any], str]:
+            def show(row: Model) -> str:
+                cell = self.cell(row, name)
+                text = as_readable(cell, name, gap=None)
+                kind = "number" if type(cell) in (int, Decimal) else "short" if len(text) < SHORT_LENGTH else "text"
+                return format_html('<span class="{}">{}</span>', kind, text)
+
+            show.__name__ = name
+            return admin.display(description=LABELS[name], ordering=getter if isinstance(getter, str) else None)(show)
+
+        return [column(name, getter) for name, getter in self.columns.items()]
+
+    def cell(self, row: Model, name: str) -> Cell:
+        getter = {**self.columns, **self.more_columns}[name]
+        value: Any = row
+        if isinstance(getter, str):
+            for step in getter.split("__"):
+                value = getattr(value, step, None)
+        else:
+            value = getter(row)
+        if isinstance(value, Money):
+            value = value.amount
+        cell: Cell = padded(value, _PLACES.get(name, 2)) if isinstance(value, Decimal) else value
+        return cell
+
+    def url(self, view: str, *arguments: object) -> str:
+        return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{view}", args=arguments)
+
+    def list_buttons(self) -> list[Button]:
+        """Like `buttons`, shown only to those who can act."""
+        return []
+
+    def buttons(self, row: Any) -> list[Button]:
+        return []
+
+    def warnings(self, row: Any) -> list[str]:
+        return []
+
+    def grids(self, row: Any) -> list[Grid]:
+        return []
+
+    def row_or_404(self, request: HttpRequest, object_id: str) -> Any:
+        row = self.get_object(request, object_id)
+        if row is None:
+            raise Http404
+        return row
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        buttons = self.list_buttons() if user_of(request).can_act else []
+        response: HttpResponse = super().changelist_view(request, {"title": self.title, "buttons": buttons})
+        return response
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if request.method == "POST":
+            raise PermissionDenied
+        row = self.row_or_404(request, object_id)
+        names = [*self.columns, *self.more_columns]
+        return page(
+            request,
+            "record",
+            f"{self.title}: {as_readable(self.cell(row, names[0]), names[0])}",
+            facts=[(label(name), as_readable(self.cell(row, name), name, gap=None)) for name in names],
+            buttons=self.buttons(row) if user_of(request).can_act else [],
+            warnings=self.warnings(row),
+            grids=self.grids(row),
+            back=self.url("changelist"),
+        )
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponseBase:
+        return self.change_view(request, object_id)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return user_of(request).is_staff
+
+    # Django's own forms would write straight to the table, past the services and the second person.
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

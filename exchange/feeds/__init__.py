@@ -1,0 +1,1 @@
+"""Rates from the National Bank and fixings from the LBMA."""

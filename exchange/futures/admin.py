@@ -1,0 +1,97 @@
+from django.contrib import admin
+from django.urls import reverse
+
+from exchange.calendars.models import Calendar
+from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
+from exchange.console.editing import EditableAdmin
+from exchange.console.pages import Button, Grid
+from exchange.core.labels import LABELS
+from exchange.core.reports import Selection
+from exchange.core.words import _
+from exchange.futures import reports
+from exchange.futures.importers.instruments import InstrumentImporter
+from exchange.futures.importers.limits import LimitImporter
+from exchange.futures.importers.market_makers import MarketMakerImporter
+from exchange.futures.importers.series import SeriesImporter
+from exchange.futures.models import InstrumentTerms, LimitChange, MarketMakerAppointment, Series
+from exchange.futures.selectors import asset_codes, unexecuted_series_codes
+from exchange.intake.numbers import NONE
+
+
+@admin.register(InstrumentTerms)
+class InstrumentAdmin(EditableAdmin):
+    title = LABELS["kind:instruments"]
+    importer, key = InstrumentImporter, ("asset", "effective_from")
+    columns = {
+        "asset": "instrument__code",
+        "name": "instrument__name",
+        "effective_from": "effective_from",
+        "lot_size": "lot_size",
+        "underlying_quantity": "underlying_quantity",
+        "tick": "tick",
+    }
+    list_select_related = ["instrument"]
+    ordering = ["instrument__code", "-effective_from"]
+
+
+@admin.register(Series)
+class SeriesAdmin(EditableAdmin):
+    title = LABELS["kind:series"]
+    importer, key = SeriesImporter, ("series",)
+    columns = {
+        "series": "code",
+        "first_trading_day": "first_trading_day",
+        "last_trading_day": "last_trading_day",
+        "execution_day": "execution_day",
+        "range_low": "range_low",
+        "range_high": "range_high",
+    }
+    more_columns = {
+        name: name for name in ("reference_price", "first_price_limit", "lot_size", "underlying_quantity", "tick")
+    }
+    ordering = ["-execution_day", "code"]
+    search_fields = ["code"]
+
+    def warnings(self, row: Series) -> list[str]:
+        years = unconfirmed_years(Calendar.BELARUS, range(row.first_trading_day.year, row.year + 1))
+        return list(map(unconfirmed_warning, years))
+
+    def buttons(self, row: Series) -> list[Button]:
+        return [
+            *super().buttons(row),
+            Button(_("Announce a limit"), reverse("admin:futures_limitchange_add", query={"series": row.code})),
+        ]
+
+    def grids(self, row: Series) -> list[Grid]:
+        limits = reports.LIMITS.rows(Selection(series_id=row.pk))
+        return [Grid.of(reports.LIMITS.columns, limits, str(LABELS["kind:limits"])), *super().grids(row)]
+
+
+@admin.register(LimitChange)
+class LimitAdmin(EditableAdmin):
+    title = LABELS["kind:limits"]
+    importer, key = LimitImporter, ("series", "effective_from")
+    options = {"series": unexecuted_series_codes}
+    columns = {
+        "series": "series__code",
+        "effective_from": "effective_from",
+        "price_limit": "price_limit",
+        "position_limit": lambda row: (
+            NONE if row.sets_position_limit and row.position_limit is None else row.position_limit
+        ),
+        "announced_on": "announced_on",
+    }
+    more_columns = {"short_notice_reason": "short_notice_reason"}
+    list_select_related = ["series"]
+    ordering = ["-effective_from"]
+    search_fields = ["series__code"]
+
+
+@admin.register(MarketMakerAppointment)
+class MarketMakerAdmin(EditableAdmin):
+    title = LABELS["kind:market-makers"]
+    importer, key = MarketMakerImporter, ("member", "asset", "from")
+    options = {"asset": asset_codes}
+    columns = {"member": "member__code", "asset": "instrument__code", "from": "first_day", "to": "last_day"}
+    list_select_related = ["member", "instrument"]
+    ordering = ["-first_day"]

@@ -1,0 +1,66 @@
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy
+
+from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
+from exchange.console.records import RecordAdmin
+from exchange.core.cleared import cleared_books
+from exchange.core.codes import fold
+from exchange.core.labels import LABELS
+from exchange.core.words import _
+from exchange.intake import texts
+from exchange.trades.models import Trade
+from exchange.trades.rules import Maker
+
+
+class CancelForm(RequestForm):
+    action = "cancel-trade"
+    trade_id = forms.CharField(disabled=True)
+    reason = ReadField(texts.reason)
+
+
+@admin.register(Trade)
+class TradeAdmin(RecordAdmin):
+    title = LABELS["kind:trades"]
+    columns = {
+        "trade_id": "code",
+        "date": "date",
+        "series": "series__code",
+        "price": lambda row: row.price_ticks * row.series.tick,
+        "quantity": "quantity",
+        "buyer": "buyer__code",
+        "seller": "seller__code",
+        "cancelled": "cancellation__reason",
+    }
+    more_columns = {
+        "time": "time",
+        "market_maker": lambda row: Maker.of(row.buyer_is_maker, row.seller_is_maker),
+        "file": lambda row: f"{row.file_import}:{row.file_row}",
+    }
+    list_select_related = ["series", "buyer", "seller", "cancellation"]
+    ordering = ["-id"]
+    sortable_by = ()  # Any other order would sort millions of rows.
+    search_fields = ["key"]
+    search_help_text = gettext_lazy("A trade's whole id")
+    row_views = ("cancel",)
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Trade], search_term: str
+    ) -> tuple[QuerySet[Trade], bool]:
+        return queryset.filter(key=fold(search_term.strip())) if search_term else queryset, False
+
+    def buttons(self, row: Trade) -> list[Button]:
+        through = cleared_books().through()
+        closed = hasattr(row, "cancellation") or (through and row.date <= through)
+        return [] if closed else [Button(_("Cancel the trade"), self.url("cancel", row.pk))]
+
+    def cancel_view(self, request: HttpRequest, row: Trade) -> HttpResponse:
+        intro = _(
+            "{quantity} of {series} at {price}, from {seller} to {buyer}. It stays on record, marked cancelled."
+        ).format(
+            quantity=row.quantity, series=row.series, price=self.cell(row, "price"), seller=row.seller, buyer=row.buyer
+        )
+        form = CancelForm(posted(request), initial={"trade_id": row.code})
+        return ask(request, form, title=_("Cancel trade {code}").format(code=row), intro=[intro], direct=True)

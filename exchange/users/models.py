@@ -1,0 +1,48 @@
+from django.conf import settings
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Role(models.TextChoices):
+    OPERATOR = "operator", _("operator")
+    SUPERVISOR = "supervisor", _("supervisor")
+    AUDITOR = "auditor", _("auditor")
+
+
+class User(AbstractBaseUser):
+    """Every right follows from the role."""
+
+    USERNAME_FIELD = "username"
+
+    username = models.CharField(max_length=40, unique=True)  # Lower case.
+    name = models.CharField(max_length=200, blank=True)
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=16, choices=Role)
+    language = models.CharField(max_length=2, choices=settings.LANGUAGES, default="ru")  # Of mail.
+    is_active = models.BooleanField(default=True)
+
+    objects = BaseUserManager()
+
+    @property
+    def is_staff(self) -> bool:
+        """May read everything in the console."""
+        return self.is_active and self.role in (Role.OPERATOR, Role.SUPERVISOR, Role.AUDITOR)
+
+    @property
+    def can_act(self) -> bool:
+        """May run the day, and propose changes."""
+        return self.is_active and self.role in (Role.OPERATOR, Role.SUPERVISOR)
+
+    @property
+    def can_approve(self) -> bool:
+        return self.is_active and self.role == Role.SUPERVISOR
+
+    def get_full_name(self) -> str:
+        return self.name or self.username
+
+    def has_perm(self, permission: str, obj: object = None) -> bool:
+        return False  # Django's own permissions are not used; the admin classes ask the role.
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_staff
