@@ -5,7 +5,6 @@ from decimal import Decimal
 from functools import cached_property
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from djmoney.money import Money
 
 from clearing.cash.models import CashMovement
@@ -13,6 +12,7 @@ from clearing.cash.services import book_cash
 from exchange.core.amounts import BYN
 from exchange.core.codes import Code
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake import dates, texts
 from exchange.intake.header import IN_BYN, Column, Layout
 from exchange.intake.importer import Change, Importer, Record, in_slices
@@ -54,7 +54,11 @@ class CashImporter(Importer[CashRecord]):
                     "amount", Number(places=2, least=-MAX_AMOUNT, most=MAX_AMOUNT), ("сумма", "сумма платежа"), IN_BYN
                 ),
                 Column(
-                    "currency", texts.Keyword({BYN: (BYN, "933", "бел. руб.")}), ("валюта",), optional=True, default=BYN
+                    "currency",
+                    texts.Keyword({BYN: (BYN, "933", "бел. руб.")}),
+                    ("валюта", "валюта платежа", "код валюты"),
+                    optional=True,
+                    default=BYN,
                 ),
             )
         ),

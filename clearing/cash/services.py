@@ -5,6 +5,7 @@ from clearing.cash import rules
 from clearing.cash.models import CashMovement
 from clearing.ledger import services as ledger
 from clearing.ledger.models import Purpose
+from clearing.ledger.rules import Entry
 from exchange.core.amounts import to_kopecks
 from exchange.core.locks import books_locked
 
@@ -15,21 +16,19 @@ def book_cash(*, movements: Sequence[CashMovement], at: datetime) -> None:
     A payment out is booked whatever the balance: the bank has already made it.
     """
     with books_locked():
-        replaced = CashMovement.objects.filter(pk__in=[new.replaces_id for new in movements if new.replaces_id])
-        steps = [(old, True) for old in replaced] + [(new, False) for new in movements]
+        replaced = list(CashMovement.objects.filter(pk__in=[new.replaces_id for new in movements if new.replaces_id]))
         CashMovement.objects.bulk_create(movements)
-        funds = ledger.funds_accounts(movement.account_id for movement, _undo in steps)
+        funds = ledger.funds_accounts(movement.account_id for movement in (*replaced, *movements))
         bank = ledger.exchange_account(Purpose.BANK)
-        entries = [
-            rules.entry(
+
+        def entry(movement: CashMovement) -> Entry:
+            return rules.entry(
                 key=movement.key,
                 revision=movement.revision,
                 day=movement.date,
                 kopecks=to_kopecks(movement.amount.amount),
                 funds_id=funds[movement.account_id],
                 bank_id=bank,
-                undo=undo,
             )
-            for movement, undo in steps
-        ]
-        ledger.post(entries=entries, at=at)
+
+        ledger.post(entries=[*(entry(old).reversal() for old in replaced), *map(entry, movements)], at=at)

@@ -1,6 +1,8 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 
+from django.utils.translation import gettext_lazy as _
+
 from exchange.core.amounts import from_kopecks
 from exchange.core.reports import Report, Selection
 from exchange.core.sql import SqlFolder
@@ -16,7 +18,7 @@ def _legs(selection: Selection) -> Iterable[Row]:
 
 LEDGER = Report(
     "ledger",
-    "every leg of every posting",
+    _("every leg of every posting"),
     ("date", "posting", "account", "purpose", "amount", "currency"),
     _legs,
     by_account=True,

@@ -32,6 +32,14 @@ class Entry:
     def imbalance(self) -> int:
         return sum(kopecks for _account, kopecks in self.legs)
 
+    def reversal(self) -> "Entry":
+        legs = [(account, -kopecks) for account, kopecks in self.legs]
+        return Entry(reversal_key(self.key), self.kind, self.date, legs, self.currency)
+
+
+def reversal_key(key: str) -> str:
+    return f"reversal:{key}"
+
 
 def balanced_by(account_id: int, legs: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
     """The legs that move anything, and one more that makes them sum to zero."""

@@ -1,14 +1,13 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from django.utils.translation import gettext as _
-
 from clearing.ledger.models import LedgerAccount, Leg, Posting, Purpose
 from clearing.ledger.rules import Entry
 from exchange.core.amounts import BYN
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.sql import SqlFolder, array_literal, copy_rows
+from exchange.core.words import _
 
 _SQL = SqlFolder("clearing.ledger")
 

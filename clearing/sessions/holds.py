@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from django.utils.translation import gettext as _
+from django.db.models import Count, Max, QuerySet
 
+from clearing.sessions.models import Settlement
 from clearing.sessions.rules import Check
-from exchange.core.amounts import plain
 from exchange.core.errors import Refused
-from exchange.futures.models import Series
+from exchange.core.words import _, figure
 from exchange.marketdata.rules import Lookup
+from exchange.trades.models import Trade
+
+TRADES_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -18,8 +21,22 @@ class Hold:
     check: Check
     subject: str  # The same for the same cause, on whichever day it holds.
     detail: str
-    way_out: str
+    way_out: str  # On the command line.
+    if_accepted: str
     can_accept: bool = True
+    missing_day: date | None = None
+    asset: str = ""
+    trades: tuple[Trade, ...] = ()  # The first few that are beyond the limit.
+
+    @property
+    def brief(self) -> str:
+        if not self.trades:
+            return self.detail
+        return _("{series} traded beyond its price limit.").format(series=self.trades[0].series)
+
+    @property
+    def sentence(self) -> str:
+        return self.detail[0].upper() + self.detail[1:]
 
 
 @dataclass(frozen=True)
@@ -44,7 +61,7 @@ class Held(Refused):
         self.day, self.holds = day, holds
         lines = [_("The session of {day} is held. Nothing was posted for it.").format(day=day)]
         for hold in holds:
-            lines += [f"  {hold.check}: {hold.detail}", f"    {hold.way_out}"]
+            lines += [f"  {hold.check}: {hold.detail}", f"    {hold.way_out} {hold.if_accepted}"]
         if all(hold.can_accept for hold in holds):
             flags = " ".join(f"--accept {check}" for check in dict.fromkeys(hold.check for hold in holds))
             lines.append(
@@ -58,7 +75,9 @@ def missing_rate(lookup: Lookup) -> Hold:
         Check.MISSING_RATE,
         str(lookup.missing),
         _("no USD/BYN rate is recorded for {day}.").format(day=lookup.missing),
-        _("Import it, or `none` if none was set.") + " " + _stand_in(lookup),
+        _("Import it, or `none` if none was set."),
+        _stand_in(lookup),
+        missing_day=lookup.missing,
         can_accept=lookup.value is not None,
     )
 
@@ -68,7 +87,10 @@ def missing_fixing(asset: str, lookup: Lookup) -> Hold:
         Check.MISSING_FIXING,
         f"{asset} {lookup.missing}",
         _("no {asset} fixing is recorded for {day}.").format(asset=asset, day=lookup.missing),
-        _("Import it, or `none` if none was published.") + " " + _stand_in(lookup),
+        _("Import it, or `none` if none was published."),
+        _stand_in(lookup),
+        missing_day=lookup.missing,
+        asset=asset,
         can_accept=lookup.value is not None,
     )
 
@@ -76,15 +98,27 @@ def missing_fixing(asset: str, lookup: Lookup) -> Hold:
 def _stand_in(lookup: Lookup) -> str:
     if lookup.value is None:
         return _("There is no earlier one to use instead.")
-    return _("Accepting the hold uses {value} of {day}.").format(value=plain(lookup.value), day=lookup.day)
+    return _("Accepting the hold uses {value} of {day}.").format(value=figure(lookup.value), day=lookup.day)
 
 
-def price_limit(series: Series, day: date, *, count: int, examples: str, previous: str, limit: str) -> Hold:
+def price_limit(settlement: Settlement, beyond: QuerySet[Trade]) -> Hold:
+    found = beyond.aggregate(count=Count("id"), newest=Max("id"))
+    first = list(beyond[:TRADES_NAMED])
+    named = [f"{trade} @ {figure(trade.price_ticks * settlement.tick, 2)}" for trade in first]
     return Hold(
         Check.PRICE_LIMIT,
-        f"{series} {day}",
+        # With the newest trade in it, leave to pass this hold does not cover one that arrives later.
+        f"{settlement.series} {first[0].date} #{found['newest']}",
         _(
             "{series} traded further than {limit} from the previous price {previous} (trades: {count}): {examples}."
-        ).format(series=series, limit=limit, previous=previous, count=count, examples=examples),
+        ).format(
+            series=settlement.series,
+            limit=figure(settlement.price_limit, 2),
+            previous=figure(settlement.previous_price, 2),
+            count=found["count"],
+            examples="; ".join(named + ["…"] * (found["count"] > len(named))),
+        ),
         _('Cancel each wrong trade with: troy trade cancel ID --reason "why"'),
+        _("Accepting the hold clears these trades as they are."),
+        trades=tuple(first),
     )

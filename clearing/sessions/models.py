@@ -11,8 +11,8 @@ from django.db.models.functions import Greatest
 from clearing.cash.models import CashMovement
 from exchange.core import fields, guards
 from exchange.futures.models import Series
-from exchange.intake.models import Imported
-from exchange.members.models import Account
+from exchange.intake.models import Imported, tracked
+from exchange.members.models import Account, Member
 from fees.tariffs import rules as fees
 
 
@@ -25,6 +25,7 @@ def _sealed_with_session(**references: str) -> list[pgtrigger.Trigger]:
     return [guards.append_only(), closed, *([guards.references(**references)] if references else [])]
 
 
+@tracked
 class Parameters(Imported):
     """The figures that the specification leaves to the exchange, from `effective_from` until the next row."""
 
@@ -61,6 +62,7 @@ class Session(models.Model):
     last_trade_id = models.BigIntegerField()
     last_cancellation_id = models.IntegerField()
     last_cash_id = models.BigIntegerField()
+    last_transfer_id = models.IntegerField()
     run_at = models.DateTimeField()
     run_by = models.TextField()
 
@@ -84,6 +86,7 @@ class AcceptedHold(models.Model):
     check_name = models.CharField(max_length=32)  # rules.Check
     detail = models.TextField()
     reason = models.TextField()
+    accepted_by = models.TextField()
 
     class Meta:
         triggers = _sealed_with_session()
@@ -108,6 +111,7 @@ class Settlement(models.Model):
     rate = fields.figure()
     rate_date = models.DateField()
     rate_fallback = models.CharField(max_length=16, blank=True)  # marketdata.rules.Fallback
+    rate_feed = models.CharField(max_length=16, blank=True)  # Blank: the exchange's own figure.
     tick_value = fields.product()
 
     previous_price = fields.figure()
@@ -162,7 +166,7 @@ class Position(models.Model):
     session = fields.bulk_key(Session)
     account = fields.bulk_key(Account)
     series = fields.bulk_key(Series)
-    opening_lots = models.BigIntegerField()
+    opening_lots = models.BigIntegerField()  # After any transfers.
     closing_lots = models.BigIntegerField()  # Below zero: short.
     variation_margin = models.BigIntegerField()
     fees = models.BigIntegerField()
@@ -222,6 +226,21 @@ class ClearedCash(models.Model):
         return f"{self.session} {self.movement}"
 
 
+class KeptName(models.Model):
+    """A member's name from this session on, so that a later change leaves earlier statements as they were."""
+
+    pk = models.CompositePrimaryKey("member", "session")
+    member = fields.bulk_key(Member)
+    session = models.ForeignKey(Session, on_delete=models.PROTECT, related_name="+")
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        triggers = _sealed_with_session()
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Seal(models.Model):
     """Closes a session. The hash covers its inputs, its results and the seal before it."""
 
@@ -234,3 +253,61 @@ class Seal(models.Model):
 
     def __str__(self) -> str:
         return self.hash
+
+
+class Waiver(models.Model):
+    """Leave, given ahead of a session, to pass one hold. It covers that cause and that attempt only."""
+
+    date = models.DateField()
+    attempt = models.PositiveSmallIntegerField()
+    check_name = models.CharField(max_length=32)
+    subject = models.TextField()  # holds.Hold.subject
+    reason = models.TextField()
+    granted_by = models.TextField()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.date} {self.check_name}"
+
+
+class Reversal(models.Model):
+    """Marks a session superseded. Its rows and seal stay, and reversing entries undo its postings."""
+
+    session = models.OneToOneField(Session, on_delete=models.PROTECT, primary_key=True, related_name="reversal")
+    reason = models.TextField()
+    reversed_at = models.DateTimeField()
+    reversed_by = models.TextField()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.session)
+
+
+class Transfer(models.Model):
+    """Lots moved between accounts at the prices of `after`. The session that follows that one books it."""
+
+    reference = fields.code()
+    key = fields.code()  # codes.fold(reference)
+    after = models.ForeignKey(Session, on_delete=models.PROTECT, related_name="transfers_after")
+    series = models.ForeignKey(Series, on_delete=models.PROTECT, related_name="+")
+    source = models.ForeignKey(Account, on_delete=models.PROTECT, related_name="+")
+    target = models.ForeignKey(Account, on_delete=models.PROTECT, related_name="+")
+    lots = models.BigIntegerField()  # Below zero: a short position.
+    price = fields.product()
+    reason = models.TextField()
+    made_at = models.DateTimeField()
+    made_by = models.TextField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_transfer_a_reference", fields=["key", "after"]),
+            models.CheckConstraint(name="transfer_is_sound", condition=~Q(lots=0) & ~Q(source=F("target"))),
+        ]
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return self.reference

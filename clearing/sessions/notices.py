@@ -1,10 +1,11 @@
 """What a reader of a session's figures should be told beside them."""
 
-from django.utils.translation import gettext as _
-
-from clearing.sessions.models import Settlement
-from exchange.core.amounts import plain
+from clearing.sessions import selectors
+from clearing.sessions.models import Reversal, Session, Settlement
+from exchange.core.words import _, figure
 from exchange.marketdata.rules import Fallback
+
+POSITIONS_NAMED = 10
 
 
 def fallbacks(settlement: Settlement) -> list[str]:
@@ -23,7 +24,7 @@ def fallbacks(settlement: Settlement) -> list[str]:
     return [
         sentence.format(
             series=settlement.series,
-            value=plain(getattr(settlement, name)),
+            value=figure(getattr(settlement, name)),
             day=getattr(settlement, f"{name}_date"),
             cause=causes[Fallback(fallback)],
         )
@@ -36,3 +37,21 @@ def over_limit(*, account: object, series: object, lots: int, limit: int | None)
     return _("{series}: the position of {account}, {lots}, is over the position limit of {limit}.").format(
         series=series, account=account, lots=lots, limit=limit
     )
+
+
+def of_session(session: Session) -> list[str]:
+    settlements = {row.series_id: row for row in selectors.settlements_of(session)}
+    said = [sentence for settlement in settlements.values() for sentence in fallbacks(settlement)]
+    over = selectors.positions_over_limit(session).order_by("account", "series")
+    named = list(over.values_list("account__code", "series_id", "closing_lots")[: POSITIONS_NAMED + 1])
+    for account, series_id, lots in named[:POSITIONS_NAMED]:
+        settlement = settlements[series_id]
+        said.append(over_limit(account=account, series=settlement.series, lots=lots, limit=settlement.position_limit))
+    if len(named) > POSITIONS_NAMED:
+        said.append(_("More positions are over their limit: see the report over-limit."))
+    return said
+
+
+def superseded(session: Session) -> list[str]:
+    sentence = _("Superseded: this session was reversed on {at}. Reason: {reason}")
+    return [sentence.format(at=row.reversed_at, reason=row.reason) for row in Reversal.objects.filter(session=session)]

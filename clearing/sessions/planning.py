@@ -6,19 +6,18 @@ from math import ceil, floor
 
 from django.db.models import Max, Model
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from clearing.cash.models import CashMovement
 from clearing.sessions import holds, rules, selectors
 from clearing.sessions.holds import Hold
-from clearing.sessions.models import Session, Settlement
+from clearing.sessions.models import Session, Settlement, Transfer
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import WorkingCalendar
 from exchange.calendars.services import calendar_covering
-from exchange.core.amounts import plain
 from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder
 from exchange.core.stamp import Stamp
+from exchange.core.words import _
 from exchange.futures import rules as futures_rules
 from exchange.futures import selectors as futures
 from exchange.futures.models import Series
@@ -26,8 +25,6 @@ from exchange.marketdata import selectors as marketdata
 from exchange.marketdata.rules import Lookup, find_fixing, find_rate
 from exchange.trades.models import Cancellation, Trade
 from fees.tariffs.selectors import tariff_on
-
-TRADES_NAMED_IN_A_HOLD = 20
 
 _SQL = SqlFolder("clearing.sessions")
 
@@ -58,6 +55,7 @@ def _new_session(day: date, previous: Session | None, calendar: WorkingCalendar,
         )
     return Session(
         date=day,
+        attempt=Session.objects.filter(date=day).count() + 1,
         previous=previous,
         next_day=calendar.after(day),
         calls_due=calendar.after(day, parameters.call_term_days),
@@ -72,6 +70,7 @@ def _new_session(day: date, previous: Session | None, calendar: WorkingCalendar,
         last_trade_id=_last_id(Trade),
         last_cancellation_id=_last_id(Cancellation),
         last_cash_id=_last_id(CashMovement),
+        last_transfer_id=_last_id(Transfer),
         run_at=stamp.at,
         run_by=stamp.actor,
     )
@@ -88,6 +87,7 @@ class _Planner:
         self._day = day = session.date
         self._calendar = calendar
         self._rates = marketdata.rates_up_to(day)
+        self._rate_feeds = marketdata.rate_feeds_up_to(day)
         self._staff_prices = marketdata.staff_prices_on(day)
         self._makers = futures.market_makers_on(day)
         self._turnover = {row[0]: rules.Turnover(*map(int, row[1:])) for row in _SQL.run("turnover", day=day)}
@@ -113,6 +113,7 @@ class _Planner:
             lots=turnover.lots,
         )
         self._value_tick(settlement, self._day, prefix="")
+        settlement.rate_feed = self._rate_feeds.get(settlement.rate_date, "")
         limits = self._limits(settlement, self._day)
         settlement.price_limit, settlement.position_limit = limits.price_limit, limits.position_limit
         if settlement.is_final:
@@ -175,18 +176,7 @@ class _Planner:
         allowed = (ceil((previous - limit) / tick), floor((previous + limit) / tick))
         trades = Trade.objects.filter(date=self._day, series=settlement.series, cancellation=None)
         beyond = trades.exclude(price_ticks__range=allowed).order_by("id")
-        count = beyond.count()
-        named = [f"{trade} @ {plain(trade.price_ticks * tick, 2)}" for trade in beyond[:TRADES_NAMED_IN_A_HOLD]]
-        self.holds.append(
-            holds.price_limit(
-                settlement.series,
-                self._day,
-                count=count,
-                examples=", ".join(named + ["…"] * (count > len(named))),
-                previous=plain(previous, 2),
-                limit=plain(limit, 2),
-            )
-        )
+        self.holds.append(holds.price_limit(settlement, beyond))
 
 
 def _keep(settlement: Settlement, name: str, found: Lookup) -> None:

@@ -2,9 +2,10 @@ from collections.abc import Iterable
 from dataclasses import astuple
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from clearing.sessions import selectors
-from clearing.sessions.models import AcceptedHold, Balance, Parameters, Position, Session
+from clearing.sessions.models import AcceptedHold, Balance, Parameters, Position, Reversal, Session, Transfer
 from clearing.sessions.selectors import settlements_of
 from exchange.core.amounts import RATE_PLACES, TICK_VALUE_PLACES, from_kopecks, padded, padded_or_none
 from exchange.core.reports import Report, Selection
@@ -52,24 +53,18 @@ def _balances(selection: Selection) -> Iterable[Row]:
             yield session.date, account, *map(from_kopecks, kopecks)
 
 
-def _calls(selection: Selection) -> Iterable[Row]:
-    for session in _sessions(selection):
-        called = Balance.objects.filter(session=session, margin_call__gt=0, **_of_account(selection))
-        rows = called.order_by("account__code").values_list(
-            "account__member__code", "account__code", "closing", "deposit_margin", "margin_call"
+def settlement_rows(session: Session, series_id: int | None = None) -> Iterable[Row]:
+    for row in settlements_of(session, series_id):
+        yield (
+            *(session.date, row.series.code, padded(row.price), row.price_source),
+            *(padded(row.tick_value, TICK_VALUE_PLACES), padded(row.rate, RATE_PLACES), row.rate_date),
+            *(padded_or_none(row.fixing), row.fixing_date, row.trades, row.lots, row.open_interest),
         )
-        for member, account, *kopecks in rows.iterator():
-            yield session.date, member, account, *map(from_kopecks, kopecks), session.calls_due
 
 
 def _settlements(selection: Selection) -> Iterable[Row]:
     for session in _sessions(selection):
-        for row in settlements_of(session, selection.series_id):
-            yield (
-                *(session.date, row.series.code, padded(row.price), row.price_source),
-                *(padded(row.tick_value, TICK_VALUE_PLACES), padded(row.rate, RATE_PLACES), row.rate_date),
-                *(padded_or_none(row.fixing), row.fixing_date, row.trades, row.lots, row.open_interest),
-            )
+        yield from settlement_rows(session, selection.series_id)
 
 
 def _over_limit(selection: Selection) -> Iterable[Row]:
@@ -89,7 +84,30 @@ def session_row(session: Session) -> Row:
 
 def _accepted_holds(selection: Selection) -> Iterable[Row]:
     accepted = AcceptedHold.objects.filter(session__in=_sessions(selection)).order_by("id")
-    return accepted.values_list("session__date", "check_name", "detail", "reason", "session__run_by")
+    return accepted.values_list("session__date", "check_name", "detail", "reason", "accepted_by")
+
+
+def _transfers(selection: Selection) -> Iterable[Row]:
+    transfers = Transfer.objects.filter(after__date__range=selection.days).select_related(
+        "after", "series", "source", "target"
+    )
+    for row in transfers.order_by("id"):
+        yield (
+            row.reference,
+            row.after.date,
+            row.series.code,
+            row.source.code,
+            row.target.code,
+            row.lots,
+            padded(row.price),
+            selectors.transfer_state(row),
+            row.reason,
+        )
+
+
+def _reversals(selection: Selection) -> Iterable[Row]:
+    reversals = Reversal.objects.filter(session__date__range=selection.days).order_by("session")
+    return reversals.values_list("session__date", "session__attempt", "reason", "reversed_at", "reversed_by")
 
 
 def _parameters(selection: Selection) -> Iterable[Row]:
@@ -99,7 +117,7 @@ def _parameters(selection: Selection) -> Iterable[Row]:
 
 MARGINS = Report(
     "margins",
-    "each account's day in each series",
+    _("each account's day in each series"),
     (
         *("date", "account", "series", "position", "settlement_price", "tick_value"),
         *("variation_margin", "fees", "deposit_margin"),
@@ -110,21 +128,14 @@ MARGINS = Report(
 )
 BALANCES = Report(
     "balances",
-    "each account's funds, day by day",
+    _("each account's funds, day by day"),
     ("date", "account", *Balance.FIGURES),
     _balances,
     by_account=True,
 )
-CALLS = Report(
-    "calls",
-    "margin calls and when they are due",
-    ("date", "member", "account", "closing", "deposit_margin", "margin_call", "due"),
-    _calls,
-    by_account=True,
-)
 SETTLEMENTS = Report(
     "settlements",
-    "settlement prices and what they rest on",
+    _("settlement prices and what they rest on"),
     (
         *("date", "series", "settlement_price", "price_source", "tick_value", "rate", "rate_date"),
         *("fixing", "fixing_date", "trades", "lots", "open_interest"),
@@ -134,7 +145,7 @@ SETTLEMENTS = Report(
 )
 OVER_LIMIT = Report(
     "over-limit",
-    "positions over their limit",
+    _("positions over their limit"),
     ("date", "account", "series", "position", "position_limit"),
     _over_limit,
     by_account=True,
@@ -142,19 +153,28 @@ OVER_LIMIT = Report(
 )
 SESSIONS = Report(
     "sessions",
-    "each session's totals and seal",
+    _("each session's totals and seal"),
     SESSION_COLUMNS,
     lambda selection: map(session_row, _sessions(selection)),
 )
 ACCEPTED_HOLDS = Report(
     "accepted-holds",
-    "holds that staff passed, and why",
+    _("holds that staff passed, and why"),
     ("date", "check", "detail", "reason", "by"),
     _accepted_holds,
 )
 PARAMETERS = Report(
     "parameters",
-    "the session's end, the margin multiplier and the term of a call",
+    _("the session's end, the margin multiplier and the term of a call"),
     ("effective_from", "session_end", "margin_multiplier", "call_term_days"),
     _parameters,
+)
+TRANSFERS = Report(
+    "transfers",
+    _("positions moved between accounts"),
+    ("reference", "date", "series", "from_account", "to_account", "lots", "price", "state", "reason"),
+    _transfers,
+)
+REVERSALS = Report(
+    "reversals", _("sessions that were reversed, and why"), ("date", "attempt", "reason", "at", "by"), _reversals
 )

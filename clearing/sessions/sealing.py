@@ -18,17 +18,17 @@ _SQL = SqlFolder("clearing.sessions")
 _SESSION_FIELDS = (
     *("date", "attempt", "previous_id", "next_day", "calls_due", "fixing_cut_off", "margin_multiplier"),
     *("fee_percent", "market_maker_share", "minimum_fee", "vat_percent"),
-    *("last_trade_id", "last_cancellation_id", "last_cash_id", "run_at", "run_by"),
+    *("last_trade_id", "last_cancellation_id", "last_cash_id", "last_transfer_id", "run_at", "run_by"),
 )
 _SETTLEMENT_FIELDS = (
     *("series_id", "series__code", "is_final", "lot_size", "underlying_quantity", "tick", "reference_price"),
-    *("market_maker_ids", "rate", "rate_date", "rate_fallback", "tick_value"),
+    *("market_maker_ids", "rate", "rate_date", "rate_fallback", "rate_feed", "tick_value"),
     *("previous_price", "price", "price_source", "price_limit", "position_limit"),
     *("fixing", "fixing_date", "fixing_fallback"),
     *("next_rate", "next_rate_date", "next_rate_fallback", "next_tick_value", "next_price_limit"),
     *("rate_days", "fixing_days", "limit_days", "trades", "lots", "open_interest"),
 )
-_TABLE_PARTS = ("trades", "cash", "positions", "balances", "postings")
+_TABLE_PARTS = ("trades", "transfers", "cash", "positions", "balances", "names", "postings")
 
 
 def compute_seal(session: Session) -> Seal:
@@ -39,6 +39,8 @@ def compute_seal(session: Session) -> Seal:
         parts[name] = _SQL.sha256(
             f"seal_{name}",
             session_id=session.pk,
+            previous_id=session.previous_id,
+            last_transfer_id=session.last_transfer_id,
             day=session.date,
             last_trade_id=session.last_trade_id,
             last_cancellation_id=session.last_cancellation_id,
@@ -51,7 +53,7 @@ def _inputs(session: Session) -> list[object]:
     return [
         list(Session.objects.filter(pk=session.pk).values_list(*_SESSION_FIELDS)),
         list(session.settlements.order_by("series_id").values_list(*_SETTLEMENT_FIELDS)),
-        list(session.accepted_holds.order_by("id").values_list("check_name", "detail", "reason")),
+        list(session.accepted_holds.order_by("id").values_list("check_name", "detail", "reason", "accepted_by")),
     ]
 
 

@@ -1,17 +1,20 @@
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import Count, Q, QuerySet, Sum
+from django.utils import timezone
 
-from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement
+from clearing.sessions import rules
+from clearing.sessions.holds import Hold
+from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement, Transfer, Waiver
 from exchange.core.amounts import from_kopecks
 from exchange.trades.models import Trade
 
 
 def standing_sessions() -> QuerySet[Session]:
     """The sessions that make up the books, in date order."""
-    return Session.objects.order_by("date")
+    return Session.objects.filter(reversal=None).order_by("date")
 
 
 def latest_session() -> Session | None:
@@ -20,6 +23,11 @@ def latest_session() -> Session | None:
 
 def parameters_on(day: date) -> Parameters | None:
     return Parameters.objects.filter(effective_from__lte=day).order_by("effective_from").last()
+
+
+def fixing_cut_off(day: date) -> datetime | None:
+    parameters, zone = parameters_on(day), timezone.get_default_timezone()
+    return rules.fixing_cut_off(day=day, session_end=parameters.session_end, zone=zone) if parameters else None
 
 
 def settlements_of(session: Session, series_id: int | None = None) -> QuerySet[Settlement]:
@@ -34,6 +42,27 @@ def cleared_trades(session: Session) -> QuerySet[Trade]:
         date=session.date,
         id__lte=session.last_trade_id,
     )
+
+
+def booked_transfers(session: Session) -> QuerySet[Transfer]:
+    return Transfer.objects.filter(after=session.previous_id, id__lte=session.last_transfer_id).order_by("id")
+
+
+def transfer_state(transfer: Transfer) -> str:
+    if standing_sessions().filter(previous=transfer.after_id).exists():
+        return "booked"
+    return "pending" if standing_sessions().filter(pk=transfer.after_id).exists() else "lapsed"
+
+
+def waivers(session: Session) -> dict[tuple[str, str], Waiver]:
+    """By check and subject."""
+    granted = Waiver.objects.filter(date=session.date, attempt=session.attempt)
+    return {(waiver.check_name, waiver.subject): waiver for waiver in granted}
+
+
+def unwaived(session: Session, holds: list[Hold]) -> list[Hold]:
+    waived = waivers(session)
+    return [hold for hold in holds if not (hold.can_accept and (hold.check, hold.subject) in waived)]
 
 
 def positions_over_limit(session: Session) -> QuerySet[Position]:
@@ -79,6 +108,12 @@ class StandingSessions:
         latest = latest_session()
         return latest.date if latest else None
 
+    def fixing_cut_off(self, day: date) -> datetime | None:
+        return fixing_cut_off(day)
+
+    def last_price(self, series_id: int) -> Decimal | None:
+        return self._settlements().filter(series=series_id).order_by("session").values_list("price", flat=True).last()
+
     def used_rate(self, day: date) -> bool:
         return self._settlements().filter(rate_days__contains=[day]).exists()
 
@@ -89,7 +124,8 @@ class StandingSessions:
         return self._settlements().filter(series=series_id, limit_days__contains=[effective_from]).exists()
 
     def used_account(self, account_id: int) -> bool:
-        return Balance.objects.filter(session__in=standing_sessions(), account=account_id).exists()
+        # Superseded sessions count too: their statements and seals name the account's owner.
+        return Balance.objects.filter(session__in=Session.objects.all(), account=account_id).exists()
 
     def used_cash(self, movement_id: int) -> bool:
         return ClearedCash.objects.filter(session__in=standing_sessions(), movement=movement_id).exists()

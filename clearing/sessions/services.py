@@ -2,14 +2,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, time
 
+from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
-from clearing.sessions import selectors
+from clearing.sessions import activity, selectors
 from clearing.sessions.holds import Acceptance, Held, Hold
-from clearing.sessions.models import AcceptedHold, Parameters, Session
-from clearing.sessions.planning import plan_session
+from clearing.sessions.models import AcceptedHold, Parameters, Session, Waiver
+from clearing.sessions.planning import Plan, plan_session
+from clearing.sessions.rules import Check
 from clearing.sessions.steps import steps
+from exchange.audit import services as audit
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import ONE_DAY
 from exchange.calendars.services import calendar_covering
@@ -18,6 +20,7 @@ from exchange.core.locks import books_locked
 from exchange.core.progress import Progress, silent
 from exchange.core.sql import set_for_transaction
 from exchange.core.stamp import Stamp
+from exchange.core.words import _, local
 from exchange.futures.selectors import earliest_trading_day
 
 NO_ACCEPTANCE = Acceptance()
@@ -40,10 +43,16 @@ def install_standard_parameters(*, effective_from: date) -> None:
             )
 
 
-def due_days(*, through: date, stamp: Stamp) -> list[date]:
-    """Working days not yet cleared, from the earliest first trading day up to `through` or today."""
+def next_session_day() -> date | None:
+    """The first working day that is not cleared, which may be still to come. None until there is a series."""
     latest = selectors.latest_session()
     first = latest.date + ONE_DAY if latest else earliest_trading_day()
+    return calendar_covering(Calendar.BELARUS, [first]).on_or_after(first) if first else None
+
+
+def due_days(*, through: date, stamp: Stamp) -> list[date]:
+    """Working days not yet cleared, from the earliest first trading day up to `through` or today."""
+    first = next_session_day()
     if first is None:
         raise Refused(_("There is nothing to clear yet: import the series first."))
     last = min(through, timezone.localdate(stamp.at))
@@ -60,21 +69,74 @@ def clear_day(
         _require_next(day, stamp)
         set_for_transaction(_SESSION_SETTINGS)
         work = steps()
-        progress(f"{day}: " + _("checks"), 0, len(work) + 1)
+        progress(f"{local(day)}: " + _("checks"), 0, len(work) + 1)
         plan = plan_session(day=day, previous=selectors.latest_session(), stamp=stamp)
-        if standing := [hold for hold in plan.holds if not acceptance.covers(hold)]:
-            raise Held(day, standing)
-        if plan.holds and not acceptance.reason.strip():
-            raise Refused(_("Accepting a hold needs a reason."))
+        accepted = _accepted_holds(plan, acceptance, stamp)
         plan.session.save()
-        AcceptedHold.objects.bulk_create(
-            AcceptedHold(session=plan.session, check_name=hold.check, detail=hold.detail, reason=acceptance.reason)
-            for hold in plan.holds
-        )
+        for hold in AcceptedHold.objects.bulk_create(accepted):
+            audit.record(stamp, "hold.passed", day, check=hold.check_name, cause=hold.detail, reason=hold.reason)
         for done, (name, step) in enumerate(work, 1):
-            progress(f"{day}: {name}", done, len(work) + 1)
+            progress(f"{local(day)}: {name}", done, len(work) + 1)
+            activity.announce(day, done, len(work) + 1)
             step(plan)
+        audit.record(stamp, "session.cleared", day, attempt=plan.session.attempt, seal=plan.session.seal.hash)
     return Cleared(plan.session, plan.holds)
+
+
+def _accepted_holds(plan: Plan, acceptance: Acceptance, stamp: Stamp) -> list[AcceptedHold]:
+    """A row for each of the plan's holds, or `Held` unless every one is accepted or waived."""
+    waivers = selectors.waivers(plan.session)
+    accepted, standing = [], []
+    for hold in plan.holds:
+        if hold.can_accept and (waiver := waivers.get((hold.check, hold.subject))):
+            reason, actor = waiver.reason, waiver.granted_by
+        elif acceptance.covers(hold):
+            reason, actor = acceptance.reason, stamp.actor
+        else:
+            standing.append(hold)
+            continue
+        if not reason.strip():
+            raise Refused(_("Accepting a hold needs a reason."))
+        accepted.append(
+            AcceptedHold(
+                session=plan.session, check_name=hold.check, detail=hold.detail, reason=reason, accepted_by=actor
+            )
+        )
+    if standing:
+        raise Held(plan.session.date, standing)
+    return accepted
+
+
+def next_plan(*, stamp: Stamp) -> Plan | None:
+    """What the next due session would find if it ran now."""
+    day = next_session_day()
+    if day is None or day > timezone.localdate(stamp.at):
+        return None
+    return plan_session(day=day, previous=selectors.latest_session(), stamp=stamp)
+
+
+def waive_hold(*, day: date, attempt: int, subject: str, reason: str, stamp: Stamp) -> Hold:
+    """Let the coming session pass a hold that it has now, whoever runs it."""
+    with books_locked():
+        plan = next_plan(stamp=stamp)
+        holds = plan.holds if plan and (plan.session.date, plan.session.attempt) == (day, attempt) else []
+        hold = next((hold for hold in holds if hold.subject == subject and hold.can_accept), None)
+        if hold is None:
+            raise Refused(_("The session of {day} no longer has that hold.").format(day=day))
+        Waiver.objects.create(
+            date=day, attempt=attempt, check_name=hold.check, subject=subject, reason=reason, granted_by=stamp.actor
+        )
+        audit.record(stamp, "hold.accepted", day, check=hold.check, cause=hold.detail, reason=reason)
+    return hold
+
+
+def rehearse_day(*, day: date, stamp: Stamp) -> selectors.Totals | None:
+    """The totals that the session would give with its holds accepted. Nothing is stored."""
+    with books_locked():
+        cleared = clear_day(day=day, stamp=stamp, acceptance=Acceptance(frozenset(Check), "dry run"))
+        totals = selectors.totals(cleared.session) if cleared else None
+        transaction.set_rollback(True)
+    return totals
 
 
 def clear_through(

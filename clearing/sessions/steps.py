@@ -5,8 +5,6 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
 from clearing.ledger import services as ledger
 from clearing.sessions import postings
 from clearing.sessions.models import Session, Settlement
@@ -15,6 +13,7 @@ from clearing.sessions.sealing import compute_seal
 from exchange.core.amounts import ZERO, exact, plain, to_kopecks
 from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder
+from exchange.core.words import _
 from fees.tariffs import rules as fees
 
 _SQL = SqlFolder("clearing.sessions")
@@ -91,4 +90,5 @@ def _settle_funds(plan: Plan) -> None:
 
 
 def _seal(plan: Plan) -> None:
+    _SQL.run("keep_names", session_id=plan.session.pk)
     compute_seal(plan.session).save(force_insert=True)

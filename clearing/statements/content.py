@@ -16,6 +16,8 @@ class Heading:
     date: date
     currency: str
     seal: str
+    attempt: int
+    status: str  # "issued", or "superseded" once its session is reversed.
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class PositionLine:
 
     series: str
     opening_position: int
+    transferred: int
     position: int
     previous_price: Decimal
     settlement_price: Decimal
@@ -54,6 +57,7 @@ class PositionLine:
     fixing_date: date | None
     rate: Decimal
     rate_date: date
+    rate_source: str
     tick: Decimal
     tick_value: Decimal
     reference_price: Decimal
@@ -75,6 +79,14 @@ class TradeLine:
 
 
 @dataclass(frozen=True)
+class TransferLine:
+    reference: str
+    series: str
+    transferred: int  # The change in this account's position.
+    price: Decimal
+
+
+@dataclass(frozen=True)
 class Terms:
     fee_percent: Decimal
     market_maker_share: Decimal
@@ -89,5 +101,6 @@ class Statement:
     cash: list[CashLine]
     positions: list[PositionLine]
     trades: list[TradeLine]
+    transfers: list[TransferLine]
     terms: Terms
     notes: list[str]

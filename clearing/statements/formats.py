@@ -5,13 +5,23 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields
 from typing import IO, Any
 
-from django.utils.translation import gettext as _
 from djmoney.money import Money
 
-from clearing.statements.content import CashLine, Funds, Heading, PositionLine, Statement, Terms, TradeLine
+from clearing.statements.content import (
+    CashLine,
+    Funds,
+    Heading,
+    PositionLine,
+    Statement,
+    Terms,
+    TradeLine,
+    TransferLine,
+)
+from exchange.core.labels import label, word
 from exchange.core.tables import Cell, as_json, as_readable, table_lines, text_stream, write_csv
+from exchange.core.words import _
 
-_SECTIONS = (Heading, Funds, CashLine, PositionLine, TradeLine, Terms)
+_SECTIONS = (Heading, Funds, CashLine, PositionLine, TradeLine, TransferLine, Terms)
 CSV_COLUMNS = (
     "record",
     *dict.fromkeys(part.name for section in _SECTIONS for part in fields(section)),
@@ -31,6 +41,7 @@ def write_json(stream: IO[bytes], statement: Statement) -> None:
         "cash": [_cells(line) for line in statement.cash],
         "positions": [_cells(line) for line in statement.positions],
         "trades": [_cells(line) for line in statement.trades],
+        "transfers": [_cells(line) for line in statement.transfers],
         "terms": _cells(statement.terms),
         "notes": statement.notes,
     }
@@ -47,6 +58,7 @@ def write_flat_csv(stream: IO[bytes], statement: Statement) -> None:
         "cash": statement.cash,
         "position": statement.positions,
         "trade": statement.trades,
+        "transfer": statement.transfers,
         "terms": [statement.terms],
     }
     rows: list[dict[str, Cell]] = [
@@ -64,12 +76,14 @@ def write_text(stream: IO[bytes], statement: Statement) -> None:
 
 def _text_lines(statement: Statement) -> Iterator[str]:
     heading, funds = statement.heading, statement.funds
-    yield _("Margin statement of {account} for {day}").format(account=heading.account, day=heading.date)
+    yield _("Margin statement of {account} for {day}").format(account=heading.account, day=heading.date) + (
+        f" ({word(heading.status)})" if heading.status == "superseded" else ""
+    )
     yield f"{heading.member_name} ({heading.member}). " + _("Amounts in BYN, prices in USD a lot.")
     figures = {name: as_readable(cell) for name, cell in _cells(funds).items() if cell is not None}
     yield ""
     for name, figure in figures.items():
-        yield f"{name.replace('_', ' ').capitalize():<18}{figure:>{max(map(len, figures.values()))}}"
+        yield f"{label(name):<22}{figure:>{max(map(len, figures.values()))}}"
     positions = statement.positions
     yield from _table(_("Cash"), statement.cash)
     yield from _table(
@@ -88,6 +102,7 @@ def _text_lines(statement: Statement) -> Iterator[str]:
         "rate",
         "tick_value",
     )
+    yield from _table(_("Transfers"), statement.transfers)
     yield from _table(_("Trades"), statement.trades)
     yield ""
     yield from statement.notes

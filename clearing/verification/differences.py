@@ -1,10 +1,8 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
-from exchange.core.amounts import plain
 from exchange.core.errors import Refused
+from exchange.core.words import _, figure
 
 
 class Difference(Refused):
@@ -14,7 +12,7 @@ class Difference(Refused):
 
 def mismatch(name: str, stored: object, expected: object) -> str:
     def shown(value: object) -> object:
-        return plain(value, 2) if isinstance(value, Decimal) else value
+        return figure(value, 2) if isinstance(value, Decimal) else value
 
     return _("{name} is {stored}, but should be {expected}").format(
         name=name, stored=shown(stored), expected=shown(expected)

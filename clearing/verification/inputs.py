@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 
-from django.utils.translation import gettext as _
-
 from clearing.sessions import rules
 from clearing.sessions.models import Session, Settlement
-from clearing.sessions.selectors import cleared_trades, parameters_on
+from clearing.sessions.selectors import cleared_trades, fixing_cut_off, parameters_on
 from clearing.verification.differences import Difference, require_fields
+from exchange.calendars.models import Calendar
+from exchange.calendars.rules import WorkingCalendar
+from exchange.calendars.selectors import stored_calendar
+from exchange.core.words import _
 from exchange.futures import rules as futures_rules
 from exchange.futures import selectors as futures
 from exchange.marketdata import selectors as marketdata
-from exchange.marketdata.rules import Quote
+from exchange.marketdata.rules import Lookup, find_fixing, find_rate
 from fees.tariffs.selectors import tariff_on
 
 
@@ -20,7 +22,8 @@ def place_of(session: Session, *parts: object) -> str:
 
 
 def check_inputs(session: Session, previous: Session | None, settlements: Mapping[int, Settlement]) -> None:
-    _check_session(session, previous)
+    calendar = stored_calendar(Calendar.BELARUS)
+    _check_session(session, previous, calendar)
     live = {series.pk: series for series in futures.live_series(session.date)}
     if live.keys() != settlements.keys():
         raise Difference(place_of(session), _("it did not settle exactly the series that were live"))
@@ -37,13 +40,13 @@ def check_inputs(session: Session, previous: Session | None, settlements: Mappin
             "trades": traded.trades,
             "lots": traded.lots,
             **_limits(session, settlement),
-            **_tick_values(session, settlement),
+            **_tick_values(session, settlement, calendar),
             **_price(session, settlement, traded),
         }
         require_fields(place_of(session, series), settlement, expected)
 
 
-def _check_session(session: Session, previous: Session | None) -> None:
+def _check_session(session: Session, previous: Session | None, calendar: WorkingCalendar) -> None:
     tariff, parameters = tariff_on(session.date), parameters_on(session.date)
     if session.previous_id != (previous.pk if previous else None):
         raise Difference(place_of(session), _("the session before it is gone"))
@@ -51,6 +54,8 @@ def _check_session(session: Session, previous: Session | None) -> None:
         raise Difference(place_of(session), _("its tariff or parameters are gone"))
     expected = {
         **{name: getattr(tariff, name) for name in ("fee_percent", "market_maker_share", "vat_percent")},
+        "date": calendar.after(previous.date) if previous else futures.earliest_trading_day(),
+        "fixing_cut_off": fixing_cut_off(session.date),
         "minimum_fee": tariff.minimum_fee.amount,
         "margin_multiplier": parameters.margin_multiplier,
     }
@@ -79,24 +84,36 @@ def _limits(session: Session, settlement: Settlement) -> dict[str, object]:
     return expected
 
 
-def _tick_values(session: Session, settlement: Settlement) -> dict[str, object]:
-    rates = marketdata.rates_up_to(session.date)
+def _found(name: str, lookup: Lookup) -> dict[str, object]:
+    return {name: lookup.value, f"{name}_date": lookup.day, f"{name}_fallback": lookup.fallback or ""}
+
+
+def _tick_values(session: Session, settlement: Settlement, calendar: WorkingCalendar) -> dict[str, object]:
+    # Only the records that the session consulted: a value that it lacked may have arrived since.
+    rates = {day: rate for day, rate in marketdata.rates_up_to(session.date).items() if day in settlement.rate_days}
+    first_day = settlement.series.first_trading_day
+    wanted = {"": futures_rules.rate_day(day=session.date, first_trading_day=first_day, calendar=calendar)}
     expected: dict[str, object] = {}
-    for prefix in ("",) if settlement.is_final else ("", "next_"):
-        rate = expected[f"{prefix}rate"] = rates.get(getattr(settlement, f"{prefix}rate_date"))
-        expected[f"{prefix}tick_value"] = rate and futures_rules.tick_value(
-            rate=rate, underlying_quantity=settlement.underlying_quantity, tick=settlement.tick
+    for prefix, day in (wanted if settlement.is_final else wanted | {"next_": session.date}).items():
+        found = find_rate(day=day, rates=rates, calendar=calendar)
+        expected |= _found(f"{prefix}rate", found)
+        expected[f"{prefix}tick_value"] = found.value and futures_rules.tick_value(
+            rate=found.value, underlying_quantity=settlement.underlying_quantity, tick=settlement.tick
         )
     return expected
 
 
 def _price(session: Session, settlement: Settlement, turnover: rules.Turnover) -> dict[str, object]:
     if settlement.is_final:
-        fixings = marketdata.fixings_up_to(settlement.series.instrument_id, session.date)
-        fixing = fixings.get(settlement.fixing_date or session.date, Quote(None)).price
-        return {
-            "fixing": fixing,
-            "price": fixing and rules.final_price(fixing=fixing, lot_size=settlement.lot_size),
+        stored = marketdata.fixings_up_to(settlement.series.instrument_id, session.date)
+        found = find_fixing(
+            day=session.date,
+            fixings={day: quote for day, quote in stored.items() if day in settlement.fixing_days},
+            cut_off=session.fixing_cut_off,
+            london=stored_calendar(Calendar.LONDON),
+        )
+        return _found("fixing", found) | {
+            "price": found.value and rules.final_price(fixing=found.value, lot_size=settlement.lot_size)
         }
     price, source = rules.daily_price(
         staff_price=marketdata.staff_prices_on(session.date).get(settlement.series_id),

@@ -5,16 +5,17 @@ from contextlib import closing
 from itertools import groupby
 from operator import itemgetter
 
-from django.utils.translation import gettext as _
-
 from clearing.cash import rules as cash
 from clearing.ledger.models import LedgerAccount, Purpose
-from clearing.ledger.rules import Entry
+from clearing.ledger.rules import Entry, reversal_key
+from clearing.ledger.selectors import entries
 from clearing.sessions.models import Session
 from clearing.sessions.postings import KINDS
 from clearing.verification.differences import Difference, mismatch
+from clearing.verification.inputs import place_of
 from exchange.core.amounts import BYN, from_kopecks, to_kopecks
 from exchange.core.sql import SqlFolder
+from exchange.core.words import _
 
 _SQL = SqlFolder("clearing.verification")
 
@@ -51,24 +52,23 @@ def _check_posting(place: str, entry: Entry, leg_count: int, digest: str) -> Non
 def check_cash() -> None:
     bank_id = exchange_account_ids()[Purpose.BANK]
     for reference, key, revision, day, amount, funds_id, replaced, *digests in _SQL.stream("cash"):
-        posted, undone = (
-            cash.entry(
-                key=key,
-                revision=revision,
-                day=day,
-                kopecks=to_kopecks(amount),
-                funds_id=funds_id or 0,
-                bank_id=bank_id,
-                undo=undo,
-            ).digest
-            for undo in (False, True)
+        entry = cash.entry(
+            key=key, revision=revision, day=day, kopecks=to_kopecks(amount), funds_id=funds_id or 0, bank_id=bank_id
         )
-        if digests != [posted, undone if replaced else None]:
+        if digests != [entry.digest, entry.reversal().digest if replaced else None]:
             raise Difference(_("Payment {reference}").format(reference=reference), _("the ledger does not match it"))
 
 
-def check_totals(sessions: Sequence[Session]) -> None:
-    keys = [session.posting_key(kind) for session in sessions for kind in KINDS]
+def check_reversal(session: Session) -> None:
+    keys = [session.posting_key(kind) for kind in KINDS]
+    expected = {entry.reversal().digest for entry in entries(keys)}
+    if {entry.digest for entry in entries(map(reversal_key, keys))} != expected:
+        raise Difference(place_of(session), _("it is marked reversed, but the ledger does not undo it"))
+
+
+def check_totals(sessions: Sequence[Session], superseded: Sequence[Session]) -> None:
+    keys = [session.posting_key(kind) for session in (*sessions, *superseded) for kind in KINDS]
+    keys += [reversal_key(session.posting_key(kind)) for session in superseded for kind in KINDS]
     for (key,) in _SQL.run("stray_postings", session_keys=keys):
         raise Difference(_("Posting {key}").format(key=key), _("no session or payment accounts for it"))
     ids = [session.pk for session in sessions]

@@ -9,17 +9,16 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from clearing.cash.models import CashMovement
 from clearing.ledger.models import LedgerAccount, Posting, Purpose
 from clearing.sessions import postings, rules
-from clearing.sessions.models import Balance, Position, Session, Settlement
+from clearing.sessions.models import Balance, Position, Session, Settlement, Transfer
 from clearing.verification.differences import Difference, mismatch, require_fields
 from clearing.verification.inputs import place_of
 from clearing.verification.ledger import exchange_account_ids
 from exchange.core.amounts import BYN, ZERO, from_kopecks, to_kopecks
 from exchange.core.sql import STREAM_ROWS, SqlFolder
+from exchange.core.words import _
 from exchange.futures.models import Series
 from exchange.members.models import Account
 
@@ -73,8 +72,14 @@ class Recomputation:
         positions = Position.objects.order_by("account_id", "series_id")
         opening = positions.filter(session=self._session.previous_id).exclude(closing_lots=0)
         stored = positions.filter(session=self._session)
+        transferred = [
+            (account_id, transfer.series_id, lots)
+            for transfer in Transfer.objects.filter(after=self._session.previous_id)
+            for account_id, lots in ((transfer.source_id, -transfer.lots), (transfer.target_id, transfer.lots))
+        ]
         return heapq.merge(
             tagged(_OPENING, opening.values_list("account_id", "series_id", "closing_lots").iterator(STREAM_ROWS)),
+            tagged(_OPENING, (row for row in sorted(transferred))),
             tagged(_SIDE, _SQL.stream("sides", day=self._session.date)),
             tagged(_STORED, stored.values_list("account_id", "series_id", *_LOTS, *_MONEY).iterator(STREAM_ROWS)),
             key=itemgetter(0, 1),
@@ -83,7 +88,7 @@ class Recomputation:
     def _position(self, series_id: int, openings: list[Figures], sides: list[Figures]) -> Figures | None:
         if not openings and not sides:
             return None
-        settled, opening = self._settlements[series_id], openings[0][0] if openings else 0
+        settled, opening = self._settlements[series_id], sum(lots for (lots,) in openings)
         margin = rules.variation_margin(
             opening=opening,
             sides=[rules.Side(side[0], side[1] * settled.tick) for side in sides],

@@ -1,17 +1,18 @@
 from dataclasses import dataclass
 
-from django.utils.translation import gettext as _
-
 from clearing.sessions.models import Seal, Session
 from clearing.sessions.sealing import compute_seal
 from clearing.sessions.selectors import settlements_of, standing_sessions
 from clearing.verification import ledger
-from clearing.verification.differences import Difference
+from clearing.verification.differences import Difference, mismatch
 from clearing.verification.inputs import check_inputs, place_of
 from clearing.verification.results import Recomputation
 from exchange.core import guards
+from exchange.core.codes import fold
 from exchange.core.locks import snapshot
 from exchange.core.progress import Progress, silent
+from exchange.core.words import _
+from exchange.members.models import Account, Member
 from exchange.trades.models import Trade
 
 
@@ -36,8 +37,13 @@ def verify(*, progress: Progress = silent) -> Verified:
             check_inputs(session, previous, settlements)
             Recomputation(session, settlements).check()
             previous, seal = session, _check_seal(session)
+        superseded = list(Session.objects.exclude(reversal=None).order_by("id"))
+        for session in superseded:  # Their inputs may have been corrected since, so they are not recomputed.
+            _check_seal(session)
+            ledger.check_reversal(session)
         _check_no_trade_was_missed(sessions)
-        ledger.check_totals(sessions)
+        ledger.check_totals(sessions, superseded)
+        _check_keys()
         _check_guards()
     return Verified(len(sessions), postings, seal)
 
@@ -58,6 +64,14 @@ def _check_no_trade_was_missed(sessions: list[Session]) -> None:
         passed = Trade.objects.filter(date__lte=sessions[-1].date, cancellation=None)
         for trade in passed.exclude(date__in=[session.date for session in sessions]).order_by("id")[:1]:
             raise Difference(_("Trade {code}").format(code=trade), _("its day was passed with no session"))
+
+
+def _check_keys() -> None:
+    """Files and commands find an account by its key, so a swapped key would send money astray."""
+    for model in (Account, Member):
+        for code, key in model.objects.values_list("code", "key"):
+            if key != fold(code):
+                raise Difference(code, mismatch("key", key, fold(code)))
 
 
 def _check_guards() -> None:

@@ -35,6 +35,7 @@ class Migration(migrations.Migration):
                 ("last_trade_id", models.BigIntegerField()),
                 ("last_cancellation_id", models.IntegerField()),
                 ("last_cash_id", models.BigIntegerField()),
+                ("last_transfer_id", models.IntegerField()),
                 ("run_at", models.DateTimeField()),
                 ("run_by", models.TextField()),
                 (
@@ -43,6 +44,99 @@ class Migration(migrations.Migration):
                         null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="clearing.session"
                     ),
                 ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Waiver",
+            fields=[
+                ("id", models.AutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("attempt", models.PositiveSmallIntegerField()),
+                ("check_name", models.CharField(max_length=32)),
+                ("subject", models.TextField()),
+                ("reason", models.TextField()),
+                ("granted_by", models.TextField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Parameters",
+            fields=[
+                ("id", models.AutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("effective_from", models.DateField(unique=True)),
+                ("session_end", models.TimeField()),
+                ("margin_multiplier", models.DecimalField(decimal_places=9, max_digits=21)),
+                ("call_term_days", models.PositiveSmallIntegerField()),
+                (
+                    "file_import",
+                    models.ForeignKey(
+                        blank=True,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="intake.fileimport",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "parameters",
+            },
+        ),
+        migrations.CreateModel(
+            name="ParametersEvent",
+            fields=[
+                ("pgh_id", models.AutoField(primary_key=True, serialize=False)),
+                ("pgh_created_at", models.DateTimeField(auto_now_add=True)),
+                ("pgh_label", models.TextField(help_text="The event label.")),
+                ("id", models.IntegerField()),
+                ("effective_from", models.DateField()),
+                ("session_end", models.TimeField()),
+                ("margin_multiplier", models.DecimalField(decimal_places=9, max_digits=21)),
+                ("call_term_days", models.PositiveSmallIntegerField()),
+                (
+                    "file_import",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        related_query_name="+",
+                        to="intake.fileimport",
+                    ),
+                ),
+                (
+                    "pgh_obj",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="events",
+                        to="clearing.parameters",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Reversal",
+            fields=[
+                (
+                    "session",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="reversal",
+                        serialize=False,
+                        to="clearing.session",
+                    ),
+                ),
+                ("reason", models.TextField()),
+                ("reversed_at", models.DateTimeField()),
+                ("reversed_by", models.TextField()),
             ],
         ),
         migrations.CreateModel(
@@ -104,6 +198,34 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.DO_NOTHING,
                         related_name="+",
                         to="clearing.session",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="KeptName",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "member", "session", blank=True, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="members.member",
+                    ),
+                ),
+                (
+                    "session",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="clearing.session"
                     ),
                 ),
             ],
@@ -179,6 +301,7 @@ class Migration(migrations.Migration):
                 ("check_name", models.CharField(max_length=32)),
                 ("detail", models.TextField()),
                 ("reason", models.TextField()),
+                ("accepted_by", models.TextField()),
                 (
                     "session",
                     models.ForeignKey(
@@ -205,6 +328,7 @@ class Migration(migrations.Migration):
                 ("rate", models.DecimalField(decimal_places=9, max_digits=21)),
                 ("rate_date", models.DateField()),
                 ("rate_fallback", models.CharField(blank=True, max_length=16)),
+                ("rate_feed", models.CharField(blank=True, max_length=16)),
                 ("tick_value", models.DecimalField(decimal_places=24, max_digits=60)),
                 ("previous_price", models.DecimalField(decimal_places=9, max_digits=21)),
                 ("price", models.DecimalField(decimal_places=24, max_digits=60)),
@@ -240,35 +364,122 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="Parameters",
+            name="Transfer",
             fields=[
                 ("id", models.AutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("effective_from", models.DateField(unique=True)),
-                ("session_end", models.TimeField()),
-                ("margin_multiplier", models.DecimalField(decimal_places=9, max_digits=21)),
-                ("call_term_days", models.PositiveSmallIntegerField()),
+                ("reference", models.CharField(db_collation="C", max_length=64)),
+                ("key", models.CharField(db_collation="C", max_length=64)),
+                ("lots", models.BigIntegerField()),
+                ("price", models.DecimalField(decimal_places=24, max_digits=60)),
+                ("reason", models.TextField()),
+                ("made_at", models.DateTimeField()),
+                ("made_by", models.TextField()),
                 (
-                    "file_import",
+                    "after",
                     models.ForeignKey(
-                        blank=True,
-                        db_index=False,
-                        editable=False,
-                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="intake.fileimport",
+                        related_name="transfers_after",
+                        to="clearing.session",
+                    ),
+                ),
+                (
+                    "series",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="futures.series"
+                    ),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.account"
+                    ),
+                ),
+                (
+                    "target",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.account"
                     ),
                 ),
             ],
-            options={
-                "verbose_name_plural": "parameters",
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("call_term_days__gt", 0), ("margin_multiplier__gt", 0)),
-                        name="parameters_positive",
-                    )
-                ],
-            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="waiver",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            RAISE integrity_constraint_violation\n            USING MESSAGE = TG_TABLE_NAME || ' is append-only: ' || TG_OP || ' is refused';\n        ",
+                    hash="7d19161d1ee6ddff5e494162ab599b0107256b79",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_ecef8",
+                    table="clearing_waiver",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="parameters",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("call_term_days__gt", 0), ("margin_multiplier__gt", 0)), name="parameters_positive"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="parameters",
+            trigger=pgtrigger.compiler.Trigger(
+                name="insert_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func='INSERT INTO "clearing_parametersevent" ("call_term_days", "effective_from", "file_import_id", "id", "margin_multiplier", "pgh_created_at", "pgh_label", "pgh_obj_id", "session_end") VALUES (NEW."call_term_days", NEW."effective_from", NEW."file_import_id", NEW."id", NEW."margin_multiplier", NOW(), \'insert\', NEW."id", NEW."session_end"); RETURN NULL;',
+                    hash="02652aa62c3a9ec2615eabb2391c2681c8be55f2",
+                    operation="INSERT",
+                    pgid="pgtrigger_insert_insert_e5a90",
+                    table="clearing_parameters",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="parameters",
+            trigger=pgtrigger.compiler.Trigger(
+                name="update_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.* IS DISTINCT FROM NEW.*)",
+                    func='INSERT INTO "clearing_parametersevent" ("call_term_days", "effective_from", "file_import_id", "id", "margin_multiplier", "pgh_created_at", "pgh_label", "pgh_obj_id", "session_end") VALUES (NEW."call_term_days", NEW."effective_from", NEW."file_import_id", NEW."id", NEW."margin_multiplier", NOW(), \'update\', NEW."id", NEW."session_end"); RETURN NULL;',
+                    hash="44f446d19a929ab03c540edee5988aae9a9c9412",
+                    operation="UPDATE",
+                    pgid="pgtrigger_update_update_304f4",
+                    table="clearing_parameters",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="parametersevent",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="07413899a99db6b8910033bec37eaa5fa855af30",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_b1f17",
+                    table="clearing_parametersevent",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reversal",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            RAISE integrity_constraint_violation\n            USING MESSAGE = TG_TABLE_NAME || ' is append-only: ' || TG_OP || ' is refused';\n        ",
+                    hash="5de1ef7647195cf7af7535880ad04d90715ce3c7",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_16fad",
+                    table="clearing_reversal",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="seal",
@@ -316,6 +527,38 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_append_only_cadab",
                     table="clearing_position",
                     when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="keptname",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            RAISE integrity_constraint_violation\n            USING MESSAGE = TG_TABLE_NAME || ' is append-only: ' || TG_OP || ' is refused';\n        ",
+                    hash="cd35dd6be233682da6160ba0e6295f39f44c25f3",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_48ef5",
+                    table="clearing_keptname",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="keptname",
+            trigger=pgtrigger.compiler.Trigger(
+                name="until_sealed",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offending bigint;",
+                    func="\n            EXECUTE $query$ SELECT count(*) FROM (SELECT FROM clearing_seal WHERE session_id IN (SELECT DISTINCT session_id FROM inserted)) AS found $query$ INTO offending;\n            IF offending > 0 THEN\n                RAISE integrity_constraint_violation USING MESSAGE = TG_TABLE_NAME || ': the session is sealed';\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="509d9c337f3f392d2c10bf6baecbaaa1df7464ce",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_until_sealed_3715c",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="clearing_keptname",
+                    when="AFTER",
                 ),
             ),
         ),
@@ -496,6 +739,34 @@ class Migration(migrations.Migration):
                     referencing="REFERENCING NEW TABLE AS inserted ",
                     table="clearing_settlement",
                     when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="transfer",
+            constraint=models.UniqueConstraint(fields=("key", "after"), name="one_transfer_a_reference"),
+        ),
+        migrations.AddConstraint(
+            model_name="transfer",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("lots", 0), _negated=True), models.Q(("source", models.F("target")), _negated=True)
+                ),
+                name="transfer_is_sound",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="transfer",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            RAISE integrity_constraint_violation\n            USING MESSAGE = TG_TABLE_NAME || ' is append-only: ' || TG_OP || ' is refused';\n        ",
+                    hash="b1f2e7d9311967c67f278537729ab4f77a2d951c",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_db3cd",
+                    table="clearing_transfer",
+                    when="BEFORE",
                 ),
             ),
         ),

@@ -26,6 +26,12 @@ WITH terms AS MATERIALIZED (
     SELECT account_id, series_id, closing_lots, 0, 0, 0
     FROM clearing_position
     WHERE session_id = %(previous_id)s AND closing_lots <> 0
+    UNION ALL
+    -- A transfer is at the previous settlement price, so it only changes who opens the day with the lots.
+    SELECT side.account_id, series_id, side.lots, 0, 0, 0
+    FROM clearing_transfer AS transfer,
+    LATERAL (VALUES (source_id, -transfer.lots), (target_id, transfer.lots)) AS side (account_id, lots)
+    WHERE after_id = %(previous_id)s
 ), netted AS (
     SELECT account_id, series_id, sum(opening_lots)::bigint AS opening_lots,
            sum(opening_lots)::bigint + sum(lots) AS closing_lots, sum(cost_ticks) AS cost_ticks, sum(fee) AS fees

@@ -1,13 +1,12 @@
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from clearing.verification.services import verify
 from exchange.core.commands import TroyCommand, progress_bar
+from exchange.core.words import _
 
 
 class Command(TroyCommand):
-    help = (
+    help = _(
         "Recompute every session from its trades and market data, and check the ledger, the seals and the\n"
         "database's guards. Exits 1 and names the first difference. It changes nothing."
     )
@@ -21,4 +20,6 @@ class Command(TroyCommand):
             )
         )
         if result.latest:
-            self.stdout.write(_("Seal of {day}: {seal}").format(day=result.latest.session, seal=result.latest.hash))
+            self.stdout.write(
+                _("Seal of {day}: {seal}").format(day=result.latest.session.date, seal=result.latest.hash)
+            )

@@ -1,0 +1,55 @@
+"""Telling members, and staff, when a call opens, is met or goes overdue."""
+
+from collections import defaultdict
+from datetime import datetime
+from functools import partial
+
+from clearing.calls.rules import State
+from clearing.calls.selectors import Call, calls_of, current_sessions
+from clearing.sessions.models import Session
+from clearing.sessions.selectors import latest_session
+from exchange.core.words import _
+from exchange.members.models import Member
+from exchange.notices.services import Message, notify, notify_staff
+
+ACCOUNTS_LISTED = 100
+
+
+def queue_call_notices(*, at: datetime) -> None:
+    """Safe to repeat: each notice has a key. Calls from before the latest session's term are old news."""
+    latest = latest_session()
+    if latest is None:
+        return
+    addresses = dict(Member.objects.exclude(email="").values_list("id", "email"))
+    for session in current_sessions(latest):
+        by_state: dict[State, list[Call]] = defaultdict(list)
+        for call in calls_of(session):
+            by_state[call.state].append(call)
+        for state in (State.OPEN, State.OVERDUE, State.MET):
+            _notify(session, state, by_state[state], addresses, at)
+
+
+def _notify(session: Session, state: State, calls: list[Call], addresses: dict[int, str], at: datetime) -> None:
+    key = f"call:{session.date}:{session.attempt}:{state}"
+    if calls and state != State.MET:
+        notify_staff(key=key, compose=partial(_message, state, calls), at=at)
+    # A member's calls open and go overdue together, but are met one by one.
+    groups: dict[tuple[int, str], list[Call]] = defaultdict(list)
+    for call in calls:
+        if call.member_id in addresses:
+            groups[call.member_id, call.account if state == State.MET else call.member].append(call)
+    for (member_id, whose), own in groups.items():
+        notify(key=f"{key}:{whose}", address=addresses[member_id], compose=partial(_message, state, own), at=at)
+
+
+def _message(state: State, calls: list[Call]) -> Message:
+    subject = {
+        State.OPEN: _("Margin call of {day}: pay by the session of {due}"),
+        State.MET: _("Margin call of {day} is met"),
+        State.OVERDUE: _("Margin call of {day} is overdue"),
+    }[state]
+    line = _("{account}: called {called} BYN, paid {paid} BYN.")
+    lines = [line.format(account=call.account, called=call.called, paid=call.paid) for call in calls[:ACCOUNTS_LISTED]]
+    if len(calls) > ACCOUNTS_LISTED:
+        lines.append(_("And {count} more.").format(count=len(calls) - ACCOUNTS_LISTED))
+    return Message(subject.format(day=calls[0].day, due=calls[0].due), "\n".join(lines))

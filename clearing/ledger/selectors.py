@@ -1,0 +1,18 @@
+from collections.abc import Iterable
+
+from clearing.ledger.models import Leg, Posting
+from clearing.ledger.rules import Entry
+
+
+def entries(keys: Iterable[str]) -> list[Entry]:
+    """What was posted under those of the keys that exist."""
+    return [
+        Entry(
+            posting.key,
+            posting.kind,
+            posting.date,
+            list(Leg.objects.filter(posting=posting).values_list("account_id", "kopecks")),
+            posting.currency,
+        )
+        for posting in Posting.objects.filter(key__in=list(keys)).order_by("id")
+    ]

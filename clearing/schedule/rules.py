@@ -1,0 +1,21 @@
+"""When the unattended day does what. Times are Minsk's."""
+
+from datetime import date, datetime, time, timedelta
+
+from exchange.calendars.rules import ONE_DAY
+
+# The silver fixing is at noon in London, and the National Bank sets tomorrow's rate after midday too.
+FETCH_FROM = time(14)
+FETCH_EVERY = timedelta(minutes=15)
+
+
+def last_due_day(*, now: datetime, cut_off: datetime) -> date:
+    """Today once its fixing cut-off has passed; until then, yesterday."""
+    return now.date() if now >= cut_off else now.date() - ONE_DAY
+
+
+def should_fetch(*, now: datetime, next_session: date, cut_off: datetime, last_fetch: datetime | None) -> bool:
+    """While a session is waiting: every quarter of an hour, and once more as soon as the cut-off passes."""
+    if next_session > now.date() or (next_session == now.date() and now.time() < FETCH_FROM and now < cut_off):
+        return False
+    return last_fetch is None or now - last_fetch >= FETCH_EVERY or last_fetch < cut_off <= now

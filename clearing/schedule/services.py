@@ -1,0 +1,124 @@
+"""One tick of the unattended day.
+
+A tick looks at the books and does whatever is due, so a missed, late or repeated one does no harm.
+"""
+
+import hashlib
+import logging
+from datetime import date, datetime
+from functools import partial
+
+from django.db.models import Max
+from django.utils import timezone
+
+from clearing.calls.services import queue_call_notices
+from clearing.cash.models import CashMovement
+from clearing.schedule import rules, selectors
+from clearing.schedule.models import Heartbeat, Run
+from clearing.schedule.runs import one_line, perform_runs
+from clearing.sessions import selectors as sessions
+from clearing.sessions.holds import Held
+from clearing.sessions.services import clear_day, next_plan, next_session_day
+from exchange.core.locks import alone
+from exchange.core.stamp import Stamp
+from exchange.core.words import _
+from exchange.feeds import selectors as feed_selectors
+from exchange.feeds import services as feeds
+from exchange.feeds.models import Feed
+from exchange.notices.services import Message, notify_staff, send_queued
+
+ACTOR = "troy:schedule"
+ALERTS_LISTED = 20
+
+log = logging.getLogger("troy.schedule")
+
+
+def advance(*, now: datetime) -> None:
+    """One reading of the clock serves every step, so a session never follows a fetch made before its cut-off."""
+    now = timezone.localtime(now)
+    Heartbeat.objects.update_or_create(pk=1, defaults={"at": now})
+    with alone("schedule") as mine:
+        if not mine:
+            return
+        for step in (_fetch, perform_runs, _clear, _tell_of_calls, _tell_of_alerts, send_queued):
+            try:
+                step(now=now)
+            except Exception as error:  # One broken step must not stop the rest, least of all the mail about it.
+                log.exception("schedule.failed", extra={"step": step.__name__})
+                _tell_of_failure(f"{step.__name__}:{now.date()}", one_line(error), now)
+
+
+def _fetch(now: datetime) -> None:
+    for feed in filter(feeds.base_url, Feed):
+        day, cut_off, last = next_session_day(), sessions.fixing_cut_off(now.date()), feed_selectors.last_round(feed)
+        if (
+            day
+            and cut_off
+            and rules.should_fetch(now=now, next_session=day, cut_off=cut_off, last_fetch=last[0].at if last else None)
+        ):
+            failures = feeds.fetch_feed(feed=feed, stamp=Stamp(ACTOR, now)).failures
+            if failures:
+                notify_staff(key=f"fetch:{feed}:{now.date()}", compose=partial(_fetch_failed, feed, failures), at=now)
+
+
+def _fetch_failed(feed: Feed, failures: list[str]) -> Message:
+    advice = _("Troy will keep trying. You can also upload a file, or enter the value by hand.")
+    return Message(_("A feed failed: {feed}").format(feed=feed.label), "\n".join([*failures, advice]))
+
+
+def _clear(now: datetime) -> None:
+    """Missed days first, in order."""
+    cut_off = sessions.fixing_cut_off(now.date())
+    while cut_off and (day := next_session_day()) and day <= rules.last_due_day(now=now, cut_off=cut_off):
+        if selectors.awaits_staff(day):
+            return
+        try:
+            clear_day(day=day, stamp=Stamp(ACTOR, now))
+        except Held as held:
+            causes = hashlib.sha256(repr([(hold.check, hold.subject) for hold in held.holds]).encode()).hexdigest()
+            notify_staff(key=f"held:{day}:{causes[:16]}", compose=partial(_held, day, Stamp(ACTOR, now)), at=now)
+            return
+        except Exception as error:
+            Run.objects.update_or_create(
+                date=day,
+                requested_by=ACTOR,
+                state=Run.State.FAILED,
+                error=one_line(error),
+                defaults={"requested_at": now},
+            )
+            raise
+
+
+def _held(day: date, stamp: Stamp) -> Message:
+    plan = next_plan(stamp=stamp)  # Afresh, so that the holds are in this reader's language.
+    lines = [f"{hold.check}: {hold.detail}" for hold in sessions.unwaived(plan.session, plan.holds)] if plan else []
+    advice = _("Nothing was posted. The Today page has a button for each hold.")
+    return Message(_("The session of {day} is held").format(day=day), "\n".join([*lines, "", advice]))
+
+
+def _tell_of_calls(now: datetime) -> None:
+    latest = sessions.latest_session()
+    books = f"{latest.pk if latest else 0}:{CashMovement.objects.aggregate(last=Max('id'))['last']}"
+    if not Heartbeat.objects.filter(calls_told_for=books).exists():
+        queue_call_notices(at=now)
+        Heartbeat.objects.update(calls_told_for=books)
+
+
+def _tell_of_alerts(now: datetime) -> None:
+    """Also of those that `troy fetch` raised."""
+    alerts = feed_selectors.open_alerts().order_by("-id")[:ALERTS_LISTED]
+    if alerts:
+        notify_staff(
+            key=f"alerts:{alerts[0].raised_at.isoformat()}",
+            compose=lambda: Message(
+                _("A feed's values need a look"), "\n".join(map(feed_selectors.alert_sentence, alerts))
+            ),
+            at=now,
+        )
+
+
+def _tell_of_failure(key: str, cause: str, at: datetime) -> None:
+    def compose() -> Message:
+        return Message(_("The schedule failed"), cause + "\n" + _("The step was not stored, and will be tried again."))
+
+    notify_staff(key=f"failed:{key}", compose=compose, at=at)
