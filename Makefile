@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+MESSAGES := config/locale/ru/LC_MESSAGES/django
 READY := .venv/.ready
 
-.PHONY: setup demo test lint bench lock
+.PHONY: setup demo serve test lint bench lock messages
 
 setup: $(READY)
 
@@ -20,8 +21,13 @@ $(READY): requirements.lock pyproject.toml
 demo: setup
 	@sh fixtures/demo.sh
 
+serve: setup
+	@sh fixtures/demo.sh serve $(ARGS)
+
+# The suite starts `troy` hundreds of times, so Python must be allowed its bytecode cache.
 test: setup
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	@sh tests/install-browser.sh
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 # The checks import the settings, which create a data folder: give them one that is thrown away.
 lint: setup
@@ -38,3 +44,10 @@ bench: setup
 lock: setup
 	$(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
 		--extra dev pyproject.toml --output-file requirements.lock
+
+# Needs GNU gettext. The compiled catalogue is committed, so that an install from git needs no such tool.
+messages: setup
+	@export TROY_HOME="$$(mktemp -d)"; trap 'rm -rf "$$TROY_HOME"' EXIT; \
+		$(BIN)/troy makemessages --locale ru --no-location --no-obsolete --no-wrap --ignore tests \
+		&& sed -i.old '/^"POT-Creation-Date/d' $(MESSAGES).po && rm $(MESSAGES).po.old \
+		&& msgfmt --check-format --output-file $(MESSAGES).mo $(MESSAGES).po

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from clearing.calls import reports as calls
 from clearing.cash.importers import CashImporter
 from clearing.ledger import reports as ledger
 from clearing.sessions import reports as sessions
 from clearing.sessions.importers import ParametersImporter
+from exchange.audit import reports as audit
 from exchange.calendars import reports as calendars
 from exchange.calendars.importers import CalendarImporter
+from exchange.feeds import reports as feeds
 from exchange.futures import reports as futures
 from exchange.futures.importers.instruments import InstrumentImporter
 from exchange.futures.importers.limits import LimitImporter
@@ -19,9 +22,10 @@ from exchange.marketdata.importers.fixings import FixingImporter
 from exchange.marketdata.importers.prices import PriceImporter
 from exchange.marketdata.importers.rates import RateImporter
 from exchange.members import reports as members
-from exchange.members.importers import AccountImporter
+from exchange.members.importers import AccountImporter, MemberImporter
 from exchange.trades import reports as trades
 from exchange.trades.importers import TradeImporter
+from exchange.users import reports as users
 from fees.tariffs import reports as tariffs
 from fees.tariffs.importers import TariffImporter
 
@@ -29,16 +33,18 @@ from fees.tariffs.importers import TariffImporter
 _IMPORTERS: tuple[type[Importer[Any]], ...] = (
     *(AccountImporter, SeriesImporter, LimitImporter, MarketMakerImporter, RateImporter, FixingImporter),
     *(CashImporter, TradeImporter, PriceImporter),
-    *(CalendarImporter, InstrumentImporter, TariffImporter, ParametersImporter),
+    *(MemberImporter, CalendarImporter, InstrumentImporter, TariffImporter, ParametersImporter),
 )
 IMPORTERS = {importer.kind: importer for importer in _IMPORTERS}
 
 REPORTS = {
     report.name: report
     for report in (
-        *(futures.SERIES, sessions.MARGINS, sessions.BALANCES, sessions.CALLS, sessions.SETTLEMENTS),
+        *(futures.SERIES, sessions.MARGINS, sessions.BALANCES, calls.CALLS, sessions.SETTLEMENTS),
         *(sessions.SESSIONS, sessions.OVER_LIMIT, sessions.ACCEPTED_HOLDS, ledger.LEDGER, trades.TRADES),
         *(members.ACCOUNTS, futures.LIMITS, futures.MARKET_MAKERS, marketdata.RATES, marketdata.FIXINGS),
         *(calendars.CALENDAR, futures.INSTRUMENTS, tariffs.TARIFFS, sessions.PARAMETERS),
+        *(marketdata.PRICES, sessions.TRANSFERS, sessions.REVERSALS, members.MEMBERS),
+        *(feeds.FETCHES, feeds.ALERTS, users.USERS, audit.AUDIT),
     )
 }

@@ -1,39 +1,55 @@
 """The `troy` command: Django's management commands behind a front page of our own."""
 
 import difflib
+import gettext
 import io
 import os
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
-OVERVIEW = """\
-usage: troy COMMAND [options]
+from django.core.exceptions import ImproperlyConfigured
 
-Troy clears gold and silver futures: files in, daily clearing, margin statements out.
-
-commands:
-  init        create or upgrade the database
-  import      load a CSV or XLSX file, all or nothing
-  clear       run the clearing session of a day, or all that are due
-  report      print series, margins, balances, margin calls and more
-  statement   print an account's margin statement for a day
-  trade       cancel a trade that is not yet cleared
-  verify      recompute every session, balance and seal
-  dbshell     open psql on the database
-  stop        stop the embedded database
-
-a first day:
-  troy init
-  troy import accounts accounts.csv     (then series, rates, cash, trades)
-  troy clear 2025-02-03
-  troy statement M1-H 2025-02-03
-
-`troy COMMAND --help` explains a command. Data lives in TROY_HOME, or at DATABASE_URL if that is set.
-Exit status: 0 done, 1 refused or held, 2 wrong usage.
-"""
+from config import environment
 
 # What a shell reports for a command ended by SIGINT and by SIGPIPE.
 INTERRUPTED, PIPE_CLOSED = 130, 141
+
+
+def overview() -> str:
+    # Translated without Django, whose settings would create the data folder.
+    _ = gettext.translation("django", Path(__file__).parent / "locale", [environment.language()], fallback=True).gettext
+    commands = {
+        "init": _("create or upgrade the database"),
+        "serve": _("run the console, the worker and the schedule"),
+        "user": _("add or change someone who signs in"),
+        "import": _("load a CSV or XLSX file, all or nothing"),
+        "fetch": _("read rates or fixings from their feed"),
+        "clear": _("run the clearing session of a day, or all that are due"),
+        "report": _("print series, margins, balances, margin calls and more"),
+        "statement": _("print an account's margin statement for a day"),
+        "trade": _("cancel a trade that is not yet cleared"),
+        "transfer": _("move a position to another account"),
+        "reverse": _("reverse the latest session"),
+        "calendar": _("confirm a year of a calendar"),
+        "verify": _("recompute every session, balance and seal"),
+        "backup": _("write everything to one file"),
+        "restore": _("load a backup into an empty database"),
+        "dbshell": _("open psql on the database"),
+        "stop": _("stop the embedded servers"),
+    }
+    return "\n".join(
+        [
+            "usage: troy COMMAND [options]\n",
+            _("Troy clears gold and silver futures: files in, daily clearing, margin statements out.") + "\n",
+            *(f"  {name:<11} {summary}" for name, summary in commands.items()),
+            "\n"
+            + _(
+                "`troy COMMAND --help` explains a command. Data lives in TROY_HOME, or at DATABASE_URL if that is set."
+            ),
+            _("Exit status: 0 done, 1 refused or held, 2 wrong usage.") + "\n",
+        ]
+    )
 
 
 def main() -> None:
@@ -43,6 +59,9 @@ def main() -> None:
     try:
         status = _run(sys.argv[1:])
         sys.stdout.flush()
+    except ImproperlyConfigured as error:
+        sys.stderr.write(f"{error}\n")
+        status = 1
     except KeyboardInterrupt:
         sys.stderr.write("\nInterrupted. The step under way was not stored.\n")
         status = INTERRUPTED
@@ -56,10 +75,10 @@ def main() -> None:
 def _run(arguments: list[str]) -> int:
     match arguments:
         case []:
-            sys.stderr.write(OVERVIEW)
+            sys.stderr.write(overview())
             return 2
         case ["help" | "--help" | "-h"]:
-            sys.stdout.write(OVERVIEW)
+            sys.stdout.write(overview())
             return 0
         case ["version" | "--version"]:
             sys.stdout.write(f"troy {version('troy-clearing')}\n")
@@ -71,19 +90,18 @@ def _run(arguments: list[str]) -> int:
 
 def _dispatch(name: str, arguments: list[str]) -> int:
     import django
-    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import get_commands, load_command_class
+    from django.utils.translation import gettext as _
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
-    try:
-        django.setup()
-        commands = get_commands()
-        if name not in commands:
-            guess = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(name, commands, 1))
-            sys.stderr.write(f"troy has no command {name!r}.{guess} See troy --help.\n")
-            return 2
-        load_command_class(commands[name], name).run_from_argv(["troy", name, *arguments])
-    except ImproperlyConfigured as error:
-        sys.stderr.write(f"{error}\n")
-        return 1
+    django.setup()
+    commands = get_commands()
+    if name not in commands:
+        guesses = (
+            _("Did you mean {name}?").format(name=close) for close in difflib.get_close_matches(name, commands, 1)
+        )
+        said = [_("troy has no command {name}.").format(name=repr(name)), *guesses, _("See troy --help.")]
+        sys.stderr.write(" ".join(said) + "\n")
+        return 2
+    load_command_class(commands[name], name).run_from_argv(["troy", name, *arguments])
     return 0

@@ -1,9 +1,11 @@
 """What the settings take from the environment and from the data folder."""
 
+import json
 import os
 import secrets
 import tempfile
 from pathlib import Path
+from urllib.parse import SplitResult, urlsplit
 
 import platformdirs
 from django.core.exceptions import ImproperlyConfigured
@@ -46,3 +48,52 @@ def _create_token(path: Path) -> None:
             os.link(draft.name, path)
         except FileExistsError:
             return
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, default).strip()
+
+
+def seconds(name: str, default: float) -> float:
+    try:
+        value = float(text(name) or default)
+    except ValueError:
+        value = 0
+    if not 0 < value < 86_400:
+        raise ImproperlyConfigured(f"{name} must be a number of seconds, above zero and under a day.")
+    return value
+
+
+def url(name: str, *schemes: str, default: str = "") -> SplitResult:
+    """Empty if the variable is set to nothing."""
+    try:
+        parts = urlsplit(text(name, default).rstrip("/"))
+        sound = not parts.geturl() or (parts.scheme in schemes and (parts.hostname or parts.path) and parts.port != 0)
+    except ValueError:
+        sound = False
+    if not sound:
+        raise ImproperlyConfigured(
+            f"{name} must be an address that starts with {' or '.join(f'{s}://' for s in schemes)}."
+        )
+    return parts
+
+
+def headers(name: str) -> dict[str, str]:
+    try:
+        given = json.loads(text(name) or "{}")
+    except ValueError:
+        given = None
+    if not isinstance(given, dict) or not all(
+        isinstance(v, str) and (k + v).isascii() and (k + v).isprintable() for k, v in given.items()
+    ):
+        raise ImproperlyConfigured(f'{name} must be a JSON object, such as {{"Authorization": "Bearer …"}}.')
+    return given
+
+
+def language() -> str:
+    """Of the command line, and of pages for a browser that asks for neither language."""
+    locale = text("LC_ALL") or text("LC_MESSAGES") or text("LANG")
+    chosen = text("TROY_LANGUAGE").lower() or ("ru" if locale.startswith(("ru", "be_")) else "en")
+    if chosen not in ("ru", "en"):
+        raise ImproperlyConfigured("TROY_LANGUAGE must be ru or en.")
+    return chosen

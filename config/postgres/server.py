@@ -1,22 +1,17 @@
 """Creates, starts and stops the embedded PostgreSQL of one data folder."""
 
-import fcntl
-import hashlib
 import os
 import pwd
 import shutil
 import signal
-import stat
 import subprocess
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
 import psutil
 
-from config.environment import private_token
+from config import runtime
 from config.postgres import binaries
 from exchange.core.errors import Refused
 
@@ -44,15 +39,15 @@ class EmbeddedServer:
 
     @cached_property
     def socket_folder(self) -> Path:
-        # A socket's path is limited to about 100 bytes, which a data folder's may exceed. The path keeps
-        # copies of a folder apart; the token, a new folder from a deleted one whose server still runs.
-        identity = private_token(self.home / "instance-id").encode() + bytes(self.home)
-        return Path(os.environ.get("TROY_RUN_DIR") or "/tmp", f"troy-{hashlib.sha256(identity).hexdigest()[:16]}")
+        return runtime.socket_folder(self.home)
+
+    def is_running(self) -> bool:
+        return self._process() is not None
 
     def start(self) -> None:
         if self._is_ready():
             return
-        with self._lock():
+        with runtime.exclusively(self.home / "postgres.lock"):
             if self._process() and not self._is_ready():
                 self._wait_while_running(until_ready=True)
             if self._is_ready():
@@ -63,19 +58,13 @@ class EmbeddedServer:
 
     def stop(self) -> bool:
         """Shut down cleanly, rolling back open transactions. False if the server was not running."""
-        with self._lock():
+        with runtime.exclusively(self.home / "postgres.lock"):
             process = self._process()
             if process:
                 process.send_signal(signal.SIGINT)
                 self._wait_while_running(until_ready=False)
             shutil.rmtree(self.socket_folder, ignore_errors=True)
         return process is not None
-
-    @contextmanager
-    def _lock(self) -> Iterator[None]:
-        with (self.home / "postgres.lock").open("w") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
-            yield
 
     def _pid_file_line(self, index: int) -> str:
         try:
@@ -123,15 +112,7 @@ class EmbeddedServer:
 
     def _make_private_folder(self, folder: Path) -> None:
         owner = self._stand_in.pw_uid if self._stand_in else os.geteuid()
-        try:
-            folder.mkdir(mode=0o700)
-            os.chown(folder, owner, -1)
-        except FileExistsError:
-            found = folder.lstat()
-            if found.st_uid != owner or found.st_mode != stat.S_IFDIR | 0o700:
-                raise Refused(f"{folder} is not a private folder of the database's user. Remove it.") from None
-        except OSError as error:
-            raise Refused(f"Cannot create {folder}: {error.strerror}.") from error
+        runtime.make_private_folder(folder, owner)
 
     def _create(self) -> None:
         # Built aside and renamed, so that an interrupted first start leaves no half-made database.

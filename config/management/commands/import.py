@@ -6,41 +6,37 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from django.utils.translation import gettext as _
-
 from config.catalogue import IMPORTERS
 from exchange.core.commands import TroyCommand, progress_bar
 from exchange.core.errors import Refused
+from exchange.core.words import _
 from exchange.intake.importer import Options
 from exchange.intake.reader import MAX_FILE_MB
 from exchange.intake.services import import_file
 
 
 class Command(TroyCommand):
-    help = (
+    help = _(
         "Load a CSV or XLSX file, all or nothing. Rows that are already stored are skipped.\n"
         "Files saved by Russian-locale Excel or 1C, with Russian headers too, are read as they are."
     )
-    epilog = "\n".join(
+    details = "\n  ".join(
         [
-            "kinds and their columns ([optional]):",
-            *(f"  {kind:<14} {importer.layouts[0]}" for kind, importer in IMPORTERS.items()),
-            "",
-            "examples:",
-            "  troy import trades trades.csv",
-            "  troy import rates corrected.xlsx --replace --dry-run",
+            _("kinds and their columns ([optional]):"),
+            *(f"{kind:<14} {importer.layouts[0]}" for kind, importer in IMPORTERS.items()),
         ]
     )
+    examples = ("troy import trades trades.csv", "troy import rates corrected.xlsx --replace --dry-run")
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("kind", metavar="KIND", choices=list(IMPORTERS), help="what the file holds; see below")
+        parser.add_argument("kind", metavar="KIND", choices=list(IMPORTERS), help=_("what the file holds; see below"))
         parser.add_argument("file", metavar="FILE", type=Path)
-        parser.add_argument("--dry-run", action="store_true", help="check the file and store nothing")
-        parser.add_argument("--replace", action="store_true", help="correct stored rows that no session has used")
+        parser.add_argument("--dry-run", action="store_true", help=_("check the file and store nothing"))
+        parser.add_argument("--replace", action="store_true", help=_("correct stored rows that no session has used"))
         parser.add_argument(
             "--confirm",
             action="store_true",
-            help="take a jump of over 30%% in a rate or fixing, or a limit at short notice",
+            help=_("take a large jump in a rate or fixing, or a limit at short notice"),
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -55,7 +51,7 @@ class Command(TroyCommand):
                 stamp=self.stamp(),
                 progress=progress,
             )
-        for warning in outcome.warnings:
+        for warning in (outcome.notes if options["dry_run"] else []) + outcome.warnings:
             self.say(f"{name}: {warning}")
         summary = (
             _("{file}: {added} to add, {replaced} to replace, {skipped} already stored. Dry run: nothing was stored.")

@@ -3,14 +3,14 @@ from typing import Any
 from django.conf import settings
 from django.db import connection
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from config.installation import install
 from exchange.core.commands import TroyCommand, require_schema
+from exchange.core.words import _
 
 
 class Command(TroyCommand):
-    help = "Create or upgrade the database, with GOLD, SILV, the standard tariff and the calendars. Safe to repeat."
+    help = _("Create or upgrade the database, with GOLD, SILV, the standard tariff and the calendars. Safe to repeat.")
     needs_schema = False
 
     def handle(self, *args: Any, **options: Any) -> None:

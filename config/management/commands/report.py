@@ -3,40 +3,34 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from config.catalogue import REPORTS
 from exchange.core.commands import TroyCommand, add_output_arguments, day_argument, output_to
 from exchange.core.locks import snapshot
 from exchange.core.reports import Selection
 from exchange.core.tables import WRITERS
+from exchange.core.words import _
 from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 
 
 class Command(TroyCommand):
-    help = "Print a report. Amounts are in BYN and prices in USD a lot."
-    epilog = "\n".join(
-        [
-            "reports:",
-            *(f"  {name:<15} {report.summary}" for name, report in REPORTS.items()),
-            "",
-            "examples:",
-            "  troy report balances --from 2025-02-03 --to 2025-02-07",
-            "  troy report margins --account M1-H --format xlsx --output margins.xlsx",
-        ]
+    help = _("Print a report. Amounts are in BYN and prices in USD a lot.")
+    details = "\n  ".join([_("reports:"), *(f"{name:<15} {report.summary}" for name, report in REPORTS.items())])
+    examples = (
+        "troy report balances --from 2025-02-03 --to 2025-02-07",
+        "troy report margins --account M1-H --format xlsx --output margins.xlsx",
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("name", metavar="NAME", choices=list(REPORTS), help="which report; see below")
+        parser.add_argument("name", metavar="NAME", choices=list(REPORTS), help=_("which report; see below"))
         parser.add_argument(
-            "--from", dest="first_day", metavar="DATE", type=day_argument, default=date.min, help="first day"
+            "--from", dest="first_day", metavar="DATE", type=day_argument, default=date.min, help=_("first day")
         )
         parser.add_argument(
-            "--to", dest="last_day", metavar="DATE", type=day_argument, default=date.max, help="last day"
+            "--to", dest="last_day", metavar="DATE", type=day_argument, default=date.max, help=_("last day")
         )
-        parser.add_argument("--account", help="only this account")
-        parser.add_argument("--series", help="only this series")
+        parser.add_argument("--account", help=_("only this account"))
+        parser.add_argument("--series", help=_("only this series"))
         add_output_arguments(parser, WRITERS)
 
     def handle(self, *args: Any, **options: Any) -> None:

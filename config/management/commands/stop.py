@@ -1,16 +1,21 @@
 from typing import Any
 
 from django.conf import settings
-from django.utils.translation import gettext as _
 
 from config.postgres.server import EmbeddedServer
+from config.serving.broker import EmbeddedValkey
+from config.serving.supervisor import stop_supervisors
 from exchange.core.commands import TroyCommand
+from exchange.core.words import _
 
 
 class Command(TroyCommand):
-    help = "Stop the embedded database of this data folder. The next command starts it again."
+    help = _(
+        "Stop `troy serve` and the embedded servers of this data folder. The next command starts the database again."
+    )
     needs_schema = False
 
     def handle(self, *args: Any, **options: Any) -> None:
-        stopped = EmbeddedServer(settings.TROY_HOME).stop()
-        self.say(_("The database has stopped.") if stopped else _("No embedded database was running."))
+        home = settings.TROY_HOME
+        stopped = [stop_supervisors(home), EmbeddedValkey(home).stop(), EmbeddedServer(home).stop()]
+        self.say(_("Troy has stopped.") if any(stopped) else _("Nothing was running."))

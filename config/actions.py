@@ -1,0 +1,174 @@
+"""Everything that the console can change. All but trades wait for a second person."""
+
+import io
+from datetime import date
+
+from clearing.sessions.corrections import reverse_session, transfer_position, transfer_sentence
+from clearing.sessions.services import waive_hold
+from config.catalogue import IMPORTERS
+from exchange.approvals.actions import Action, Effect
+from exchange.calendars.models import Calendar
+from exchange.calendars.services import confirm_year
+from exchange.core.codes import Code
+from exchange.core.labels import label, word
+from exchange.core.stamp import Stamp
+from exchange.core.tables import as_readable
+from exchange.core.words import _
+from exchange.futures.selectors import series_by_code
+from exchange.intake.importer import Options
+from exchange.intake.services import import_file, shown_cells
+from exchange.members.selectors import account_by_code
+from exchange.trades.services import cancel_trade
+from exchange.users import services as users
+from exchange.users.models import User
+
+
+class Import(Action):
+    """A file, or a form's single row made into one."""
+
+    @property
+    def needs_approval(self) -> bool:
+        return bool(self.payload["kind"] != "trades")
+
+    @property
+    def title(self) -> str:
+        return f"{label('kind:' + self.payload['kind'])}: {self.payload['name']}"
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        importer = IMPORTERS[self.payload["kind"]]
+        options = Options(replace=self.payload["replace"], confirm=self.payload["confirm"])
+        outcome = import_file(
+            importer=importer, stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
+        )
+        layout = importer.layouts[0]
+        rows = []
+        for change in outcome.first_changes:
+            new, old = shown_cells(layout, change.new), shown_cells(layout, change.old or change.new)
+            rows.append([(cell, before if before != cell else None) for cell, before in zip(new, old, strict=True)])
+        counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
+        confirmed = [_("The author has confirmed any large jump or short notice in it.")] if options.confirm else []
+        return Effect([counts, *outcome.notes], [*outcome.warnings, *confirmed], list(layout.names), rows)
+
+
+class CancelTrade(Action):
+    @property
+    def needs_approval(self) -> bool:
+        return False
+
+    @property
+    def title(self) -> str:
+        return _("Cancel trade {code}").format(code=self.payload["trade_id"])
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        cancelled = cancel_trade(code=self.payload["trade_id"], reason=self.payload["reason"], stamp=stamp)
+        said = _("Trade {code} is cancelled.") if cancelled else _("Trade {code} was already cancelled.")
+        return Effect([said.format(code=self.payload["trade_id"])])
+
+
+class _OfSession(Action):
+    @property
+    def day(self) -> date:
+        return date.fromisoformat(self.payload["day"])
+
+
+class AcceptHold(_OfSession):
+    @property
+    def title(self) -> str:
+        return _("Accept a hold of {day}: {check}").format(day=self.day, check=word(self.payload["check"]))
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        given = {name: self.payload[name] for name in ("attempt", "subject", "reason")}
+        hold = waive_hold(day=self.day, stamp=stamp, **given)
+        return Effect([hold.sentence, hold.if_accepted])
+
+
+class Reverse(_OfSession):
+    @property
+    def title(self) -> str:
+        return _("Reverse the session of {day}").format(day=self.day)
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        done = reverse_session(
+            day=self.day, attempt=self.payload["attempt"], reason=self.payload["reason"], stamp=stamp
+        )
+        return Effect(done.sentences)
+
+
+class TransferPosition(Action):
+    @property
+    def title(self) -> str:
+        return _("Transfer {reference}").format(reference=self.payload["reference"])
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        transfer, new = transfer_position(
+            reference=Code.of(self.payload["reference"]),
+            series=series_by_code(self.payload["series"]),
+            source=account_by_code(self.payload["from_account"]),
+            target=account_by_code(self.payload["to_account"]),
+            quantity=self.payload["quantity"],
+            reason=self.payload["reason"],
+            stamp=stamp,
+        )
+        return Effect([transfer_sentence(transfer, new=new)])
+
+
+class ConfirmYear(Action):
+    @property
+    def title(self) -> str:
+        return _("Confirm the calendar {year}").format(year=f"{self.payload['calendar']} {self.payload['year']}")
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        year = confirm_year(calendar=Calendar(self.payload["calendar"]), year=self.payload["year"], stamp=stamp)
+        return Effect([_("The calendar {year} is confirmed.").format(year=year)])
+
+
+class SaveUser(Action):
+    """It waits for approval too, or one person could make themselves a second one."""
+
+    _SHOWN = {
+        "username": "username",
+        "name": "full_name",
+        "role": "role",
+        "email": "email",
+        "language": "language",
+        "is_active": "active",
+    }
+
+    @property
+    def title(self) -> str:
+        return (_("Add user {name}") if self.payload["new"] else _("Change user {name}")).format(
+            name=self.payload["username"]
+        )
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        details = {name: self.payload[name] for name in self._SHOWN}
+        before = User.objects.filter(username=details["username"]).values(*self._SHOWN).first() or details
+        if self.payload["new"]:
+            users.add_user(password_hash=self.payload["password_hash"], stamp=stamp, **details)
+        else:
+            users.change_user(
+                password_hash=self.payload["password_hash"], drop_totp=self.payload["drop_totp"], stamp=stamp, **details
+            )
+        warnings = {
+            _("The author of this request has chosen the password, and knows it."): self.payload["password_hash"],
+            _("The user's second factor is turned off."): self.payload["drop_totp"],
+        }
+        row = [
+            (
+                as_readable(details[name], column),
+                as_readable(before[name], column) if before[name] != details[name] else None,
+            )
+            for name, column in self._SHOWN.items()
+        ]
+        return Effect([], [text for text, applies in warnings.items() if applies], list(self._SHOWN.values()), [row])
+
+
+ACTIONS: dict[str, type[Action]] = {
+    "import": Import,
+    "cancel-trade": CancelTrade,
+    "accept-hold": AcceptHold,
+    "reverse": Reverse,
+    "transfer": TransferPosition,
+    "confirm-year": ConfirmYear,
+    "user": SaveUser,
+}

@@ -1,0 +1,70 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_noop
+
+from exchange.approvals.models import Proposal
+from exchange.core.words import _
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    lists = {model._meta.label_lower: shown for model, shown in admin.site._registry.items()}
+
+    def page(title: str, name: str, icon: str) -> dict[str, Any]:
+        return {"title": str(title), "link": reverse(f"admin:{name}"), "icon": icon}
+
+    def listed(model: str, icon: str) -> dict[str, Any]:
+        return page(str(getattr(lists[model], "title", model)), f"{model.replace('.', '_')}_changelist", icon)
+
+    def group(title: str, **icons: str) -> dict[str, Any]:
+        items = [listed(model.replace("_", "."), icon) for model, icon in icons.items()]
+        return {"title": str(title), "collapsible": True, "items": items}
+
+    waiting = Proposal.objects.filter(state=Proposal.State.PENDING).count()
+    upload = [page(_("Upload a file"), "upload", "upload_file")] if getattr(request.user, "can_act", False) else []
+    daily = [page(_("Today"), "index", "today"), listed("approvals.proposal", "how_to_reg") | {"badge": waiting}]
+    return [
+        {"items": [*daily, *upload, page(_("Reports"), "reports", "table_view")]},
+        group(
+            _("Books"),
+            clearing_session="verified",
+            trades_trade="swap_horiz",
+            cash_cashmovement="payments",
+            clearing_transfer="move_up",
+            ledger_posting="menu_book",
+        ),
+        group(
+            _("Market data"),
+            marketdata_rate="currency_exchange",
+            marketdata_fixing="toll",
+            marketdata_staffprice="edit_note",
+        ),
+        group(
+            _("Parameters"),
+            futures_series="calendar_view_month",
+            futures_limitchange="vertical_align_center",
+            futures_instrumentterms="category",
+            tariffs_tariff="percent",
+            clearing_parameters="tune",
+            futures_marketmakerappointment="storefront",
+            calendars_calendaryear="event_available",
+            calendars_calendarday="event",
+        ),
+        group(_("People"), members_member="apartment", members_account="account_balance_wallet", users_user="person"),
+        group(_("Logs"), audit_event="history", feeds_fetch="rss_feed", feeds_alert="warning", notices_notice="mail"),
+    ]
+
+
+def account_links(request: HttpRequest) -> list[dict[str, str]]:
+    return [{"title": _("Password and second factor"), "link": reverse("admin:account")}]
+
+
+# Unfold ships no translations, so those of its phrases that the console shows are listed for `make messages`.
+UNFOLD_PHRASES = (
+    gettext_noop("Type to search"),
+    gettext_noop("Search apps and models..."),
+    gettext_noop("No results matching your query"),
+    gettext_noop("Loading more results..."),
+)

@@ -1,0 +1,38 @@
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy
+
+from config.catalogue import IMPORTERS
+from config.console.limits import MAX_UPLOAD_MB
+from exchange.approvals import services as approvals
+from exchange.approvals.actions import Request
+from exchange.console.pages import Grid, RequestForm, acting, page, posted, user_of
+from exchange.core.labels import LABELS, label
+from exchange.core.words import _
+
+
+class UploadForm(RequestForm):
+    kind = forms.ChoiceField(
+        choices=[("", ""), *((kind, LABELS[f"kind:{kind}"]) for kind in IMPORTERS)], label=gettext_lazy("What it holds")
+    )
+    file = forms.FileField(max_length=200)
+    replace = forms.BooleanField(required=False, label=gettext_lazy("Replace stored rows that no session has used"))
+    confirm = forms.BooleanField(required=False, label=gettext_lazy("Confirm large jumps, and limits at short notice"))
+
+    def as_request(self) -> Request:
+        given = dict(self.cleaned_data)
+        file = given.pop("file")
+        return Request("import", given | {"name": file.name}, file.read())
+
+
+@acting
+def upload(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(posted(request), request.FILES or None)
+    form.fields["file"].help_text = _("CSV or XLSX, up to {most} MB.").format(most=MAX_UPLOAD_MB)
+    if form.is_valid():
+        draft = approvals.draft(form.as_request(), user=user_of(request), at=timezone.now())
+        return redirect("admin:approvals_proposal_change", draft.pk)
+    kinds = ((label(f"kind:{kind}"), str(importer.layouts[0])) for kind, importer in IMPORTERS.items())
+    return page(request, "upload", _("Upload a file"), form=form, kinds=Grid.of(["file", "columns"], kinds))

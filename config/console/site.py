@@ -1,0 +1,38 @@
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.urls import URLPattern, path
+from unfold.sites import UnfoldAdminSite
+
+from config.console import signing_in
+from config.console.pages import account, reports, today, upload
+
+
+class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
+    final_catch_all_view = False
+
+    def extra_urls(self) -> list[URLPattern]:
+        pages = {
+            "today/run/": today.run,
+            "today/progress/": today.progress,
+            "today/fetch/": today.fetch,
+            "today/accept/": today.accept,
+            "today/alerts/<int:alert_id>/dismiss/": today.dismiss,
+            "upload/": upload.upload,
+            "reports/": reports.reports,
+            "account/": account.account,
+        }
+        return [path(route, self.admin_view(view), name=view.__name__) for route, view in pages.items()]
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return today.today(request)
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponseBase:
+        return signing_in.sign_in(request)
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return account.account(request)
+
+    def app_index(self, request: HttpRequest, app_label: str, extra_context: Any = None) -> HttpResponse:
+        raise Http404

@@ -1,0 +1,109 @@
+"""Where the clearing day stands, in one line, and what else needs staff's eye."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from django.conf import settings
+from django.urls import reverse
+from django.utils import timezone
+
+from clearing.schedule import selectors as schedule
+from clearing.schedule.models import Run
+from clearing.sessions import activity, selectors
+from clearing.sessions.holds import Hold
+from clearing.sessions.planning import Plan
+from clearing.sessions.services import due_days, next_plan, next_session_day
+from exchange.calendars.models import Calendar
+from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
+from exchange.console.pages import Button
+from exchange.core.errors import Refused
+from exchange.core.stamp import Stamp
+from exchange.core.words import _
+from exchange.feeds.models import Feed
+from exchange.feeds.selectors import last_round
+from exchange.futures.selectors import unexecuted_series
+from exchange.notices.services import unsent
+
+
+@dataclass
+class Status:
+    tone: str  # good, waiting, running or bad.
+    line: str
+    more: str = ""
+    percent: int = 0
+    plan: Plan | None = None
+    holds: list[Hold] = field(default_factory=list)
+
+
+def running() -> Status | None:
+    if busy := activity.current():
+        return Status("running", _("The session of {day} is running.").format(day=busy.day), percent=busy.percent)
+    if queued := Run.objects.filter(state=Run.State.QUEUED).first():
+        return Status("running", _("The session of {day} is waiting for a worker.").format(day=queued.date))
+    return None
+
+
+def status(stamp: Stamp) -> Status:
+    if busy := running():
+        return busy
+    try:
+        plan = next_plan(stamp=stamp)
+    except Refused as refusal:
+        return Status("bad", str(refusal))
+    if plan is None:
+        return _nothing_due()
+    holds = selectors.unwaived(plan.session, plan.holds)
+    tone, line = _of_due_day(plan, holds, stamp.at)
+    later = len(due_days(through=date.max, stamp=stamp)) - 1
+    more = _("Sessions waiting after it: {count}.").format(count=later) if later else ""
+    return Status(tone, line, more, plan=plan, holds=holds)
+
+
+def _nothing_due() -> Status:
+    day, latest = next_session_day(), selectors.latest_session()
+    if day is None:
+        return Status("waiting", _("There is nothing to clear yet. Add accounts and series first."))
+    cut_off = selectors.fixing_cut_off(day)
+    coming = _("The next session runs after {at}.").format(at=cut_off or day)
+    return (
+        Status("good", _("The session of {day} is cleared.").format(day=latest.date), coming)
+        if latest
+        else Status("waiting", coming)
+    )
+
+
+def _of_due_day(plan: Plan, holds: list[Hold], now: datetime) -> tuple[str, str]:
+    day, cut_off = plan.session.date, plan.session.fixing_cut_off
+    run = schedule.latest_run(day)
+    if holds and now >= cut_off:
+        return "bad", _("The session of {day} is held: {cause}").format(day=day, cause=holds[0].brief)
+    if run and run.state == Run.State.FAILED:
+        return "bad", _("The session of {day} failed: {cause}").format(day=day, cause=run.error)
+    if schedule.awaits_staff(day):
+        return "waiting", _("The session of {day} was reversed. Correct the data, then run it.").format(day=day)
+    if now < cut_off:
+        return "waiting", _("The next session runs after {at}.").format(at=cut_off)
+    return "waiting", _("The session of {day} is ready to run.").format(day=day)
+
+
+def concerns(now: datetime) -> list[tuple[str, Button | None]]:
+    found: list[tuple[str, Button | None]] = []
+    if not schedule.schedule_is_alive(now):
+        found.append((_("The schedule is not running, so nothing happens by itself. Start it with troy serve."), None))
+    for feed in Feed:
+        for failed in [attempt for attempt in last_round(feed) if attempt.error][:1]:
+            said = _("{feed} failed at {at}: {cause}.").format(feed=feed.label, at=failed.at, cause=failed.error)
+            found.append((said, Button(_("See the reply"), reverse("admin:feeds_fetch_change", args=[failed.pk]))))
+    if settings.EMAIL_HOST and (stuck := unsent(now).exclude(error="").last()):
+        said = _("Mail is not going out: {cause}").format(cause=stuck.error)
+        found.append((said, Button(_("Open"), reverse("admin:notices_notice_changelist"))))
+    day = next_session_day() or timezone.localdate(now)
+    years = {day.year, *unexecuted_series().values_list("year", flat=True)}
+    for year in (*unconfirmed_years(Calendar.BELARUS, years), *unconfirmed_years(Calendar.LONDON, years)):
+        found.append(
+            (
+                unconfirmed_warning(year),
+                Button(_("Check it"), reverse("admin:calendars_calendaryear_change", args=[year.pk])),
+            )
+        )
+    return found

@@ -1,0 +1,1 @@
+"""`troy serve`: the web server, the worker and beat, and their broker."""
