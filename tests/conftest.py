@@ -4,12 +4,15 @@ from datetime import date
 
 import pytest
 from django.conf import settings as django_settings
+from django.contrib.auth.hashers import make_password
 from django.db import connection
 from hypothesis import HealthCheck, settings
 
 from config.installation import install
 from config.postgres.server import EmbeddedServer
-from tests.support import SHARED, Cli, Market, database_url
+from exchange.users import services as users
+from tests.servers import Feeds, Mailbox, Serving
+from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, database_url
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -91,3 +94,52 @@ def demo_imported(new_database, initialised):
 def demo(new_database, demo_imported):
     """The command line, with the demo market imported and nothing cleared."""
     return new_database(like=demo_imported)
+
+
+@pytest.fixture
+def feeds(settings):
+    with Feeds() as server:
+        settings.TROY_NBRB_URL = settings.TROY_LBMA_URL = server.url
+        yield server
+
+
+@pytest.fixture
+def mailbox(settings):
+    with Mailbox() as server:
+        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+        settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
+        yield server
+
+
+@pytest.fixture
+def staff(db):
+    """A user of each role, and a second supervisor, by name."""
+    roles = {"operator": "operator", "supervisor": "supervisor", "deputy": "supervisor", "auditor": "auditor"}
+    return {
+        name: users.add_user(
+            username=name,
+            role=role,
+            email=f"{name}@example.org",
+            language="ru" if name == "deputy" else "en",
+            password_hash=make_password(PASSWORD),
+            stamp=STAMP,
+        )
+        for name, role in roles.items()
+    }
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Starts `troy serve` on a command line's database, with a data folder and so a broker of its own."""
+    started = []
+
+    def start(troy, *options, **variables):
+        troy.environment |= {"TROY_HOME": str(tmp_path / "served"), "TROY_TICK_SECONDS": "0.5", **variables}
+        started.append(Serving(troy, tmp_path / f"serve-{len(started)}.log", *options))
+        return started[-1].ready()
+
+    yield start
+    for serving in started[:1]:
+        serving.troy("stop")
+    for serving in started:
+        serving.process.wait(60)

@@ -6,9 +6,11 @@ import os
 import subprocess
 import sys
 import textwrap
+import time
 from datetime import UTC, date, datetime
 from pathlib import Path
 from urllib.parse import urlencode
+from zoneinfo import ZoneInfo
 
 import psycopg
 import pytest
@@ -30,6 +32,7 @@ from exchange.members.selectors import account_by_code
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 DAILY_KINDS = ("accounts", "series", "limits", "market-makers", "rates", "fixings", "cash", "trades", "prices")
+PASSWORD = "correct horse battery"
 STAMP = Stamp("test", datetime(2026, 6, 1, 12, tzinfo=UTC))
 
 # March 2025 in Minsk and in London: Monday the 10th to Friday the 14th, then execution on Monday the 17th.
@@ -89,14 +92,27 @@ class Market:
     def column(self, name, column, **where):
         return [row[column] for row in self.report(name, **where)]
 
-    def statement(self, account, day):
-        return statement(account=account_by_code(account), day=date.fromisoformat(day))
+    def statement(self, account, day, **options):
+        return statement(account=account_by_code(account), day=date.fromisoformat(day), **options)
 
 
 def sql(text, parameters=None):
     with connection.cursor() as cursor:
         cursor.execute(text, parameters)
         return cursor.fetchall() if cursor.description else None
+
+
+def eventually(condition, seconds=90):
+    """Waits for other processes; returns the condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it did not happen"
+        time.sleep(0.1)
+    return value
+
+
+def minsk(text):
+    return datetime.fromisoformat(text).replace(tzinfo=ZoneInfo("Europe/Minsk"))
 
 
 def database_url(name):

@@ -8,9 +8,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+import httpx
 import pytest
 
-from tests.support import ROOT, SHARED, Cli
+from tests.servers import Serving
+from tests.support import ROOT, SHARED, Cli, eventually
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 IS_ROOT = os.geteuid() == 0
@@ -78,6 +80,10 @@ def test_an_installed_copy_clears_the_case(installed, who):
         assert "The books verify" in troy("verify").stdout
         for expected in (installed / "case").glob("expected/*.csv"):
             assert troy("report", expected.stem, "--format", "csv").stdout == expected.read_text()
+        served = Serving(troy, private / "serve.log").ready()
+        eventually(lambda: httpx.get(f"{served.url}/healthz?strict").status_code == 200)
+        assert "Войти" in httpx.get(f"{served.url}/login/", headers={"Accept-Language": "ru"}).text
+        assert httpx.get(f"{served.url}/static/console/console.css").status_code == 200
         assert troy("dbshell", "--", "-Atc", "select upper('жук')").stdout == "ЖУК\n"
     finally:
         troy("stop")

@@ -5,8 +5,11 @@ import re
 import subprocess
 import sys
 
+import httpx
+
 from config.catalogue import IMPORTERS, REPORTS
-from tests.support import ROOT
+from tests.servers import free_port
+from tests.support import ROOT, eventually
 
 
 def test_the_demo_runs_twice_and_shows_an_expiry_and_a_margin_call(tmp_path):
@@ -44,3 +47,26 @@ def test_the_docs_list_every_column_of_every_import_and_report():
             assert re.search(rf"^\| `{kind}` .*\b{column.name}\]? \({column.titles[0]}\)", files, re.MULTILINE)
     for name, report in REPORTS.items():
         assert re.search(rf"^\| `{name}` .*{', '.join(report.columns)}", commands, re.MULTILINE)
+
+
+def test_make_serve_opens_the_demo_with_a_user_for_each_role(tmp_path):
+    url, log = f"http://127.0.0.1:{free_port()}", tmp_path / "log"
+    environment = {**os.environ, "TROY_DEMO_HOME": str(tmp_path / "demo")}
+    with log.open("w") as file:
+        command = ["sh", "fixtures/demo.sh", "serve", "--port", url.rpartition(":")[2]]
+        process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=file, stderr=file)
+    try:
+        eventually(lambda: f"Sign in at {url}/" in log.read_text() or process.poll() is not None, seconds=240)
+        passwords = dict(re.findall(r"(?m)^  (\w+) +(\S+)$", log.read_text()))
+        assert list(passwords) == ["operator", "supervisor", "auditor"]
+        for name, password in passwords.items():
+            with httpx.Client(base_url=url, follow_redirects=True) as browser:
+                token = browser.get("/login/").cookies["csrftoken"]
+                today = browser.post(
+                    "/login/", data={"username": name, "password": password, "csrfmiddlewaretoken": token}
+                )
+            assert "The session of 2025-05-02 is held" in today.text
+    finally:
+        process.terminate()
+    assert process.wait(90) == 0
+    assert not (tmp_path / "demo/postgres/postmaster.pid").exists()

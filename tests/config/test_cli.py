@@ -7,10 +7,27 @@ from datetime import date
 import pytest
 from python_calamine import CalamineWorkbook
 
-from config.catalogue import REPORTS
 from tests.support import Cli
 
-COMMANDS = ("init", "import", "clear", "report", "statement", "trade", "verify", "dbshell", "stop")
+COMMANDS = (
+    "serve",
+    "user",
+    "fetch",
+    "transfer",
+    "reverse",
+    "calendar",
+    "backup",
+    "restore",
+    "init",
+    "import",
+    "clear",
+    "report",
+    "statement",
+    "trade",
+    "verify",
+    "dbshell",
+    "stop",
+)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -29,7 +46,7 @@ def test_help_needs_no_database(tmp_path, command):
         (["clear"], "DATE --through is required"),
         (["clear", "2025-02-30"], "not a day of the calendar"),
         (["clear", "2025-02-03", "--accept", "price-limit"], "--accept and --reason go together"),
-        (["clear", "2025-02-03", "--accept", "price-limit", "--reason", " "], "1 to 500 characters"),
+        (["clear", "2025-02-03", "--accept", "price-limit", "--reason", " "], "a reason is needed"),
         (["import", "deeds", "x.csv"], "invalid choice"),
         (["report", "margins", "--from", "2025-02-04", "--to", "2025-02-03"], "--from is after --to"),
         (["report", "rates", "--account", "A"], "--account does not apply to rates"),
@@ -116,8 +133,7 @@ def test_reports_and_statements_in_each_format(demo, tmp_path):
     assert cells == [date(2025, 2, 4), "M1-H", *(float(row[name]) for name in header[2:])]
     assert demo("statement", "M1-H", "2025-02-04", "--format", "json", "--output", tmp_path / "s.json").stdout == ""
     assert json.loads((tmp_path / "s.json").read_text())["funds"]["closing"] == row["closing"]
-    for name in REPORTS:
-        assert demo("report", name).stdout.splitlines()[1].startswith("──")
+    assert demo("report", *narrowed).stdout.splitlines()[1].startswith("──")
 
 
 def test_a_file_can_come_from_a_pipe_and_output_can_be_cut_short(troy):

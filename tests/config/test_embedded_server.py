@@ -43,7 +43,7 @@ def test_data_survives_a_stop_a_kill_and_a_copy_of_the_folder(home, tmp_path):
     troy = Cli(home)
     query(troy, "create table kept as select 1 as n")
     assert "has stopped" in troy("stop").stderr
-    assert "No embedded database was running" in troy("stop").stderr
+    assert "Nothing was running" in troy("stop").stderr
     query(troy, "insert into kept values (2)")
     server_process(home).kill()
     assert query(troy, "select sum(n) from kept") == "3"

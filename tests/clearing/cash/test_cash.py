@@ -1,6 +1,7 @@
 import pytest
 
 from clearing.verification.services import verify
+from exchange.core.errors import Refused
 from tests.support import EXECUTION, FRI, MON, THU, TUE, WED
 
 
@@ -60,3 +61,11 @@ def test_a_replaced_payment_is_reversed_and_a_cleared_one_stays(market):
 def test_a_bad_payment_is_refused(market, row, said):
     assert said in market.refusal("cash", row)
     assert market.report("ledger") == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "said"), [("Валюта платежа", "is not one of: BYN"), ("Валюта счёта", "looks like currency")]
+)
+def test_dollars_are_never_booked_as_roubles(market, heading, said):
+    with pytest.raises(Refused, match=said):
+        market.load("cash", f"Номер платежа;Дата;Счёт;Сумма;{heading}\nP1;10.03.2025;A;1000,00;USD")

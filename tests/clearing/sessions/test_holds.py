@@ -10,7 +10,7 @@ from tests.support import EXECUTION, FRI, GOLD, MON, SILV, THU, TUE, WED
 
 
 def causes(held):
-    return [(hold.check, hold.subject) for hold in held.holds]
+    return [(hold.check, hold.subject.partition(" #")[0]) for hold in held.holds]
 
 
 def test_a_session_needs_todays_rate_too_and_posts_nothing_without_it(market):

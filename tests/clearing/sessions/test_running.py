@@ -83,8 +83,8 @@ def test_the_number_of_statements_does_not_grow_with_the_trades(market):
         "UPDATE clearing_settlement SET price = 1",
         "UPDATE clearing_session SET run_by = 'someone'",
         "DELETE FROM clearing_seal",
-        "INSERT INTO clearing_acceptedhold (session_id, check_name, detail, reason)"
-        " SELECT id, '', '', '' FROM clearing_session",
+        "INSERT INTO clearing_acceptedhold (session_id, check_name, detail, reason, accepted_by)"
+        " SELECT id, '', '', '', '' FROM clearing_session",
     ],
 )
 def test_a_sealed_session_cannot_be_changed(market, statement):

@@ -43,7 +43,7 @@ def test_json_holds_every_figure_with_its_inputs(cleared):
         "cash": [{"reference": "P2", "value_date": TUE, "amount": "-200.00"}],
         "positions": [
             {
-                **{"series": GOLD, "opening_position": 10, "position": 6},
+                **{"series": GOLD, "opening_position": 10, "transferred": 0, "rate_source": "exchange", "position": 6},
                 **{"previous_price": "2000.00", "settlement_price": "2015.00", "price_source": "trades"},
                 # (10 × 15 + 4 × 5) × 3; 2000 × 4 × 3 × 0.0005%; 6 × 2 × 100 × 3.1
                 **{"variation_margin": "510.00", "fees": "0.12", "deposit_margin": "3720.00"},
@@ -59,6 +59,9 @@ def test_json_holds_every_figure_with_its_inputs(cleared):
             }
         ],
         "terms": {"fee_percent": "0.001", "market_maker_share": "0.5", "minimum_fee": "0.01", "margin_multiplier": "2"},
+        "transfers": [],
+        "attempt": 1,
+        "status": "issued",
         "notes": [],
     }
 
@@ -83,6 +86,7 @@ def test_later_changes_leave_a_statement_as_it_was(cleared):
     cleared.rows("tariffs", f"{WED},0.5,0.9,1,20")
     cleared.rows("limits", f"{GOLD},{WED},150,{TUE}")
     cleared.rows("market-makers", f"M3,GOLD,{MON},{TUE}", replace=True)
+    cleared.rows("members", "M3,Renamed", replace=True)
     cleared.rows("cash", f"P3,{TUE},MINE,5")
     assert written(cleared, "json") == before
 

@@ -52,7 +52,7 @@ def test_gold_is_one_ounce_and_silver_ten_with_a_tick_of_a_cent(empty):
         (f"{GOLD},2025-03-09,1900,2100", "not a working day"),
         (f"{GOLD},2025-03-17,1900,2100", "its last trading day is 2025-03-14"),
         (f"{GOLD},{MON},2100,1900", "range_low must be below range_high"),
-        (f"{GOLD},{MON},1900.001,2100", "range_low 1900.001 is not a multiple of the 0.01 tick"),
+        (f"{GOLD},{MON},1900.001,2100", "range, low 1900.001 is not a multiple of the 0.01 tick"),
         ("GOLD-03-2015,2015-03-02,1900,2100", "GOLD has no terms in force on 2015-03-02"),
     ],
 )

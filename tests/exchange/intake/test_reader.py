@@ -29,7 +29,7 @@ STORED = [
 ]
 
 
-def workbook(*sheets, change=None):
+def workbook(*sheets, change=None, percent=None):
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"default_date_format": "dd.mm.yyyy"}) as book:
         clock = book.add_format({"num_format": "hh:mm"})
@@ -38,6 +38,8 @@ def workbook(*sheets, change=None):
             for line, row in enumerate(rows):
                 for column, cell in enumerate(row):
                     sheet.write(line, column, cell, clock if isinstance(cell, time) else None)
+        if percent:
+            sheet.write(percent, 2, book.add_format({"num_format": "0.000%"}))
         if change:
             change(sheet)
     return stream.getvalue()
@@ -88,6 +90,11 @@ REFUSED = {
     "column 'market_makr' looks like market_maker": lambda: CLEAN.replace("market_maker", "market_makr").encode(),
     "column 'Сторона маркет-мейкера' looks": lambda: CLEAN.replace("market_maker", "Сторона маркет-мейкера").encode(),
     "the header in row 3 lacks price": lambda: RUSSIAN.replace("Цена, USD", "Цена, BYN").encode(),
+    "row 2: it has more cells than the header": lambda: CLEAN.replace("10:30:00", "10:30:00,").encode(),
+    "sheet 'Sheet2': the header in row 2 lacks price": lambda: workbook(
+        SHEET, SHEET, change=lambda s: s.write("E2", "prise")
+    ),
+    "cell F3 is formatted as a percentage": lambda: workbook(SHEET, percent="F3"),
     "row 3 cannot be split into cells": lambda: CLEAN.replace("T2", '"T2').encode(),
     "row 2: '10:30:00' stands under no column": lambda: CLEAN.replace("2001.84", "2001,84").encode(),
     "line 4 is not valid UTF-8": lambda: RUSSIAN.encode().replace(b"T1", b"T\xe9"),

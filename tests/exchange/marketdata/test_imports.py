@@ -82,3 +82,8 @@ def test_a_bad_staff_price_is_refused(market, row, said):
     market.flat_rates()
     market.clear(MON)
     assert said in market.refusal("prices", row)
+
+
+def test_a_staff_price_beyond_the_limit_is_stored_with_a_warning(market):
+    assert market.rows("prices", f"{MON},{GOLD},2100").warnings == []
+    assert "200000.00 is further than the price limit" in market.rows("prices", f"{TUE},{GOLD},200000").warnings[0]

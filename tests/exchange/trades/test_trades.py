@@ -76,7 +76,11 @@ def test_a_cancelled_trade_stays_cancelled_and_a_cleared_one_cannot_be(market):
     market.rows("trades", *rows)
     assert cancel_trade(code="T2", reason="Typo", stamp=STAMP)
     assert not cancel_trade(code="T2", reason="Again", stamp=STAMP)
-    assert market.rows("trades", *rows).skipped == 2
+    again = market.rows("trades", *rows, replace=True)
+    assert (again.skipped, again.warnings) == (
+        2,
+        ["Row 3: trade T2 is cancelled and stays so. To restore it, give it a new id."],
+    )
     market.clear(MON)
     assert market.one("margins", account="A")["position"] == "1"
     with pytest.raises(Refused, match="was cleared on"):

@@ -1,0 +1,127 @@
+"""An operator and a supervisor take the demo's held day to the end, on a real `troy serve`."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.support import eventually
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def launch(playwright):
+    program = os.environ.get("TROY_TEST_BROWSER") or shutil.which("chromium")
+    try:
+        return playwright.chromium.launch(executable_path=program, args=QUIET)
+    except Error:
+        if program or os.environ.get("CI"):
+            raise
+        return pytest.skip("no Chromium: install it, or name one in TROY_TEST_BROWSER")
+
+
+@pytest.fixture(scope="module")
+def up_to_the_held_day(new_database, demo_imported):
+    template = new_database(like=demo_imported)
+    template("clear", "--through", "2025-04-30")
+    roles = ("operator", "supervisor")
+    return template, {role: template("user", "add", role, "--role", role).stdout.strip() for role in roles}
+
+
+@pytest.fixture
+def console(up_to_the_held_day, new_database, serve):
+    """Starts the server; gives its command line, and a function that signs a user in to a new window."""
+    template, passwords = up_to_the_held_day
+    troy, faults = new_database(like=template), []
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright, launch(playwright) as browser:
+
+        def start(*options):
+            url = serve(troy, *options).url
+
+            def window(name, language):
+                page = browser.new_page(base_url=url, locale=language, viewport={"width": 1440, "height": 900})
+                page.on("pageerror", lambda error: faults.append(error))
+                page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
+                page.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
+                page.on("dialog", lambda dialog: dialog.accept())
+                page.goto("/")
+                page.fill("[name=username]", name)
+                page.fill("[name=password]", passwords[name])
+                page.keyboard.press("Enter")
+                expect(page.locator("#status")).to_be_visible()
+                return page
+
+            return troy, window
+
+        yield start
+    assert faults == []
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).click()
+
+
+def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):
+    troy, window = console("--only", "web", "--only", "worker")
+    operator, supervisor = window("operator", "en"), window("supervisor", "ru")
+    expect(operator.locator("#status")).to_contain_text("The session of 2025-05-02 is held: no USD/BYN rate")
+    expect(operator.get_by_role("button", name="Run the session")).to_be_disabled()
+    assert operator.evaluate("Object.keys(Chart.instances).length") == 4
+
+    press(operator, "Dry run")
+    expect(operator.locator("#dry-run")).to_contain_text("Nothing was stored")
+
+    operator.get_by_role("link", name="Cancel trade").click()
+    operator.get_by_label("Reason").fill("Mistyped price")
+    press(operator, "Confirm")
+    press(operator, "Enter the rate", "link")
+    operator.get_by_label("Rate", exact=True).fill("3,1500")
+    press(operator, "Send for approval")
+    expect(operator.get_by_text("Nobody can approve their own request")).to_be_visible()
+    expect(operator.get_by_role("button", name="Approve")).to_have_count(0)
+
+    supervisor.reload()
+    expect(supervisor.locator("#status")).to_contain_text("Сессия за 02.05.2025 приостановлена")
+    supervisor.get_by_role("link", name="Курсы: 2025-05-02").click()
+    expect(supervisor.get_by_role("cell", name="3,15")).to_be_visible()
+    press(supervisor, "Утвердить")
+    expect(supervisor.get_by_text("Заявка утверждена")).to_be_visible()
+
+    operator.goto("/")
+    with troy.connect() as link:  # Keeps the session from finishing before its progress has been seen.
+        link.execute("BEGIN; LOCK clearing_seal IN EXCLUSIVE MODE")
+        press(operator, "Run the session")
+        expect(operator.locator("#status progress")).to_have_attribute("value", "75")
+    expect(operator.locator("#totals")).to_contain_text("Totals of 2025-05-02")
+    assert troy.report("settlements", "--from", "2025-05-02")[0]["date"] == "2025-05-02"
+    troy("verify")
+
+
+def test_once_its_holds_are_accepted_the_day_goes_on_by_itself(console):
+    _troy, window = console()
+    operator, supervisor = window("operator", "ru"), window("supervisor", "en")
+    for place in range(2):
+        operator.goto("/")
+        operator.get_by_role("link", name="Принять как есть", exact=True).nth(place).click()
+        operator.get_by_label("Причина").fill("Подтверждено обеими сторонами")
+        press(operator, "Отправить на согласование")
+        expect(operator.get_by_text("Заявка отправлена")).to_be_visible()
+    for _ in range(2):
+        supervisor.goto("/")
+        supervisor.get_by_role("link", name="Accept a hold").first.click()
+        press(supervisor, "Approve")
+        expect(supervisor.get_by_text("Approved and carried out")).to_be_visible()
+    eventually(lambda: operator.goto("/") and "Итоги за 02.05.2025" in operator.content())
+
+    operator.get_by_role("link", name="Итоги за 02.05.2025").click()
+    expect(operator.get_by_role("cell", name="operator + supervisor")).to_have_count(2)
+
+    supervisor.goto("/upload/")
+    supervisor.get_by_label("What it holds").select_option("cash")
+    content = b"reference,date,account,amount\nP9,2025-05-05,NOBODY,10\n"
+    supervisor.locator("[type=file]").set_input_files({"name": "cash.csv", "mimeType": "text/csv", "buffer": content})
+    expect(supervisor.locator(".file > input")).to_have_value("cash.csv")
+    press(supervisor, "Check the file")
+    expect(supervisor.get_by_role("cell", name="account NOBODY is unknown")).to_be_visible()

@@ -1,0 +1,184 @@
+"""Every page, for every role."""
+
+import re
+from datetime import date
+
+import pytest
+from django.contrib import admin
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import get_resolver, reverse
+
+from clearing.schedule.services import advance
+from clearing.sessions.corrections import transfer_position
+from config.catalogue import REPORTS
+from exchange.approvals import services as approvals
+from exchange.approvals.actions import Request
+from exchange.audit.models import Event
+from exchange.core.codes import Code
+from exchange.futures.selectors import series_by_code
+from exchange.members.selectors import account_by_code
+from tests.servers import GOLD_FEED, SILVER_FEED, lbma_reply
+from tests.support import GOLD, MON, STAMP, TUE, WED, minsk
+
+MARKUP = "<b>#x"
+
+
+@pytest.fixture
+def busy(market, staff, feeds):
+    """At least one row in every list, with markup wherever a user's text can go. Wednesday is held."""
+    market.rows("members", f"M1,{MARKUP},m1@example.org", replace=True)
+    market.rows("rates", f"{MON},3", f"{TUE},3")
+    market.rows("fixings", f"{MON},SILV,30")
+    market.rows("limits", f"{GOLD},{TUE},150,{MON},5")
+    market.rows("market-makers", f"M1,GOLD,{MON}")
+    market.rows("cash", f"P1,{MON},A,1234567.80")
+    market.rows("prices", f"{TUE},{GOLD},2001")
+    market.rows("trades", f"T1,{MON},{GOLD},2000,10,A,C", f"T2,{WED},{GOLD},2500,1,A,C")
+    feeds.replies |= {GOLD_FEED: (403, MARKUP.encode()), SILVER_FEED: lbma_reply({MON: 31})}
+    advance(now=minsk(f"{WED} 17:00"))
+    accounts = {"source": account_by_code("A"), "target": account_by_code("B")}
+    transfer_position(
+        reference=Code.of("X1"), series=series_by_code(GOLD), quantity=1, reason=MARKUP, stamp=STAMP, **accounts
+    )
+    approvals.propose(
+        Request("reverse", {"day": TUE, "attempt": 1, "reason": MARKUP}), user=staff["operator"], at=STAMP.at
+    )
+    return market
+
+
+def read_only_pages():
+    get_resolver().check()
+    yield from ("/", "/account/", "/reports/", *(f"/reports/?report={name}" for name in REPORTS))
+    for model, shown in admin.site._registry.items():
+        yield from (
+            shown.url("changelist"),
+            shown.url("changelist") + "?q=1",
+            shown.url("change", model.objects.latest("pk").pk),
+        )
+
+
+def acting_pages():
+    yield "/upload/"
+    for model, shown in admin.site._registry.items():
+        yield from (shown.url(view, model.objects.latest("pk").pk) for view in shown.row_views)
+        yield from (button.url for button in shown.list_buttons())
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_every_page_opens_in_each_language_and_keeps_users_text_as_text(busy, signed_in, language):
+    operator = signed_in("operator")
+    for url in (*read_only_pages(), *acting_pages()):
+        reply = operator.get(url, headers={"Accept-Language": language})
+        assert reply.status_code == 200, url
+        assert MARKUP not in reply.text, url
+        assert not re.search(r"""(src|href)=["'](https?:)?//""", reply.text), url
+        assert ("Сегодня" in reply.text) == (language == "ru"), url
+
+
+@pytest.mark.parametrize(
+    ("language", "day", "amount"), [("ru", "10.03.2025", "1\u00a0234\u00a0567,80"), ("en", MON, "1,234,567.80")]
+)
+def test_numbers_and_dates_are_written_the_local_way(busy, signed_in, language, day, amount):
+    text = signed_in("auditor").get("/cash/cashmovement/", headers={"Accept-Language": language}).text
+    assert day in text
+    assert amount in text
+
+
+def every_route():
+    def walk(patterns, prefix):
+        for pattern in patterns:
+            route = prefix + re.sub(r"\(\?P<\w+>[^)]*\)|<[^>]*>", "1", str(pattern.pattern)).strip("^$")
+            yield from walk(pattern.url_patterns, route) if hasattr(pattern, "url_patterns") else [route]
+
+    return sorted(
+        set(walk(get_resolver().url_patterns, "/")) - {"/healthz", "/login/", "/logout/", "/i18n/setlang/", "/1/"}
+    )
+
+
+def test_a_stranger_gets_nothing_but_the_sign_in_page(busy, client):
+    for route in every_route():
+        for reply in (client.get(route), client.post(route)):
+            assert (reply.status_code, reply.headers["Location"][:7]) == (302, "/login/"), route
+
+
+def test_an_auditor_reads_everything_and_can_change_nothing(busy, signed_in):
+    auditor = signed_in("auditor")
+    for url in read_only_pages():
+        assert auditor.get(url).status_code == 200, url
+    events = Event.objects.count()
+    for url in (*acting_pages(), "/today/run/", "/today/fetch/", "/today/accept/", "/today/alerts/1/dismiss/"):
+        assert auditor.post(url, {"send": "", "reason": "x"}).status_code == 403, url
+    for route in every_route():
+        assert auditor.post(route, {"send": "", "approve": "", "post": "yes"}).status_code < 500, route
+    assert Event.objects.count() == events
+    assert "Cancel trade" not in auditor.get("/").text
+
+
+def test_nobody_can_edit_or_delete_a_record_through_djangos_own_forms(busy, signed_in):
+    supervisor = signed_in("supervisor")
+    get_resolver().check()
+    for model, shown in admin.site._registry.items():
+        row = model.objects.latest("pk").pk
+        assert supervisor.post(shown.url("delete", row), {"post": "yes"}).status_code == 403
+        if model._meta.model_name != "proposal":
+            assert supervisor.post(shown.url("change", row), {"_save": ""}).status_code == 403
+
+
+def test_a_list_makes_as_many_queries_for_many_rows_as_for_few(busy, signed_in):
+    auditor, counts = signed_in("auditor"), []
+    for rows in (1, 30):
+        busy.rows("trades", *(f"N{number},{WED},{GOLD},2000,1,A,C" for number in range(rows)))
+        with CaptureQueriesContext(connection) as queries:
+            auditor.get("/trades/trade/")
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+
+
+def test_today_says_in_one_line_why_the_day_did_not_run(busy, signed_in):
+    text = signed_in("operator").get("/").text
+    assert f"The session of {WED} is held: no USD/BYN rate is recorded for {WED}." in text
+    for expected in (
+        "Enter the rate",
+        "Cancel trade T2",
+        "the feed now says 31",
+        "LBMA failed at",
+        "confirmed the calendar BY 2025",
+    ):
+        assert expected in text
+
+
+def test_today_opens_on_a_new_database_and_after_the_last_due_day(empty, signed_in, monkeypatch):
+    assert "There is nothing to clear yet" in signed_in("operator").get("/").text
+    empty.open()
+    empty.flat_rates()
+    empty.clear(MON)
+    for now, line in (
+        (f"{MON} 18:00", f"The session of {MON} is cleared."),
+        (f"{TUE} 09:00", f"The next session runs after {TUE} 17:00."),
+    ):
+        monkeypatch.setattr("django.utils.timezone.now", lambda now=now: minsk(now))
+        assert f"<strong>{line}" in signed_in("operator").get("/").text
+
+
+def test_a_report_downloads_as_the_command_prints_it(busy, signed_in):
+    reply = signed_in("auditor").get(
+        reverse("admin:reports", query={"report": "accounts", "account": "a", "format": "csv"})
+    )
+    assert b"".join(reply).decode() == f"member,member_name,account,kind\nM1,{MARKUP},A,house\n"
+    assert "There is no account" in signed_in("auditor").get("/reports/?report=margins&account=Z").text
+
+
+def test_bad_requests_are_refused_plainly(busy, signed_in):
+    operator = signed_in("operator")
+    assert operator.post("/upload/", b"x", "multipart/form-data", CONTENT_LENGTH=str(101 << 20)).status_code == 413
+    assert operator.get("/trades/trade/?q=%00").status_code == 400
+    for url in (
+        "/trades/trade/x/change/",
+        "/approvals/proposal/²/change/",
+        "/futures/",
+        f"/trades/trade/{10**30}/cancel/",
+    ):
+        assert operator.get(url).status_code == 404
+    stale = operator.post("/today/run/", {"day": str(date.fromisoformat(MON))}, follow=True)
+    assert "That session has already run" in stale.text
