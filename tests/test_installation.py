@@ -75,15 +75,17 @@ def test_an_installed_copy_clears_the_case(installed, who):
     troy = Cli(private / "данные troy", program=[installed / "venv/bin/troy"], cwd=private, **user)
     try:
         troy("init")
+        served = Serving(troy, private / "serve.log").ready()
+        eventually(lambda: httpx.get(f"{served.url}/healthz?strict").status_code == 200)
+        assert "Войти" in httpx.get(f"{served.url}/login/", headers={"Accept-Language": "ru"}).text
+        assert httpx.get(f"{served.url}/static/console/console.css").status_code == 200
+        served.process.terminate()
+        assert served.process.wait(90) == 0
         troy.import_folder(installed / "case")
         troy("clear", "--through", "2018-05-31" if SHARED.exists() else "2025-04-30")
         assert "The books verify" in troy("verify").stdout
         for expected in (installed / "case").glob("expected/*.csv"):
             assert troy("report", expected.stem, "--format", "csv").stdout == expected.read_text()
-        served = Serving(troy, private / "serve.log").ready()
-        eventually(lambda: httpx.get(f"{served.url}/healthz?strict").status_code == 200)
-        assert "Войти" in httpx.get(f"{served.url}/login/", headers={"Accept-Language": "ru"}).text
-        assert httpx.get(f"{served.url}/static/console/console.css").status_code == 200
         assert troy("dbshell", "--", "-Atc", "select upper('жук')").stdout == "ЖУК\n"
     finally:
         troy("stop")

@@ -29,6 +29,7 @@ from exchange.notices.services import Message, notify_staff, send_queued
 
 ACTOR = "troy:schedule"
 ALERTS_LISTED = 20
+SESSIONS_A_TICK = 60  # A long backlog must not keep mail waiting, or the worker from stopping.
 
 log = logging.getLogger("troy.schedule")
 
@@ -69,8 +70,9 @@ def _fetch_failed(feed: Feed, failures: list[str]) -> Message:
 def _clear(now: datetime) -> None:
     """Missed days first, in order."""
     cut_off = sessions.fixing_cut_off(now.date())
-    while cut_off and (day := next_session_day()) and day <= rules.last_due_day(now=now, cut_off=cut_off):
-        if selectors.awaits_staff(day):
+    for _count in range(SESSIONS_A_TICK):
+        day = next_session_day()
+        if not (day and cut_off) or day > rules.last_due_day(now=now, cut_off=cut_off) or selectors.awaits_staff(day):
             return
         try:
             clear_day(day=day, stamp=Stamp(ACTOR, now))

@@ -17,7 +17,7 @@ class UploadForm(RequestForm):
     kind = forms.ChoiceField(
         choices=[("", ""), *((kind, LABELS[f"kind:{kind}"]) for kind in IMPORTERS)], label=gettext_lazy("What it holds")
     )
-    file = forms.FileField(max_length=200)
+    file = forms.FileField(max_length=200, widget=forms.FileInput)
     replace = forms.BooleanField(required=False, label=gettext_lazy("Replace stored rows that no session has used"))
     confirm = forms.BooleanField(required=False, label=gettext_lazy("Confirm large jumps, and limits at short notice"))
 
