@@ -3,7 +3,6 @@
 import subprocess
 import tempfile
 from pathlib import Path
-from typing import IO
 
 from django.apps import apps
 from django.conf import settings
@@ -21,10 +20,10 @@ _NEWER_SETTING = b"SET transaction_timeout = 0;\n"
 _HEADER_BYTES = 2_000
 
 
-def write_backup(stream: IO[bytes]) -> None:
+def write_backup(path: str) -> None:
     """One snapshot, taken while work goes on."""
-    command, environment = client_command("pg_dump", ["--format=custom"])
-    result = subprocess.run(command, env=environment, stdout=stream, stderr=subprocess.PIPE, text=True, check=False)
+    command, environment = client_command("pg_dump", ["--format=custom", f"--file={path}"])
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if result.returncode:
         raise Refused(_("The backup failed: {cause}").format(cause=result.stderr.strip()))
 

@@ -22,7 +22,7 @@ class Command(TroyCommand):
         os.umask(0o077)
         with output_to(options["file"]) as stream, progress_bar() as progress:
             progress(_("Writing the backup"), 0, 1)
-            write_backup(stream)
+            write_backup(stream.name)
         if is_current:
             audit.record(self.stamp(), "backup.made", options["file"].name)
         self.stdout.write(_("The backup is in {path}.").format(path=options["file"]))
