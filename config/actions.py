@@ -47,7 +47,9 @@ class Import(Action):
             rows.append([(cell, before if before != cell else None) for cell, before in zip(new, old, strict=True)])
         counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
         confirmed = [_("The author has confirmed any large jump or short notice in it.")] if options.confirm else []
-        return Effect([counts, *outcome.notes], [*outcome.warnings, *confirmed], list(layout.names), rows)
+        return Effect(
+            [counts, *outcome.notes], [*outcome.warnings, *confirmed], list(layout.names), rows, outcome.first_day
+        )
 
 
 class CancelTrade(Action):
@@ -91,7 +93,7 @@ class Reverse(_OfSession):
         done = reverse_session(
             day=self.day, attempt=self.payload["attempt"], reason=self.payload["reason"], stamp=stamp
         )
-        return Effect(done.sentences)
+        return Effect(done.sentences, bears_on=self.day)
 
 
 class TransferPosition(Action):
@@ -109,7 +111,7 @@ class TransferPosition(Action):
             reason=self.payload["reason"],
             stamp=stamp,
         )
-        return Effect([transfer_sentence(transfer, new=new)])
+        return Effect([transfer_sentence(transfer, new=new)], bears_on=transfer.after.next_day)
 
 
 class ConfirmYear(Action):
@@ -141,7 +143,7 @@ class SaveUser(Action):
         )
 
     def carry_out(self, stamp: Stamp) -> Effect:
-        details = {name: self.payload[name] for name in self._SHOWN}
+        details = {name: self.payload[name] for name in self._SHOWN if name in self.payload}
         before = User.objects.filter(username=details["username"]).values(*self._SHOWN).first() or details
         if self.payload["new"]:
             users.add_user(password_hash=self.payload["password_hash"], stamp=stamp, **details)
@@ -159,8 +161,11 @@ class SaveUser(Action):
                 as_readable(before[name], column) if before[name] != details[name] else None,
             )
             for name, column in self._SHOWN.items()
+            if name in details
         ]
-        return Effect([], [text for text, applies in warnings.items() if applies], list(self._SHOWN.values()), [row])
+        return Effect(
+            [], [text for text, applies in warnings.items() if applies], [self._SHOWN[name] for name in details], [row]
+        )
 
 
 ACTIONS: dict[str, type[Action]] = {

@@ -6,10 +6,11 @@ from functools import partial
 
 from clearing.calls.rules import State
 from clearing.calls.selectors import Call, calls_of, current_sessions
-from clearing.sessions.models import Session
+from clearing.sessions.models import Reversal, Session
 from clearing.sessions.selectors import latest_session
 from exchange.core.words import _
 from exchange.members.models import Member
+from exchange.notices.models import Notice
 from exchange.notices.services import Message, notify, notify_staff
 
 ACCOUNTS_LISTED = 100
@@ -17,6 +18,15 @@ ACCOUNTS_LISTED = 100
 
 def queue_call_notices(*, at: datetime) -> None:
     """Safe to repeat: each notice has a key. Calls from before the latest session's term are old news."""
+    for reversal in Reversal.objects.select_related("session"):
+        told = Notice.objects.filter(key__startswith=f"call:{reversal.session_id}:").values_list("address", flat=True)
+        for address in sorted(set(told)):
+            notify(
+                key=f"calls-void:{reversal.session_id}",
+                address=address,
+                compose=partial(_void, reversal.session),
+                at=at,
+            )
     latest = latest_session()
     if latest is None:
         return
@@ -26,11 +36,12 @@ def queue_call_notices(*, at: datetime) -> None:
         for call in calls_of(session):
             by_state[call.state].append(call)
         for state in (State.OPEN, State.OVERDUE, State.MET):
-            _notify(session, state, by_state[state], addresses, at)
+            # A key starts with the session that gave the news, so that its reversal can take the news back.
+            teller = latest if state == State.OVERDUE else session
+            _notify(f"call:{teller.pk}:{state}:{session.date}", state, by_state[state], addresses, at)
 
 
-def _notify(session: Session, state: State, calls: list[Call], addresses: dict[int, str], at: datetime) -> None:
-    key = f"call:{session.date}:{session.attempt}:{state}"
+def _notify(key: str, state: State, calls: list[Call], addresses: dict[int, str], at: datetime) -> None:
     if calls and state != State.MET:
         notify_staff(key=key, compose=partial(_message, state, calls), at=at)
     # A member's calls open and go overdue together, but are met one by one.
@@ -53,3 +64,10 @@ def _message(state: State, calls: list[Call]) -> Message:
     if len(calls) > ACCOUNTS_LISTED:
         lines.append(_("And {count} more.").format(count=len(calls) - ACCOUNTS_LISTED))
     return Message(subject.format(day=calls[0].day, due=calls[0].due), "\n".join(lines))
+
+
+def _void(session: Session) -> Message:
+    return Message(
+        _("The session of {day} was reversed").format(day=session.date),
+        _("Its notices of margin calls, new or overdue, no longer stand. You will hear again if a call remains."),
+    )

@@ -1,9 +1,12 @@
 from datetime import date, datetime, timedelta
 
 from django.conf import settings
+from django.db.models import Q
 
 from clearing.schedule.models import Heartbeat, Run
 from clearing.sessions.models import Reversal
+from exchange.approvals.models import Proposal
+from exchange.audit.models import Event
 
 MISSED_TICKS = 5
 
@@ -18,5 +21,21 @@ def awaits_staff(day: date) -> bool:
     return Reversal.objects.filter(session__date=day).exists()
 
 
+def awaited_request(day: date) -> Proposal | None:
+    """One that would change this session. Approved after it, it would come too late, so the schedule waits."""
+    pending = Proposal.objects.filter(state=Proposal.State.PENDING, bears_on__lte=day)
+    return pending.defer("content").order_by("id").first()
+
+
 def latest_run(day: date) -> Run | None:
-    return Run.objects.filter(date=day).order_by("id").last()
+    """Of the coming attempt: what happened before a reversal no longer matters."""
+    runs, reversal = Run.objects.filter(date=day), Reversal.objects.filter(session__date=day).order_by("session").last()
+    return (runs.filter(requested_at__gt=reversal.session.run_at) if reversal else runs).order_by("id").last()
+
+
+def is_outdated(run: Run) -> bool:
+    """Whether anything that a dry run reads may have changed since."""
+    harmless = (
+        Q(action__startswith="user.") | Q(action__startswith="request.") | Q(action__startswith="session.dry-run")
+    )
+    return Event.objects.filter(at__gt=run.requested_at).exclude(harmless).exists()

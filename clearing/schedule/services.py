@@ -19,6 +19,8 @@ from clearing.schedule.runs import one_line, perform_runs
 from clearing.sessions import selectors as sessions
 from clearing.sessions.holds import Held
 from clearing.sessions.services import clear_day, next_plan, next_session_day
+from exchange.approvals.models import Proposal
+from exchange.approvals.services import title_of
 from exchange.core.locks import alone
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
@@ -74,6 +76,9 @@ def _clear(now: datetime) -> None:
         day = next_session_day()
         if not (day and cut_off) or day > rules.last_due_day(now=now, cut_off=cut_off) or selectors.awaits_staff(day):
             return
+        if request := selectors.awaited_request(day):
+            notify_staff(key=f"awaits:{day}:{request.pk}", compose=partial(_awaiting, day, request), at=now)
+            return
         try:
             clear_day(day=day, stamp=Stamp(ACTOR, now))
         except Held as held:
@@ -89,6 +94,11 @@ def _clear(now: datetime) -> None:
                 defaults={"requested_at": now},
             )
             raise
+
+
+def _awaiting(day: date, request: Proposal) -> Message:
+    advice = _("Approve or reject it, and the session will run by itself.")
+    return Message(_("The session of {day} waits for an approval").format(day=day), f"{title_of(request)}\n{advice}")
 
 
 def _held(day: date, stamp: Stamp) -> Message:

@@ -119,7 +119,8 @@ def waive_hold(*, day: date, attempt: int, subject: str, reason: str, stamp: Sta
     """Let the coming session pass a hold that it has now, whoever runs it."""
     with books_locked():
         plan = next_plan(stamp=stamp)
-        holds = plan.holds if plan and (plan.session.date, plan.session.attempt) == (day, attempt) else []
+        current = plan and (plan.session.date, plan.session.attempt) == (day, attempt)
+        holds = selectors.unwaived(plan.session, plan.holds) if plan and current else []
         hold = next((hold for hold in holds if hold.subject == subject and hold.can_accept), None)
         if hold is None:
             raise Refused(_("The session of {day} no longer has that hold.").format(day=day))

@@ -13,6 +13,7 @@ from clearing.sessions import activity, selectors
 from clearing.sessions.holds import Hold
 from clearing.sessions.planning import Plan
 from clearing.sessions.services import due_days, next_plan, next_session_day
+from exchange.approvals.services import title_of
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
 from exchange.console.pages import Button
@@ -21,6 +22,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.feeds.models import Feed
 from exchange.feeds.selectors import last_round
+from exchange.feeds.services import base_url
 from exchange.futures.selectors import unexecuted_series
 from exchange.notices.services import unsent
 
@@ -83,6 +85,8 @@ def _of_due_day(plan: Plan, holds: list[Hold], now: datetime) -> tuple[str, str]
         return "waiting", _("The session of {day} was reversed. Correct the data, then run it.").format(day=day)
     if now < cut_off:
         return "waiting", _("The next session runs after {at}.").format(at=cut_off)
+    if request := schedule.awaited_request(day):
+        return "bad", _("The session of {day} waits for an approval").format(day=day) + f": {title_of(request)}"
     return "waiting", _("The session of {day} is ready to run.").format(day=day)
 
 
@@ -90,7 +94,7 @@ def concerns(now: datetime) -> list[tuple[str, Button | None]]:
     found: list[tuple[str, Button | None]] = []
     if not schedule.schedule_is_alive(now):
         found.append((_("The schedule is not running, so nothing happens by itself. Start it with troy serve."), None))
-    for feed in Feed:
+    for feed in filter(base_url, Feed):
         for failed in [attempt for attempt in last_round(feed) if attempt.error][:1]:
             said = _("{feed} failed at {at}: {cause}.").format(feed=feed.label, at=failed.at, cause=failed.error)
             found.append((said, Button(_("See the reply"), reverse("admin:feeds_fetch_change", args=[failed.pk]))))

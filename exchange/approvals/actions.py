@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -18,6 +19,7 @@ class Effect:
     warnings: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     rows: list[list[tuple[str, str | None]]] = field(default_factory=list)  # Each cell: new, and old if it differs.
+    bears_on: date | None = None  # Sessions from this day on would come out otherwise.
 
 
 @dataclass(frozen=True)

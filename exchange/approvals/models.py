@@ -24,6 +24,7 @@ class Proposal(models.Model):
     proposed_at = models.DateTimeField()
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, null=True, related_name="+")
     decided_at = models.DateTimeField(null=True)
+    bears_on = models.DateField(null=True)  # actions.Effect.bears_on, when it was asked.
     comment = models.TextField(blank=True)
     effect = models.JSONField(null=True, encoder=DjangoJSONEncoder)  # actions.Effect, once carried out.
 

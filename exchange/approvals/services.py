@@ -50,9 +50,8 @@ def submit(*, proposal_id: int, user: User, at: datetime) -> Proposal:
         action = action_for(request)
         if not action.needs_approval:
             return _close(proposal, State.DONE, user, at, effect=action.carry_out(stamp))
-        preview(request, at=at)
-        proposal.state = State.PENDING
-        proposal.save(update_fields=["state"])
+        proposal.state, proposal.bears_on = State.PENDING, preview(request, at=at).bears_on
+        proposal.save(update_fields=["state", "bears_on"])
         audit.record(stamp, "request.made", proposal, title=action.title)
     return proposal
 

@@ -1,5 +1,6 @@
 """Rendering a console page, and the page on which a change is asked for."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -96,6 +97,12 @@ class RequestForm(forms.Form):
     def as_request(self) -> Request:
         return Request(self.action, dict(self.cleaned_data))
 
+    def explained(self, problem: str) -> str:
+        """A row's problem as a sentence about this form."""
+        for name, field in self.fields.items():
+            problem = re.sub(rf"(^|; ){re.escape(name)} (?=['\"])", rf"\g<1>{field.label} ", problem)
+        return reworded(problem[0].upper() + problem[1:] + ".")
+
 
 class ReadField(forms.CharField):
     """Read as the same value in a file would be."""
@@ -123,7 +130,7 @@ def ask(
                 return sent(request, approvals.propose(form.as_request(), user=user_of(request), at=timezone.now()))
             effect = approvals.preview(form.as_request(), at=timezone.now())
         except BadRows as refusal:
-            form.add_error(None, [reworded(cause[0].upper() + cause[1:] + ".") for cause in refusal.problems.values()])
+            form.add_error(None, [form.explained(cause) for cause in refusal.problems.values()])
         except Refused as refusal:
             form.add_error(None, str(refusal))
     return page(request, "ask", title, form=form, intro=intro, effect=effect, direct=direct)

@@ -12,6 +12,7 @@ from django.utils.translation import get_language
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.intake import dates
 from exchange.intake.numbers import Number
 from exchange.intake.texts import shown
 
@@ -60,6 +61,11 @@ class Layout:
     constants: Mapping[str, Any] = field(default_factory=dict)  # Values that the layout itself implies.
     also_has: tuple[str, ...] = ()  # Unread columns by which another publisher's table is recognised.
     skip_blank: str = ""  # A column that such a table leaves blank, or zero, on days without a value.
+
+    @property
+    def day_field(self) -> str | None:
+        """The record's field that says from which day a row counts: its first date."""
+        return next((column.field or column.name for column in self.columns if column.reader is dates.day), None)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
+from datetime import date
 from decimal import Decimal
 from typing import IO, Any, Generic
 
@@ -38,6 +39,7 @@ class Outcome:
     skipped: int = 0  # Already stored, or repeated in the file.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # What follows from the rows, such as a series' dates.
+    first_day: date | None = None  # The earliest day that a stored row bears on.
     first_changes: list[Change[Any]] = field(default_factory=list)
 
 
@@ -211,6 +213,9 @@ class _Run(Generic[R]):
         if not changes:
             return
         self.importer.store(changes)
+        if day_field := self.importer.layouts[0].day_field:
+            days = (getattr(record, day_field) for change in changes for record in (change.new, change.old) if record)
+            self.outcome.first_day = min(self.outcome.first_day or date.max, *days)
         shown_changes = changes[: CHANGES_SHOWN - len(self.outcome.first_changes)]
         self.outcome.first_changes += shown_changes
         self.outcome.notes += filter(None, (self.importer.describe(change.new) for change in shown_changes))

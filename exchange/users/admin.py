@@ -59,6 +59,12 @@ class UserForm(RequestForm):
 
     def as_request(self) -> Request:
         given = {"drop_totp": False, **self.cleaned_data, "new": self._new}
+        if not self._new:  # Only what was changed, or a late approval would undo whatever happened meanwhile.
+            given = {
+                name: value
+                for name, value in given.items()
+                if name == "username" or self.initial.get(name, ...) != value
+            }
         password = given.pop("password")
         return Request("user", given | {"password_hash": make_password(password) if password else ""})
 

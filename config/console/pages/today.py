@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from clearing.calls.rules import State
 from clearing.calls.selectors import calls_of, current_sessions
 from clearing.schedule.runs import request_run
-from clearing.schedule.selectors import latest_run
+from clearing.schedule.selectors import is_outdated, latest_run
 from clearing.sessions import notices, selectors
 from clearing.sessions.holds import Hold
 from clearing.sessions.models import Session
@@ -41,6 +41,7 @@ def today(request: HttpRequest) -> HttpResponse:
     stamp = stamp_of(request)
     now, latest = status.status(stamp), selectors.latest_session()
     run = latest_run(now.plan.session.date) if now.plan else None
+    dry_run = run if run and run.totals and not is_outdated(run) else None
     pending = Proposal.objects.filter(state=Proposal.State.PENDING).defer("content").select_related("proposed_by")
     expiries = unexecuted_series().order_by("execution_day", "code")[:ROWS_SHOWN]
     return page(
@@ -53,8 +54,8 @@ def today(request: HttpRequest) -> HttpResponse:
         holds=[(hold, _remedies(hold)) for hold in now.holds],
         arrivals=arrivals(now.plan) if now.plan else [],
         can_fetch=any(map(base_url, Feed)),
-        dry_run=run if run and run.totals else None,
-        dry_totals=_tiles(run.totals) if run and run.totals else [],
+        dry_run=dry_run,
+        dry_totals=_tiles(dry_run.totals or {}) if dry_run else [],
         pending=[(proposal, title_of(proposal)) for proposal in pending.order_by("id")[:ROWS_SHOWN]],
         latest=latest,
         totals=_tiles(asdict(selectors.totals(latest))) if latest else [],

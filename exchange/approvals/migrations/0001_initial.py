@@ -38,6 +38,7 @@ class Migration(migrations.Migration):
                 ),
                 ("proposed_at", models.DateTimeField()),
                 ("decided_at", models.DateTimeField(null=True)),
+                ("bears_on", models.DateField(null=True)),
                 ("comment", models.TextField(blank=True)),
                 ("effect", models.JSONField(encoder=django.core.serializers.json.DjangoJSONEncoder, null=True)),
                 (

@@ -1,7 +1,10 @@
+from datetime import date
+
 import pytest
 
 from clearing.schedule.services import advance
-from tests.support import GOLD, MON, TUE, WED, minsk
+from clearing.sessions.corrections import reverse_session
+from tests.support import GOLD, MON, STAMP, TUE, WED, minsk
 
 
 @pytest.fixture
@@ -62,3 +65,18 @@ def test_the_member_and_staff_hear_once_of_each_turn(called, staff, mailbox):
     assert "A: требуется 600,06 BYN" in mailbox.to("member")[0].get_content()
     assert mailbox.subjects("operator") == english[:3]
     assert mailbox.to("other") == mailbox.to("auditor") == []
+
+
+def test_a_reversal_takes_back_what_its_session_had_told(called, mailbox):
+    called.rows("members", "M1,First,member@example.org", replace=True)
+    advance(now=minsk(f"{TUE} 17:01"))
+    reverse_session(day=date.fromisoformat(TUE), reason="A payment was missed", stamp=STAMP)
+    called.rows("cash", f"P1,{TUE},A,700")
+    called.clear(TUE)
+    advance(now=minsk(f"{TUE} 17:30"))
+    assert [subject.partition(" / ")[2] for subject in mailbox.subjects("member")] == [
+        f"Margin call of {MON} is overdue",
+        f"Margin call of {TUE}: pay by the session of {WED}",
+        f"The session of {TUE} was reversed",
+        f"Margin call of {MON} is met",
+    ]

@@ -6,10 +6,13 @@ import pytest
 
 from clearing.schedule.models import Run
 from clearing.schedule.runs import request_run
+from clearing.schedule.selectors import latest_run
 from clearing.schedule.services import advance
 from clearing.sessions import steps
 from clearing.sessions.corrections import reverse_session
 from clearing.sessions.services import waive_hold
+from exchange.approvals import services as approvals
+from exchange.approvals.actions import Request
 from exchange.feeds.models import Fetch
 from tests.servers import GOLD_FEED, RATES, SILVER_FEED, bank_reply, lbma_reply
 from tests.support import GOLD, MON, STAMP, THU, TUE, WED, minsk
@@ -78,6 +81,8 @@ def test_a_failed_session_is_mailed_and_tried_again(market, staff, mailbox, monk
     assert mailbox.subjects("operator") == ["The schedule failed"]
     assert Run.objects.get().error == "division by zero"
     assert cleared_at(market, f"{MON} 17:02") == [MON]
+    reverse_session(day=date.fromisoformat(MON), reason="Wrong rate", stamp=STAMP)
+    assert latest_run(date.fromisoformat(MON)) is None
 
 
 def test_mail_waits_out_a_server_that_is_down(market, staff, mailbox):
@@ -116,3 +121,16 @@ def test_an_approved_hold_lets_the_schedule_go_on_for_that_cause_only(market, an
         market.rows("trades", f"T2,{MON},{GOLD},9000,1,A,B")
     assert cleared_at(market, f"{MON} 17:00") == ([] if another_arrives else [MON])
     assert market.column("accepted-holds", "reason") == ([] if another_arrives else ["Both confirm"])
+
+
+@pytest.mark.parametrize(("priced_day", "waits"), [(MON, True), (TUE, False)])
+def test_the_schedule_waits_for_a_request_that_would_change_the_session(market, staff, mailbox, priced_day, waits):
+    market.flat_rates()
+    payload = {"kind": "prices", "name": "p.csv", "replace": False, "confirm": False}
+    content = f"date,series,price\n{priced_day},{GOLD},2001".encode()
+    request = approvals.propose(Request("import", payload, content), user=staff["operator"], at=STAMP.at)
+    assert cleared_at(market, f"{MON} 17:00") == ([] if waits else [MON])
+    assert mailbox.subjects("supervisor") == [f"The session of {MON} waits for an approval"] * waits
+    approvals.approve(proposal_id=request.pk, user=staff["supervisor"], at=STAMP.at)
+    cleared_at(market, f"{TUE} 17:00")
+    assert market.one("settlements", date=priced_day, series=GOLD)["settlement_price"] == "2001.00"

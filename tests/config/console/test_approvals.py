@@ -7,7 +7,8 @@ from exchange.approvals.models import Proposal
 from exchange.calendars.models import CalendarYear
 from exchange.futures.models import Series
 from exchange.users.models import User
-from tests.support import FRI, GOLD, MON, PASSWORD, THU, TUE, WED, sql
+from exchange.users.services import change_user
+from tests.support import FRI, GOLD, MON, PASSWORD, STAMP, THU, TUE, WED, sql
 
 
 @pytest.fixture
@@ -231,3 +232,17 @@ def test_a_supervisor_cannot_take_over_a_colleague_alone_and_no_password_is_stor
     assert User.objects.get(username="deputy").check_password(PASSWORD)
     assert "knows it" in signed_in("deputy").get(request).text
     assert "quite different" not in str(sql("SELECT t::text FROM approvals_proposal AS t"))
+
+
+def test_a_late_approval_does_not_undo_what_happened_to_a_user_meanwhile(signed_in, staff):
+    fields = {"role": "auditor", "language": "en", "is_active": "on", "email": "new@example.org"}
+    request = send(signed_in("operator"), f"/users/user/{staff['auditor'].pk}/edit/", **fields)
+    change_user(username="auditor", is_active=False, stamp=STAMP)
+    decide(signed_in("supervisor"), request)
+    assert User.objects.filter(username="auditor", email="new@example.org", is_active=False).exists()
+
+
+def test_an_error_names_the_field_as_the_form_does(held, signed_in):
+    url, fields = CHANGES["parameters"]
+    form = signed_in("operator").post(url, fields | {"call_term_days": "99"}).context["form"]
+    assert form.non_field_errors() == ["Days to meet a call '99' is above the most allowed, 20."]

@@ -76,6 +76,8 @@ def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):
     operator.get_by_role("link", name="Cancel trade").click()
     operator.get_by_label("Reason").fill("Mistyped price")
     press(operator, "Confirm")
+    expect(operator.get_by_text("is cancelled")).to_be_visible()
+    expect(operator.locator("#dry-run")).to_have_count(0)  # Its figures counted that trade.
     press(operator, "Enter the rate", "link")
     operator.get_by_label("Rate", exact=True).fill("3,1500")
     press(operator, "Send for approval")
