@@ -13,3 +13,9 @@ class DatabaseWrapper(base.DatabaseWrapper):
             server.start()
             self.settings_dict.update(HOST=str(server.socket_folder), PORT=PORT)
         return super().get_connection_params()
+
+    def init_connection_state(self) -> None:
+        super().init_connection_state()
+        # Each of pgtrigger's triggers reads this setting and catches the error if it is unset. Catching it
+        # walks every pending trigger event, which makes a bulk insert quadratic: a minute for 100,000 rows.
+        self.connection.execute("SET pgtrigger.ignore = '{}'")

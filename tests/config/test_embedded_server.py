@@ -6,7 +6,7 @@ import pytest
 
 from config.environment import private_token
 from config.postgres.server import EmbeddedServer
-from tests.support import Cli
+from tests.support import Cli, sql
 
 
 @pytest.fixture
@@ -66,3 +66,7 @@ def test_the_secret_key_is_made_once_for_each_folder(tmp_path):
 def test_a_data_folder_that_cannot_be_made_is_named(tmp_path):
     (tmp_path / "file").touch()
     assert "Cannot create the data folder" in Cli(tmp_path / "file/troy")("init", status=1).stderr
+
+
+def test_row_triggers_find_the_setting_whose_absence_makes_bulk_inserts_quadratic(db):
+    assert sql("SHOW pgtrigger.ignore") == [("{}",)]
