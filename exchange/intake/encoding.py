@@ -29,6 +29,7 @@ _ONLY_CYRILLIC = f"(?![{_TWINS}])[А-я]"
 # What other code pages look like when read as cp1251.
 _NOT_RUSSIAN = re.compile(
     "[ЂЃѓЉЊЌЋЏђљњќћџЈјЅѕҐґ¤¦¬‡†‰]"  # cp866 and Asian code pages
+    "|(?:§.){3}"  # Cyrillic in GBK
     "|(?<![А-я])[а-я][А-Я]{3}"  # KOI8-R, where the cases are swapped
     f"|{_LATIN}{{2}}{_ONLY_CYRILLIC}|{_ONLY_CYRILLIC}{_LATIN}{{2}}"  # accents of cp1252 inside Latin words
 )

@@ -100,6 +100,7 @@ REFUSED = {
     "line 4 is not valid UTF-8": lambda: RUSSIAN.encode().replace(b"T1", b"T\xe9"),
     "does not read as Russian": lambda: RUSSIAN.encode("cp866"),
     "Save it as CSV UTF-8": lambda: RUSSIAN.replace("№", "N").encode("koi8-r"),
+    "line 1 is not valid UTF-8": lambda: ("Сделки\n" + CLEAN).encode("gbk"),
     "is not valid UTF-16": lambda: RUSSIAN.encode("utf-16")[:-1],
     "a line is over 1 MB": lambda: b"x" * (3 << 20),
     "old XLS workbook": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
