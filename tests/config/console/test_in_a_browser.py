@@ -6,6 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
+from tests.servers import RATES, bank_reply
 from tests.support import eventually
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -37,8 +38,8 @@ def console(up_to_the_held_day, new_database, serve):
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright, launch(playwright) as browser:
 
-        def start(*options):
-            url = serve(troy, *options).url
+        def start(*options, **variables):
+            url = serve(troy, *options, **variables).url
 
             def window(name, language):
                 page = browser.new_page(base_url=url, locale=language, viewport={"width": 1440, "height": 900})
@@ -127,3 +128,13 @@ def test_once_its_holds_are_accepted_the_day_goes_on_by_itself(console):
     expect(supervisor.locator(".file > input")).to_have_value("cash.csv")
     press(supervisor, "Check the file")
     expect(supervisor.get_by_role("cell", name="account NOBODY is unknown")).to_be_visible()
+
+
+def test_the_feeds_are_read_at_the_press_of_a_button(console, feeds):
+    feeds.replies[RATES] = bank_reply({"2025-05-05": "3.1234"})
+    _troy, window = console("--only", "web", "--only", "worker", TROY_NBRB_URL=feeds.url)
+    operator = window("operator", "en")
+    press(operator, "Read the feeds now")
+    expect(operator.get_by_text("The feeds are being read")).to_be_visible()
+    eventually(lambda: operator.goto("/") and "3.1234" in operator.locator("#arrivals").inner_text())
+    expect(operator.locator("#arrivals")).to_contain_text("National Bank")

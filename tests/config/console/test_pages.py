@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.contrib import admin
@@ -19,7 +20,7 @@ from exchange.core.codes import Code
 from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from tests.servers import GOLD_FEED, SILVER_FEED, lbma_reply
-from tests.support import GOLD, MON, STAMP, TUE, WED, minsk
+from tests.support import EXECUTION, FRI, GOLD, MON, STAMP, THU, TUE, WED, minsk
 
 MARKUP = "<b>#x"
 
@@ -182,3 +183,51 @@ def test_bad_requests_are_refused_plainly(busy, signed_in):
         assert operator.get(url).status_code == 404
     stale = operator.post("/today/run/", {"day": str(date.fromisoformat(MON))}, follow=True)
     assert "That session has already run" in stale.text
+
+
+def test_today_shows_arrivals_totals_calls_expiries_and_charts(busy, signed_in):
+    busy.rows("fixings", f"{WED},GOLD,2002.5")
+    busy.rows("cash", f"LATE,{MON},C,1", f"DUE,{WED},C,2", f"AHEAD,{THU},C,4")
+    shown = signed_in("auditor").get("/").context
+    assert [(item.name, item.value, item.state) for item in shown["arrivals"]] == [
+        ("USD/BYN rate", "missing", "missing"),
+        ("GOLD fixing", "2,002.50", "here"),
+        ("SILV fixing", "not needed", "absent"),
+        ("Trades", "1", "here"),
+        ("Payments", "2", "here"),
+        ("Staff prices", "0", "absent"),
+    ]
+    # Ten lots gain a dollar at 3, and each side needs 10 × 2 × 150 × 3. C has paid in nothing, and a fee of 0.60.
+    assert [value for _name, value in shown["totals"]] == ["0", "30.00", "0.00", "18,000.00", "1", "9,030.60"]
+    assert [[text for text, _number in row] for row in shown["calls"].rows] == [
+        ["C", "9,000.60", "0.00", TUE, "overdue"],
+        ["C", "9,030.60", "3.00", WED, "open"],
+    ]
+    assert [text for text, _number in shown["expiries"].rows[0]] == [GOLD, FRI, EXECUTION]
+    gold_prices, gold_interest, silver_prices, _silver_interest = (chart["sets"] for chart in shown["charts"])
+    assert (gold_prices[0]["data"], gold_interest[0]["data"]) == (["2000", "2001"], ["10", "10"])
+    assert [Decimal(line["data"][0]) for line in silver_prices] == [30, 30]  # An ounce, as the fixing is.
+
+    busy.rows("rates", f"{WED},3.1")
+    assert signed_in("auditor").get("/").context["arrivals"][0].value == "3.1000"
+
+
+def test_a_missing_fixing_is_resolved_by_its_button(market, signed_in):
+    market.flat_rates()
+    market.rows("fixings", f"{FRI},GOLD,2010", f"{EXECUTION},SILV,30")
+    market.clear(FRI)
+    operator = signed_in("operator")
+    ((_hold, buttons),) = operator.get("/").context["holds"]
+    assert [button.text for button in buttons] == ["Enter the fixing", "None was published", "Accept with a reason"]
+    request = operator.post(buttons[1].url, {**operator.get(buttons[1].url).context["form"].initial, "send": ""})
+    signed_in("supervisor").post(request.headers["Location"], {"approve": ""})
+    market.clear(EXECUTION)
+    assert market.one("settlements", date=EXECUTION, series=GOLD)["fixing_date"] == FRI
+
+
+def test_a_dismissed_alert_leaves_today_and_stays_on_record(busy, signed_in):
+    operator = signed_in("operator")
+    ((alert_id, _text),) = operator.get("/").context["alerts"]
+    assert operator.post(f"/today/alerts/{alert_id}/dismiss/", follow=True).context["alerts"] == []
+    assert busy.one("alerts")["dismissed_at"]
+    assert busy.one("audit", action="alert.dismissed")["by"] == "operator"
