@@ -5,6 +5,7 @@ from decimal import Decimal
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
+from clearing.cash.models import CashMovement
 from clearing.sessions import rules
 from clearing.sessions.holds import Hold
 from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement, Transfer, Waiver
@@ -44,6 +45,13 @@ def cleared_trades(session: Session) -> QuerySet[Trade]:
     )
 
 
+def due_cash(session: Session) -> QuerySet[CashMovement]:
+    """What the session can see and is due, less what the one before took. `sql/take_cash.sql` repeats it."""
+    due = CashMovement.objects.filter(date__lte=session.date, id__lte=session.last_cash_id, replaced_by=None)
+    previous = session.previous
+    return due.exclude(date__lte=previous.date, id__lte=previous.last_cash_id) if previous else due
+
+
 def booked_transfers(session: Session) -> QuerySet[Transfer]:
     return Transfer.objects.filter(after=session.previous_id, id__lte=session.last_transfer_id).order_by("id")
 
@@ -54,15 +62,16 @@ def transfer_state(transfer: Transfer) -> str:
     return "pending" if standing_sessions().filter(pk=transfer.after_id).exists() else "lapsed"
 
 
-def waivers(session: Session) -> dict[tuple[str, str], Waiver]:
-    """By check and subject."""
+def waivers(session: Session, holds: list[Hold]) -> dict[Hold, Waiver]:
+    """For those of the holds that have been waived."""
     granted = Waiver.objects.filter(date=session.date, attempt=session.attempt)
-    return {(waiver.check_name, waiver.subject): waiver for waiver in granted}
+    by_cause = {(waiver.check_name, waiver.subject): waiver for waiver in granted}
+    return {hold: waiver for hold in holds if hold.can_accept and (waiver := by_cause.get((hold.check, hold.subject)))}
 
 
 def unwaived(session: Session, holds: list[Hold]) -> list[Hold]:
-    waived = waivers(session)
-    return [hold for hold in holds if not (hold.can_accept and (hold.check, hold.subject) in waived)]
+    waived = waivers(session, holds)
+    return [hold for hold in holds if hold not in waived]
 
 
 def positions_over_limit(session: Session) -> QuerySet[Position]:

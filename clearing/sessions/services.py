@@ -85,10 +85,10 @@ def clear_day(
 
 def _accepted_holds(plan: Plan, acceptance: Acceptance, stamp: Stamp) -> list[AcceptedHold]:
     """A row for each of the plan's holds, or `Held` unless every one is accepted or waived."""
-    waivers = selectors.waivers(plan.session)
+    waivers = selectors.waivers(plan.session, plan.holds)
     accepted, standing = [], []
     for hold in plan.holds:
-        if hold.can_accept and (waiver := waivers.get((hold.check, hold.subject))):
+        if waiver := waivers.get(hold):
             reason, actor = waiver.reason, waiver.granted_by
         elif acceptance.covers(hold):
             reason, actor = acceptance.reason, stamp.actor

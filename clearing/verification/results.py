@@ -9,10 +9,10 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from clearing.cash.models import CashMovement
 from clearing.ledger.models import LedgerAccount, Posting, Purpose
 from clearing.sessions import postings, rules
 from clearing.sessions.models import Balance, Position, Session, Settlement, Transfer
+from clearing.sessions.selectors import due_cash
 from clearing.verification.differences import Difference, mismatch, require_fields
 from clearing.verification.inputs import place_of
 from clearing.verification.ledger import exchange_account_ids
@@ -129,13 +129,9 @@ class Recomputation:
                 )
 
     def _cash(self) -> Counter[int]:
-        """By account: what the session could see and was due, less what the one before had taken."""
-        session, previous = self._session, self._session.previous
-        due = CashMovement.objects.filter(date__lte=session.date, id__lte=session.last_cash_id, replaced_by=None)
-        if previous:
-            due = due.exclude(date__lte=previous.date, id__lte=previous.last_cash_id)
+        """Kopecks by account."""
         cash: Counter[int] = Counter()
-        for movement in due.iterator(STREAM_ROWS):
+        for movement in due_cash(self._session).iterator(STREAM_ROWS):
             cash[movement.account_id] += to_kopecks(movement.amount.amount)
         return cash
 

@@ -1,11 +1,10 @@
 """What has come in for the next session, and what has not."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
-from django.db.models import Q
-
-from clearing.cash.models import CashMovement
 from clearing.sessions.planning import Plan
+from clearing.sessions.selectors import due_cash
 from exchange.core.amounts import RATE_PLACES, padded
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped
@@ -23,33 +22,31 @@ class Arrival:
 
 
 def arrivals(plan: Plan) -> list[Arrival]:
-    session, day = plan.session, plan.session.date
+    day = plan.session.date
     lacking = {hold.asset for hold in plan.holds if hold.missing_day == day}
 
-    def quote(name: str, row: Rate | Fixing | None, asset: str) -> Arrival:
-        if row is None:
-            return (
-                Arrival(name, _("missing"), state="missing")
-                if asset in lacking
-                else Arrival(name, _("not needed"), state="absent")
-            )
-        value = padded(row.rate, RATE_PLACES) if isinstance(row, Rate) and row.rate else getattr(row, "price", None)
-        return Arrival(name, grouped(padded(value) if asset else value) if value else word(NONE), word(row.source))
+    def unrecorded(name: str, asset: str = "") -> Arrival:
+        if asset in lacking:
+            return Arrival(name, _("missing"), state="missing")
+        return Arrival(name, _("not needed"), state="absent")
 
-    def counted(name: str, count: int) -> Arrival:
-        return Arrival(name, grouped(count), state="here" if count else "absent")
-
+    name, rate = _("USD/BYN rate"), Rate.objects.filter(date=day).first()
+    found: list[Arrival] = [_quoted(name, rate.rate, RATE_PLACES, rate.source) if rate else unrecorded(name)]
     fixings = {row.instrument_id: row for row in Fixing.objects.filter(date=day)}
-    cash = CashMovement.objects.filter(date__lte=day, replaced_by=None)
-    if session.previous:
-        cash = cash.filter(Q(date__gt=session.previous.date) | Q(id__gt=session.previous.last_cash_id))
+    for metal in Instrument.objects.order_by("code"):
+        title, fixing = _("{asset} fixing").format(asset=metal), fixings.get(metal.pk)
+        found.append(_quoted(title, fixing.price, 2, fixing.source) if fixing else unrecorded(title, metal.code))
     return [
-        quote(_("USD/BYN rate"), Rate.objects.filter(date=day).first(), ""),
-        *(
-            quote(_("{asset} fixing").format(asset=metal), fixings.get(metal.pk), metal.code)
-            for metal in Instrument.objects.order_by("code")
-        ),
-        counted(label("kind:trades"), sum(settlement.trades for settlement in plan.settlements)),
-        counted(label("kind:cash"), cash.count()),
-        counted(label("kind:prices"), StaffPrice.objects.filter(date=day).count()),
+        *found,
+        _counted(label("kind:trades"), sum(settlement.trades for settlement in plan.settlements)),
+        _counted(label("kind:cash"), due_cash(plan.session).count()),
+        _counted(label("kind:prices"), StaffPrice.objects.filter(date=day).count()),
     ]
+
+
+def _quoted(name: str, value: Decimal | None, places: int, source: str) -> Arrival:
+    return Arrival(name, grouped(padded(value, places)) if value else word(NONE), word(source))
+
+
+def _counted(name: str, count: int) -> Arrival:
+    return Arrival(name, grouped(count), state="here" if count else "absent")
