@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NoReturn, TypeVar
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import DataError, OperationalError, connection
 from django.db.migrations.loader import MigrationLoader
@@ -63,6 +64,10 @@ class TroyCommand(BaseCommand):
 
     def wrong_usage(self, message: str) -> NoReturn:
         self._parser.error(message)
+
+    def require_output_for_binary(self, options: dict[str, Any]) -> None:
+        if options["format"] in ("pdf", "xlsx") and not options["output"] and sys.stdout.isatty():
+            self.wrong_usage(_("this format cannot be shown in a terminal; add --output FILE"))
 
     def say(self, message: str) -> None:
         """A message for the person at the terminal, kept out of the results on standard output."""
@@ -135,6 +140,11 @@ def progress_bar() -> Iterator[Progress]:
     ) as bar:
         task = bar.add_task("", total=None)
         yield lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
+
+
+def add_language_argument(parser: ArgumentParser) -> None:
+    codes = [code for code, _name in settings.LANGUAGES]
+    parser.add_argument("--language", choices=codes, help=_("default: that of the messages"))
 
 
 def add_output_arguments(parser: ArgumentParser, formats: Iterable[str]) -> None:

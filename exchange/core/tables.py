@@ -12,16 +12,16 @@ from typing import IO
 
 from django.utils import timezone
 
-from exchange.core.errors import Refused
 from exchange.core.labels import KEYWORD_COLUMNS, label, word
-from exchange.core.words import _, grouped, local
+from exchange.core.spreadsheets import XLSX_MAX_ROWS as XLSX_MAX_ROWS
+from exchange.core.spreadsheets import workbook
+from exchange.core.words import grouped, local
 
 Cell = str | bool | int | Decimal | date | time | None
 Row = Sequence[Cell]
 Writer = Callable[[IO[bytes], Sequence[str], Iterable[Row]], None]
 
 ROWS_MEASURED = 5_000
-XLSX_MAX_ROWS = 1_048_575  # Excel's limit, less the header.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -108,29 +108,14 @@ def write_json(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) -
 
 
 def write_xlsx(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) -> None:
-    import xlsxwriter
-
-    finished = io.BytesIO()
-    with xlsxwriter.Workbook(finished, {"constant_memory": True}) as book:
-        sheet = book.add_worksheet()
-        day = book.add_format({"num_format": "yyyy-mm-dd"})
-        figure = book.add_format({"num_format": "#,##0.00########"})
+    with workbook(stream) as book:
+        sheet = book.add_sheet()
         sheet.set_column(0, len(columns) - 1, 18)
         sheet.freeze_panes(1, 0)
-        sheet.write_row(0, 0, columns, book.add_format({"bold": True, "bottom": 1}))
+        sheet.write_row(0, 0, columns, book.style({"bold": True, "bottom": 1}))
         for line, row in enumerate(rows, 1):
-            if line > XLSX_MAX_ROWS:
-                raise Refused(
-                    _("A sheet holds at most {most} rows. Narrow the report, or use CSV.").format(most=XLSX_MAX_ROWS)
-                )
             for column, cell in enumerate(row):
-                if type(cell) in (int, Decimal):
-                    sheet.write_number(line, column, cell, figure if type(cell) is Decimal else None)
-                elif type(cell) is date:
-                    sheet.write_datetime(line, column, cell, day)
-                elif cell is not None:
-                    sheet.write_string(line, column, as_text(cell))
-    stream.write(finished.getvalue())
+                book.write(sheet, line, column, as_text(cell) if isinstance(cell, bool | datetime | time) else cell)
 
 
 WRITERS: dict[str, Writer] = {"table": write_table, "csv": write_csv, "json": write_json, "xlsx": write_xlsx}

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.conf import settings
 from django.utils import formats, timezone, translation
 
 from exchange.core.amounts import plain
@@ -39,3 +40,8 @@ def grouped(value: Decimal | int, gap: str | None = None) -> str:
     """With thousands set apart: by `gap`, or as the language does."""
     marks = {",": gap or formats.get_format("THOUSAND_SEPARATOR"), ".": formats.get_format("DECIMAL_SEPARATOR")}
     return f"{Decimal(value):,f}".translate(str.maketrans(marks))
+
+
+def language(chosen: str | None = None) -> str:
+    """The chosen one, else the reader's."""
+    return chosen or translation.get_language() or settings.LANGUAGE_CODE

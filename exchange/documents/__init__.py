@@ -1,0 +1,1 @@
+"""Documents made of tables, as PDF and XLSX."""

@@ -1,0 +1,34 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from exchange.core.tables import Cell, Row
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str  # Also its sheet's name, which holds 31 characters.
+    columns: Sequence[str]  # Keys of labels.LABELS.
+    rows: Sequence[Row]
+    total: Row | None = None
+
+    def without(self, *unwanted: str) -> "Section":
+        """Less those columns, and less any that is blank throughout."""
+        kept = [
+            place
+            for place, name in enumerate(self.columns)
+            if name not in unwanted and any(row[place] is not None for row in self.rows)
+        ]
+        rows = [[row[place] for place in kept] for row in self.rows]
+        total = [self.total[place] for place in kept] if self.total else None
+        return Section(self.title, [self.columns[place] for place in kept], rows, total)
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    figures: Sequence[tuple[str, Cell]]  # The headline figures, each with its caption.
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()  # Small print, at the end.
+    footer: str = ""

@@ -1,0 +1,67 @@
+// The layout of content.Document; pdf.py supplies the data.
+#let data = json(bytes(sys.inputs.data))
+#let (blue, soft, pale) = (rgb("285e94"), rgb("5b6472"), rgb("f0f5fa"))
+
+// A long code has no spaces to break at, and would push its table off the page. A seal fits, and must copy clean.
+#let breakable(words) = if words.len() <= 20 or words.contains(regex("^[0-9a-f]{64}$")) { words } else {
+  words.replace(regex("[^ \u{a0}]{21,}"), found => found.text.clusters().chunks(10).map(array.join).join("\u{200b}"))
+}
+
+#set document(title: data.title, date: none)
+#set text(font: "Libertinus Serif", size: 9pt, lang: data.language, number-width: "tabular", hyphenate: false)
+#set page(
+  paper: "a4",
+  flipped: true,
+  margin: (x: 15mm, top: 15mm, bottom: 15mm),
+  header: context if here().page() > 1 { text(8pt, fill: soft, data.title) },
+  footer: context text(8pt, fill: soft, grid(
+    columns: (1fr, auto),
+    data.footer,
+    [#data.page #here().page() #data.of #counter(page).final().first()],
+  )),
+)
+
+#block(below: 9pt, text(17pt, weight: "bold", fill: blue, breakable(data.title)))
+#block(text(11pt, breakable(data.subtitle)))
+
+#if data.figures.len() > 0 {
+  block(width: 100%, fill: pale, inset: 9pt, radius: 3pt, grid(
+    columns: (auto,) * data.figures.len(),
+    column-gutter: 1fr,
+    row-gutter: 6pt,
+    ..data.figures.map(figure => text(fill: soft, figure.first())),
+    ..data.figures.map(figure => text(12pt, weight: "bold", figure.last())),
+  ))
+}
+
+#if data.warnings.len() > 0 {
+  block(width: 100%, fill: rgb("fffaeb"), stroke: (left: 2pt + rgb("854d0e")), inset: 7pt, {
+    for warning in data.warnings { block(above: 5pt, below: 5pt, breakable(warning)) }
+  })
+}
+
+#for section in data.sections {
+  let (width, rows) = (section.headings.len(), calc.quo(section.cells.len(), section.headings.len()))
+  // A short table stays on one page.
+  block(breakable: rows > 8, above: 11pt, width: 100%, table(
+    columns: (auto,) * width,
+    column-gutter: 1fr,
+    align: (x, y) => (if section.numeric.at(x) { right } else { left }) + (if y == 1 { bottom } else { top }),
+    inset: (x, y) => (left: if x == 0 { 0pt } else { 4pt }, right: if x == width - 1 { 0pt } else { 4pt }, y: 3.2pt),
+    stroke: none,
+    table.header(
+      table.cell(colspan: width, align: left, inset: (x: 0pt, bottom: 5pt), text(11pt, weight: "bold", fill: blue, section.title)),
+      ..section.headings.map(title => text(8pt, fill: soft, title)),
+      table.hline(stroke: 0.6pt + blue),
+    ),
+    ..range(3, rows + 2).map(y => table.hline(y: y, stroke: 0.3pt + luma(222))),
+    ..section.cells.map(breakable),
+    table.hline(stroke: 0.6pt + blue),
+    ..section.total.map(strong),
+  ))
+}
+
+#block(above: 12pt, breakable: false, {
+  set text(8pt, fill: soft)
+  for note in data.notes { block(above: 5pt, below: 0pt, note) }
+})

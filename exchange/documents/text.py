@@ -1,0 +1,23 @@
+"""A document for the terminal."""
+
+from collections.abc import Iterator
+from typing import IO
+
+from exchange.core.tables import as_readable, table_lines, text_stream
+from exchange.documents.content import Document
+
+
+def write_plain(stream: IO[bytes], document: Document) -> None:
+    with text_stream(stream) as text:
+        text.writelines(line + "\n" for line in _lines(document))
+
+
+def _lines(document: Document) -> Iterator[str]:
+    yield from (document.title, document.subtitle, *document.warnings, "")
+    figures = [(caption, as_readable(cell)) for caption, cell in document.figures]
+    width = max((len(caption + figure) for caption, figure in figures), default=0) + 2
+    yield from (caption + figure.rjust(width - len(caption)) for caption, figure in figures)
+    for section in (section.without() for section in document.sections if section.rows):
+        yield from ("", section.title)
+        yield from table_lines(section.columns, [*section.rows, *([section.total] if section.total else [])])
+    yield from ("", document.footer)
