@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy
 from exchange.approvals import services
 from exchange.approvals.actions import action_for
 from exchange.approvals.models import Proposal
-from exchange.console.pages import Grid, acting, page, reworded, sent, user_of
+from exchange.console.grids import Grid
+from exchange.console.pages import acting, page, reworded, sent, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.errors import Refused
 from exchange.core.words import _
@@ -48,7 +49,7 @@ class ProposalAdmin(RecordAdmin):
             return FileResponse(
                 io.BytesIO(proposal.content),
                 as_attachment=True,
-                filename=name if name.lower().endswith((".csv", ".xlsx")) else "rows.csv",
+                filename=name if name.lower().endswith((".csv", ".xlsx", ".txt", ".xml")) else "rows.csv",
             )
         return page(request, "proposal", services.title_of(proposal), proposal=proposal, **_outlook(proposal))
 

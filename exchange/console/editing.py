@@ -1,7 +1,5 @@
 """Adding and changing a row. The form becomes a one-row file, so it meets exactly an import's checks."""
 
-import csv
-import io
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
@@ -12,12 +10,14 @@ from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 
 from exchange.approvals.actions import Request
-from exchange.console.pages import Button, Grid, RequestForm, acting, ask, day_input, posted
+from exchange.console.grids import Grid
+from exchange.console.pages import Button, RequestForm, acting, ask, day_input, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.labels import label, word
 from exchange.core.tables import Cell, as_text
 from exchange.core.words import _, local
 from exchange.intake import dates
+from exchange.intake.delimited import written
 from exchange.intake.header import Column
 from exchange.intake.importer import Importer
 from exchange.intake.numbers import Number
@@ -62,15 +62,14 @@ class RowForm(RequestForm):
         importer = self._owner.importer
         columns = importer.layouts[0].columns
         header = [column.heading for column in columns]  # Errors name a column by its heading.
-        content = io.StringIO()
-        csv.writer(content, delimiter=";").writerows([header, [self.cleaned_data[column.name] for column in columns]])
+        content = written([header, [self.cleaned_data[column.name] for column in columns]])
         payload = {
             "kind": importer.kind,
             "name": " ".join(" ".join(self.cleaned_data[name] for name in self._owner.key).split()),
             "replace": self.cleaned_data.get("replace", self._replace),
             "confirm": self.cleaned_data.get("confirm", False),
         }
-        return Request("import", payload, content.getvalue().encode())
+        return Request("import", payload, content)
 
 
 class EditableAdmin(RecordAdmin):

@@ -1,9 +1,8 @@
 """Rendering a console page, and the page on which a change is asked for."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import wraps
 from typing import Any, cast
 
@@ -18,10 +17,10 @@ from django.utils.translation import gettext_lazy
 from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
 from exchange.approvals.models import Proposal
+from exchange.console.grids import Grid as Grid  # Programs written against earlier releases import it from here.
 from exchange.core.errors import Refused
 from exchange.core.labels import label
 from exchange.core.stamp import Stamp
-from exchange.core.tables import Row, as_readable
 from exchange.core.words import _
 from exchange.intake.services import BadRows
 from exchange.users.models import User
@@ -33,28 +32,6 @@ View = Callable[..., HttpResponse]
 class Button:
     text: str
     url: str
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A table as `console/grid.html` takes it. Each heading and cell comes with whether it is a number."""
-
-    headings: list[tuple[str, bool]]
-    rows: list[list[tuple[str, bool]]]
-    title: str = ""
-
-    @classmethod
-    def of(cls, columns: Sequence[str], rows: Iterable[Row], title: str = "") -> "Grid":
-        rows = list(rows)
-        numeric = [any(type(row[place]) in (int, Decimal) for row in rows) for place in range(len(columns))]
-        texts = (
-            [as_readable(cell, column, gap=None) for cell, column in zip(row, columns, strict=True)] for row in rows
-        )
-        return cls(
-            list(zip(map(label, columns), numeric, strict=True)),
-            [list(zip(row, numeric, strict=True)) for row in texts],
-            title,
-        )
 
 
 def user_of(request: HttpRequest) -> User:

@@ -15,7 +15,8 @@ from djmoney.money import Money
 from unfold.admin import ModelAdmin
 from unfold.paginator import InfinitePaginator
 
-from exchange.console.pages import Button, Grid, View, acting, page, user_of
+from exchange.console.grids import Grid
+from exchange.console.pages import Button, View, acting, page, user_of
 from exchange.core.amounts import padded
 from exchange.core.labels import LABELS, label
 from exchange.core.tables import Cell, as_readable
@@ -92,6 +93,13 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
     def buttons(self, row: Any) -> list[Button]:
         return []
 
+    def may_press(self, request: HttpRequest) -> bool:
+        return user_of(request).can_act
+
+    def links(self, row: Any) -> list[Button]:
+        """Like `buttons`, but they change nothing, so everyone sees them."""
+        return []
+
     def warnings(self, row: Any) -> list[str]:
         return []
 
@@ -119,7 +127,7 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
             "record",
             f"{self.title}: {as_readable(self.cell(row, names[0]), names[0])}",
             facts=[(label(name), as_readable(self.cell(row, name), name, gap=None)) for name in names],
-            buttons=self.buttons(row) if user_of(request).can_act else [],
+            buttons=(self.buttons(row) if self.may_press(request) else []) + self.links(row),
             warnings=self.warnings(row),
             grids=self.grids(row),
             back=self.url("changelist"),

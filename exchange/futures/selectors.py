@@ -4,7 +4,7 @@ from datetime import date
 from django.db.models import Min, Q, QuerySet
 
 from exchange.core.cleared import cleared_books
-from exchange.core.errors import Refused
+from exchange.core.errors import NotFound
 from exchange.core.words import _
 from exchange.futures import rules
 from exchange.futures.models import Instrument, InstrumentTerms, MarketMakerAppointment, Series
@@ -14,7 +14,7 @@ from exchange.intake.texts import shown
 def series_by_code(code: str) -> Series:
     series = Series.objects.filter(code=str(rules.SeriesCode.parse(code))).first()
     if series is None:
-        raise Refused(_("There is no series {code}. `troy report series` lists them.").format(code=shown(code)))
+        raise NotFound(_("There is no series {code}. `troy report series` lists them.").format(code=shown(code)))
     return series
 
 

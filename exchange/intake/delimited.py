@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import IO
 
@@ -36,3 +36,10 @@ def _rows(stream: IO[bytes], codec: str, separator: str) -> Iterator[list[str]]:
     text = _BorrowedText(stream, encoding=codec, newline="")
     # Strict, or a stray quote would silently swallow the rows after it.
     return csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def written(rows: Iterable[Sequence[str]]) -> bytes:
+    """A file that the reader takes, for rows that came some other way."""
+    content = io.StringIO()
+    csv.writer(content, delimiter=";").writerows(rows)
+    return content.getvalue().encode()

@@ -46,6 +46,7 @@ class Options:
     dry_run: bool = False
     replace: bool = False
     confirm: bool = False
+    header_row: int | None = None  # What to count the header as, where the user never saw it.
 
 
 class Importer(ABC, Generic[R]):

@@ -1,7 +1,8 @@
 """Importing a file: all of it or none, and never a row twice."""
 
 import hashlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from datetime import date
 from decimal import Decimal
@@ -44,7 +45,8 @@ class Outcome:
 
 
 class BadRows(Refused):
-    def __init__(self, name: str, problems: dict[int, str]) -> None:
+    def __init__(self, name: str, problems: dict[int, str], conflicts: bool = False) -> None:
+        self.conflicts = conflicts  # Whether any row's key is stored with other content.
         self.problems = dict(sorted(problems.items())[:MAX_PROBLEMS])
         lines = [
             _("{file}, row {row}: {cause}.").format(file=name, row=row, cause=cause)
@@ -67,34 +69,41 @@ def import_file(
     progress: Progress = silent,
 ) -> Outcome:
     """Store the file's new rows in one transaction, or raise `Refused` and store nothing."""
-    try:
+    with refused_as_a_whole(name):
         table = read_table(stream, importer.layouts)
+        if options.header_row is not None:
+            table.counted_from = options.header_row
         with books_locked():
             set_for_transaction({"work_mem": "64MB"})  # The guards look a whole batch over in memory.
-            source = FileImport.objects.create(
-                kind=importer.kind,
-                file_name=name,
-                sha256=_sha256(stream),
-                confirmed=options.confirm,
-                imported_at=stamp.at,
-                imported_by=stamp.actor,
-            )
+            source = register_file(kind=importer.kind, stream=stream, name=name, options=options, stamp=stamp)
             outcome = _Run(importer, source, options, table).run(progress)
-            audit.record(
-                stamp,
-                f"{importer.kind}.imported",
-                name,
-                added=outcome.added,
-                replaced=outcome.replaced,
-                sha256=source.sha256,
-            )
+            counts = {"added": outcome.added, "replaced": outcome.replaced}
+            audit.record(stamp, f"{importer.kind}.imported", name, **counts, sha256=source.sha256)
             if options.dry_run or not (outcome.added or outcome.replaced):
                 transaction.set_rollback(True)
+    return outcome
+
+
+@contextmanager
+def refused_as_a_whole(name: str) -> Iterator[None]:
+    """Adds the file's name to a refusal, and that nothing of it was stored."""
+    try:
+        yield
     except BadRows:
         raise
     except Refused as refusal:
         raise Refused(f"{name}: {str(refusal).rstrip('.')}. " + _("Nothing was imported.")) from refusal
-    return outcome
+
+
+def register_file(*, kind: str, stream: IO[bytes], name: str, options: Options, stamp: Stamp) -> FileImport:
+    return FileImport.objects.create(
+        kind=kind,
+        file_name=name,
+        sha256=_sha256(stream),
+        confirmed=options.confirm,
+        imported_at=stamp.at,
+        imported_by=stamp.actor,
+    )
 
 
 def _sha256(stream: IO[bytes]) -> str:
@@ -110,6 +119,7 @@ class _Run(Generic[R]):
         self.table = table
         self.outcome = Outcome()
         self.problems: dict[int, str] = {}
+        self.conflicts = False
         # Rows that matched stored ones. A later batch must not replace those: the file contradicts itself.
         self.matched: dict[Hashable, int] = {}
         self.importer = importer(source, options, self._warn)
@@ -123,7 +133,7 @@ class _Run(Generic[R]):
         for batch in table.batches(importer.batch_rows):
             stored = importer.store_whole(table, batch)
             last_row = batch.first_number + len(batch.rows) - 1
-            if last_row - table.header_number > importer.max_rows:
+            if last_row - table.counted_from > importer.max_rows:
                 raise Refused(_("the file has more than {most} rows. Split it").format(most=importer.max_rows))
             if stored is None:
                 self._row_by_row(batch)
@@ -133,7 +143,7 @@ class _Run(Generic[R]):
                 break
             progress(label, int(100 * table.sheet.fraction_read(last_row)), 100)
         if self.problems:
-            raise BadRows(importer.source.file_name, self.problems)
+            raise BadRows(importer.source.file_name, self.problems, self.conflicts)
         if self.outcome.added or self.outcome.replaced:
             importer.finish()
         return self.outcome
@@ -188,6 +198,7 @@ class _Run(Generic[R]):
         if earlier := self.matched.get(old.key) or self.importer.earlier_row(old):
             raise self._contradiction(earlier, old, new)
         if not (self.importer.options.replace or self.importer.gives_way(old)):
+            self.conflicts = True
             raise Refused(
                 _("{key} is already stored with {content}; use --replace to change it").format(
                     key=_key_text(old), content=self._difference(old, new)

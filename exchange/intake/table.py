@@ -61,6 +61,7 @@ class Table:
         self.sheet = sheet
         self.header = header
         self.header_number = header_number
+        self.counted_from = header_number  # Messages give the row after the header the next number.
         self._titled = {place for place, title in enumerate(header.titles) if title.strip()}
         spelling = self._spelling()
         self.readers = {column.name: self._reader(column, spelling) for column in header.layout.columns}
@@ -68,7 +69,7 @@ class Table:
     def batches(self, size: int) -> Iterator[Batch]:
         # Tuples of text, unlike lists, drop out of the garbage collector's rounds.
         rows = map(tuple, islice(self.sheet.rows(), self.header_number, None))
-        for number in count(self.header_number + 1, size):
+        for number in count(self.counted_from + 1, size):
             first = Batch(number, islice(rows, 1)).rows
             if not first:
                 return

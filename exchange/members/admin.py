@@ -1,7 +1,10 @@
 from django.contrib import admin
+from django.urls import reverse
 
 from exchange.console.editing import EditableAdmin
+from exchange.console.pages import Button
 from exchange.core.labels import LABELS
+from exchange.core.words import _
 from exchange.members.importers import AccountImporter, MemberImporter
 from exchange.members.models import Account, Member
 
@@ -13,6 +16,9 @@ class MemberAdmin(EditableAdmin):
     columns = {"member": "code", "member_name": "name", "email": "email"}
     ordering = ["code"]
     search_fields = ["code", "name"]
+
+    def links(self, row: Member) -> list[Button]:
+        return [Button(_("See its portal"), reverse("portal:view_as", args=[row.pk]))]
 
 
 @admin.register(Account)

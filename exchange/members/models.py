@@ -10,7 +10,7 @@ class Member(Imported):
     code = fields.code()
     key = fields.code(unique=True, editable=False)  # codes.fold(code)
     name = models.CharField(max_length=200)
-    email = models.EmailField(blank=True)  # For notices of margin calls.
+    email = models.EmailField(blank=True)  # For notices.
 
     class Meta:
         triggers = guards.permanent()

@@ -1,5 +1,7 @@
+from collections.abc import Collection
+
 from exchange.core.codes import Code, fold
-from exchange.core.errors import Refused
+from exchange.core.errors import NotFound, Refused
 from exchange.core.words import _
 from exchange.intake.texts import shown
 from exchange.members.models import Account
@@ -8,15 +10,16 @@ from exchange.members.models import Account
 def account_by_code(code: str) -> Account:
     account = Account.objects.select_related("member").filter(key=fold(code.strip())).first()
     if account is None:
-        raise Refused(_("There is no account {code}. `troy report accounts` lists them.").format(code=shown(code)))
+        raise NotFound(_("There is no account {code}. `troy report accounts` lists them.").format(code=shown(code)))
     return account
 
 
 class AccountIds:
-    """Every account's id in memory, for files that name many."""
+    """Accounts' ids in memory, for files that name many: every account's, or only those with the `keys`."""
 
-    def __init__(self) -> None:
-        self.by_key = dict(Account.objects.values_list("key", "id"))
+    def __init__(self, keys: Collection[str] | None = None) -> None:
+        accounts = Account.objects.all() if keys is None else Account.objects.filter(key__in=keys)
+        self.by_key = dict(accounts.values_list("key", "id"))
 
     def __getitem__(self, code: Code) -> int:
         try:

@@ -1,5 +1,6 @@
 import logging
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from smtplib import SMTPRecipientsRefused
@@ -10,6 +11,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import translation
 
+from exchange.members.models import Member
 from exchange.notices.models import Notice
 from exchange.users.models import User
 
@@ -49,6 +51,29 @@ def notify_staff(*, key: str, compose: Callable[[], Message], at: datetime) -> N
     for user in User.objects.exclude(email="").order_by("id"):
         if user.can_act:
             notify(key=key, address=user.email, compose=with_link, at=at, language=user.language)
+
+
+def member_addresses(member_ids: Iterable[int]) -> dict[int, dict[str, str]]:
+    """By member: its own address and its brokers', each with its language. Its own has none, and so gets both."""
+    wanted = list(member_ids)
+    found: dict[int, dict[str, str]] = defaultdict(dict)
+    for member_id, address in Member.objects.filter(pk__in=wanted).exclude(email="").values_list("id", "email"):
+        found[member_id][address] = ""
+    brokers = User.objects.filter(member__in=wanted, is_active=True).exclude(email="").order_by("id")
+    for member_id, address, language in brokers.values_list("member_id", "email", "language"):
+        found[member_id].setdefault(address, language)
+    return found
+
+
+def notify_member(*, key: str, member_id: int, compose: Callable[[], Message], at: datetime, page: str = "") -> None:
+    """`page` is the path of a page of the portal, which the mail links to if `TROY_URL` is set."""
+
+    def with_link() -> Message:
+        message = compose()
+        return Message(message.subject, message.body + (f"\n\n{settings.TROY_URL}{page}" if settings.TROY_URL else ""))
+
+    for address, language in member_addresses([member_id])[member_id].items():
+        notify(key=key, address=address, compose=with_link, at=at, language=language)
 
 
 def unsent(now: datetime) -> QuerySet[Notice]:

@@ -98,17 +98,15 @@ class TradeImporter(Importer[TradeRecord]):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self._listing = Listing()
-        self._accounts = AccountIds()
         self._last_id_before = Trade.objects.aggregate(last=Max("id", default=0))["last"]
         self._loader: BulkLoader | None = None
 
     @cached_property
-    def _account_codes(self) -> dict[int, Code]:
-        return {pk: Code(key, key) for key, pk in self._accounts.by_key.items()}
+    def _accounts(self) -> AccountIds:
+        return AccountIds()
 
     def stored(self, records: Sequence[TradeRecord]) -> Iterable[TradeRecord]:
         listed = {series.pk: (code_of(series), series.tick) for series in Series.objects.select_related("instrument")}
-        accounts = self._account_codes
         for *row, cancelled in _SQL.run("stored", keys="\n".join(record.trade_id.key for record in records)):
             (
                 pk,
@@ -133,8 +131,8 @@ class TradeImporter(Importer[TradeRecord]):
                 series,
                 ticks * tick,
                 quantity,
-                accounts[buyer],
-                accounts[seller],
+                Code(buyer, buyer),
+                Code(seller, seller),
                 Maker.of(*makers),
                 clock,
                 revision,
@@ -221,3 +219,14 @@ class TradeImporter(Importer[TradeRecord]):
                     "(such sides: {sides}). Unless it is appointed before the session, it pays the full fee."
                 ).format(row=row, member=member, asset=asset, sides=sides)
             )
+
+
+class PostedTradeImporter(TradeImporter):
+    """For the few trades of one request, where loading every account would be most of the work."""
+
+    def store_whole(self, table: Table, batch: Batch) -> int | None:
+        return None
+
+    def stored(self, records: Sequence[TradeRecord]) -> Iterable[TradeRecord]:
+        self._accounts = AccountIds({code.key for record in records for code in (record.buyer, record.seller)})
+        return super().stored(records)

@@ -54,3 +54,18 @@ class Cancellation(models.Model):
 
     def __str__(self) -> str:
         return str(self.trade)
+
+
+class Close(models.Model):
+    """The trading system's word that it has sent all of a day's trades. Corrections may still follow."""
+
+    date = models.DateField(unique=True)
+    trades = models.BigIntegerField()
+    closed_at = models.DateTimeField()
+    closed_by = models.TextField()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.date)

@@ -1,12 +1,16 @@
+from datetime import date
+
+from django.utils import timezone
+
 from exchange.audit import services as audit
 from exchange.core.cleared import cleared_books
 from exchange.core.codes import fold
-from exchange.core.errors import Refused
+from exchange.core.errors import Conflict, NotFound, Refused
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.intake.texts import shown
-from exchange.trades.models import Cancellation, Trade
+from exchange.trades.models import Cancellation, Close, Trade
 
 
 def cancel_trade(*, code: str, reason: str, stamp: Stamp) -> bool:
@@ -14,7 +18,7 @@ def cancel_trade(*, code: str, reason: str, stamp: Stamp) -> bool:
     with books_locked():
         trade = Trade.objects.filter(key=fold(code.strip())).order_by("revision").last()
         if trade is None:
-            raise Refused(_("There is no trade {code}.").format(code=shown(code)))
+            raise NotFound(_("There is no trade {code}.").format(code=shown(code)))
         if Cancellation.objects.filter(trade=trade).exists():
             return False
         cleared_through = cleared_books().through()
@@ -25,3 +29,20 @@ def cancel_trade(*, code: str, reason: str, stamp: Stamp) -> bool:
         Cancellation.objects.create(trade=trade, reason=reason, cancelled_at=stamp.at, cancelled_by=stamp.actor)
         audit.record(stamp, "trade.cancelled", trade, reason=reason)
     return True
+
+
+def close_trading(*, day: date, trades: int, stamp: Stamp) -> bool:
+    """`trades` is the sender's count, which shows any that were lost on the way. False if it was closed already."""
+    with books_locked():
+        if day > timezone.localdate(stamp.at):
+            raise Refused(_("{day} has not come yet in Minsk.").format(day=day))
+        stored = Trade.objects.filter(date=day, cancellation=None).count()
+        if stored != trades:
+            said = _("The trades of {day} number {stored} here, not {trades}, so the day stays open.")
+            raise Conflict(said.format(day=day, stored=stored, trades=trades))
+        _close, new = Close.objects.get_or_create(
+            date=day, defaults={"trades": trades, "closed_at": stamp.at, "closed_by": stamp.actor}
+        )
+        if new:
+            audit.record(stamp, "trading.closed", day, trades=trades)
+    return new

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy
 from exchange.approvals.actions import Request
 from exchange.audit.models import Event
 from exchange.audit.reports import details
-from exchange.console.pages import Button, Grid, ReadField, RequestForm, acting, ask, posted
+from exchange.console.grids import Grid
+from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.labels import LABELS
 from exchange.core.words import _
@@ -26,7 +27,8 @@ class UserForm(RequestForm):
     username = forms.CharField(max_length=40)
     name = ReadField(texts.text, required=False, label=LABELS["full_name"])
     role = forms.ChoiceField(choices=Role.choices)
-    email = ReadField(texts.email, required=False, help_text=gettext_lazy("Holds and failures are mailed here."))
+    member = ReadField(texts.code, required=False, help_text=gettext_lazy("Only for a broker: the member's code."))
+    email = ReadField(texts.email, required=False, help_text=gettext_lazy("Notices are mailed here."))
     language = forms.ChoiceField(choices=settings.LANGUAGES)
     is_active = forms.BooleanField(required=False, initial=True, label=LABELS["active"])
     password = forms.CharField(
@@ -43,6 +45,7 @@ class UserForm(RequestForm):
             initial={
                 name: getattr(user, name) for name in ("username", "name", "role", "email", "language", "is_active")
             }
+            | {"member": str(user.member or "")}
             if user
             else None,
         )
@@ -76,12 +79,14 @@ class UserAdmin(RecordAdmin):
         "username": "username",
         "full_name": "name",
         "role": "role",
+        "member": "member__code",
         "email": "email",
         "active": "is_active",
         "second_factor": lambda user: services.totp_device(user) is not None,
         "last_sign_in": "last_login",
     }
     more_columns = {"language": "language"}
+    list_select_related = ["member"]
     ordering = ["username"]
     row_views = ("edit",)
 

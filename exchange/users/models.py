@@ -1,13 +1,17 @@
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+
+from exchange.members.models import Member
 
 
 class Role(models.TextChoices):
     OPERATOR = "operator", _("operator")
     SUPERVISOR = "supervisor", _("supervisor")
     AUDITOR = "auditor", _("auditor")
+    BROKER = "broker", _("broker")
 
 
 class User(AbstractBaseUser):
@@ -19,10 +23,24 @@ class User(AbstractBaseUser):
     name = models.CharField(max_length=200, blank=True)
     email = models.EmailField(blank=True)
     role = models.CharField(max_length=16, choices=Role)
+    member = models.ForeignKey(Member, on_delete=models.PROTECT, null=True, related_name="users")  # Of a broker.
     language = models.CharField(max_length=2, choices=settings.LANGUAGES, default="ru")  # Of mail.
     is_active = models.BooleanField(default=True)
 
     objects = BaseUserManager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="only_a_broker_has_a_member",
+                condition=Q(role="broker", member__isnull=False) | (~Q(role="broker") & Q(member=None)),
+            )
+        ]
+
+    @property
+    def is_broker(self) -> bool:
+        """May use the portal, for their member."""
+        return self.is_active and self.role == Role.BROKER
 
     @property
     def is_staff(self) -> bool:

@@ -12,7 +12,8 @@ from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.intake.texts import shown
-from exchange.users.models import User
+from exchange.members.viewers import EXCHANGE
+from exchange.users.models import Role, User
 
 # No colon, so that nobody can be taken for the command line's "cli:root" in the audit log.
 _USERNAME = re.compile(r"[a-z0-9][a-z0-9._-]{1,39}")
@@ -37,11 +38,12 @@ def add_user(*, username: str, password_hash: str, stamp: Stamp, **details: Any)
                 value=shown(username)
             )
         )
+    details = _with_member(details, User())
     with transaction.atomic():
         user, created = User.objects.get_or_create(username=username, defaults={"password": password_hash, **details})
         if not created:
             raise Refused(_("User {name} exists already.").format(name=username))
-        audit.record(stamp, "user.added", subject(username), **details)
+        audit.record(stamp, "user.added", subject(username), **_logged(details))
     return user
 
 
@@ -53,19 +55,36 @@ def change_user(
         user = User.objects.select_for_update().filter(username=username.lower()).first()
         if user is None:
             raise Refused(_("There is no user {name}.").format(name=shown(username)))
-        changed = {name: value for name, value in details.items() if getattr(user, name) != value}
+        changed = {name: value for name, value in _with_member(details, user).items() if getattr(user, name) != value}
         for name, value in changed.items():
             setattr(user, name, value)
         user.password = password_hash or user.password
         user.save()
         if changed:
-            audit.record(stamp, "user.changed", subject(user.username), **changed)
+            audit.record(stamp, "user.changed", subject(user.username), **_logged(changed))
         if password_hash:
             reset(username=user.username)
             audit.record(stamp, "user.password-reset", subject(user.username))
         if drop_totp and TOTPDevice.objects.filter(user=user).delete()[0]:
             audit.record(stamp, "user.totp-off", subject(user.username))
     return user
+
+
+def _with_member(details: dict[str, Any], user: User) -> dict[str, Any]:
+    """The details, with the member itself in place of its code."""
+    code = details.get("member")
+    if details.get("role", user.role) != Role.BROKER:
+        if code:
+            raise Refused(_("Only a broker belongs to a member."))
+        return details | {"member": None}
+    member = EXCHANGE.member(code) if code else user.member
+    if member is None:
+        raise Refused(_("A broker needs a member."))
+    return details | {"member": member}
+
+
+def _logged(details: dict[str, Any]) -> dict[str, Any]:
+    return {name: value and str(value) if name == "member" else value for name, value in details.items()}
 
 
 def totp_device(user: User) -> TOTPDevice | None:

@@ -11,7 +11,7 @@ from exchange.users.models import Role
 
 
 class Command(TroyCommand):
-    help = _("Manage who can sign in to the console. A generated password is printed once.")
+    help = _("Manage who can sign in to the console or the portal. A generated password is printed once.")
     details = _(
         "actions:\n"
         "  add       a new user; needs --role\n"
@@ -19,21 +19,26 @@ class Command(TroyCommand):
         "  reset     a new password; also lifts a lockout, turns TOTP off and enables the user\n"
         "  disable   no more signing in"
     )
-    examples = ("troy user add operator1 --role operator --email clearing@example.org", "troy user reset operator1")
+    examples = (
+        "troy user add operator1 --role operator --email clearing@example.org",
+        "troy user add broker1 --role broker --member M1",
+        "troy user reset operator1",
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("action", choices=["add", "change", "reset", "disable"])
         parser.add_argument("username", metavar="USERNAME")
         parser.add_argument("--role", choices=Role.values)
+        parser.add_argument("--member", help=_("whose portal a broker opens"))
         parser.add_argument("--name", type=argument(texts.text))
-        parser.add_argument("--email", type=argument(texts.email), help=_("where holds and failures are mailed"))
+        parser.add_argument("--email", type=argument(texts.email), help=_("where notices are mailed"))
         parser.add_argument("--language", choices=[code for code, _name in settings.LANGUAGES], help=_("of that mail"))
 
     def handle(self, *args: Any, **options: Any) -> None:
         action = options["action"]
         given = {
             name: options[name]
-            for name in ("username", "role", "name", "email", "language")
+            for name in ("username", "role", "member", "name", "email", "language")
             if options[name] is not None
         }
         if action == "add" and "role" not in given:

@@ -1,0 +1,1 @@
+"""What every app's `api.py` is built from. `config/api` lists the routes."""

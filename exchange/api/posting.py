@@ -1,0 +1,61 @@
+"""Rows that are posted meet exactly an import's checks, and like a file's are stored once however often sent."""
+
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from exchange.api.errors import Failure
+from exchange.core.stamp import Stamp
+from exchange.core.tables import as_text
+from exchange.core.words import _
+from exchange.intake.delimited import written
+from exchange.intake.importer import Importer, Options
+from exchange.intake.services import BadRows, import_file
+
+SOURCE_NAME = "API"
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A warning counts rows from 1."""
+
+    added: int
+    replaced: int
+    skipped: int
+    warnings: list[str]
+
+
+def as_file(importer: type[Importer[Any]], rows: Sequence[Mapping[str, Any]]) -> bytes:
+    names = importer.layouts[0].names
+    return written([names, *([as_text(row.get(name)) for name in names] for row in rows)])
+
+
+@contextmanager
+def explained(field: str = "") -> Iterator[None]:
+    """Turns a file's bad rows into the items of the list `field`, or into the body itself."""
+    try:
+        yield
+    except BadRows as refusal:
+        details = [
+            (f"{field}[{row - 1}]" if field else "", _reworded(cause)) for row, cause in refusal.problems.items()
+        ]
+        raise Failure(409 if refusal.conflicts else 422, _("Nothing was stored."), details) from None
+
+
+def store(importer: type[Importer[Any]], content: bytes, *, options: Options, stamp: Stamp) -> Stored:
+    outcome = import_file(
+        importer=importer,
+        stream=io.BytesIO(content),
+        name=SOURCE_NAME,
+        options=replace(options, header_row=0),
+        stamp=stamp,
+    )
+    return Stored(outcome.added, outcome.replaced, outcome.skipped, outcome.warnings)
+
+
+def _reworded(text: str) -> str:
+    """An import's advice names the command's flags; here they are fields."""
+    return re.sub("--(replace|confirm)", r'"\1": true', text)

@@ -1,0 +1,1 @@
+"""API tokens: stored hashed, scoped and revocable."""

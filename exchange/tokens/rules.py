@@ -1,0 +1,25 @@
+from enum import StrEnum
+
+
+class Scope(StrEnum):
+    READ = "read"
+    WITHDRAW = "withdraw"
+    TOKENS = "tokens"
+    TRADES = "trades"
+    MARKET_DATA = "market-data"
+    SESSIONS = "sessions"
+    BANK = "bank"
+    APPROVE = "approve"
+
+
+SYSTEM, MEMBER = "system", "member"
+_DAILY_WORK = (Scope.READ, Scope.TRADES, Scope.MARKET_DATA, Scope.SESSIONS, Scope.BANK)
+
+# By holder: a member, one of the exchange's own systems, or a user of that role.
+GRANTABLE = {
+    MEMBER: (Scope.READ, Scope.WITHDRAW, Scope.TOKENS),
+    SYSTEM: _DAILY_WORK,
+    "auditor": (Scope.READ,),
+    "operator": _DAILY_WORK,
+    "supervisor": (*_DAILY_WORK, Scope.APPROVE),
+}

@@ -1,0 +1,24 @@
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+
+from exchange.members.viewers import Viewer
+from exchange.trades.models import Close, Trade
+
+
+def trades(viewer: Viewer) -> QuerySet[Any]:
+    """Narrow it by day, which is all that trades are indexed by, and order it by `place`."""
+    rows = Trade.objects.select_related("series", "buyer", "seller", "cancellation")
+    # Ordered by the id itself, a page of one day would be sought by walking the whole history.
+    rows = rows.annotate(place=F("id") + 0)
+    return rows if viewer.is_exchange else of_accounts(rows, viewer.account_ids())
+
+
+def of_accounts(rows: QuerySet[Any], account_ids: Collection[int]) -> QuerySet[Any]:
+    return rows.filter(Q(buyer__in=account_ids) | Q(seller__in=account_ids))
+
+
+def is_closed(day: date) -> bool:
+    return Close.objects.filter(date=day).exists()
