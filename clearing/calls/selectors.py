@@ -1,13 +1,16 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import QuerySet
+
 from clearing.calls import rules
-from clearing.sessions.models import Session
-from clearing.sessions.selectors import standing_sessions
+from clearing.sessions.models import Balance, Session
+from clearing.sessions.selectors import balances, standing_sessions
 from exchange.core.amounts import from_kopecks
-from exchange.core.sql import SqlFolder
+from exchange.core.sql import SqlFolder, array_literal
+from exchange.members.viewers import Viewer
 
 _SQL = SqlFolder("clearing.calls")
 
@@ -27,21 +30,33 @@ class Call:
 
 
 def calls_of(session: Session, account_id: int | None = None) -> Iterator[Call]:
-    term = standing_sessions().filter(date__gte=session.calls_due).first()
-    rows = _SQL.run(
-        "calls",
-        session_id=session.pk,
-        day=session.date,
-        last_cash_id=session.last_cash_id,
-        term=term.date if term else session.calls_due,
-        term_id=term.pk if term else None,
-        term_last_cash_id=term.last_cash_id if term else None,
-        account_id=account_id,
-    )
-    for member_id, member, account, *kopecks, paid, at_term in rows:
+    return iter(calls_in([session.pk], [account_id] if account_id else None).values())
+
+
+def called_balances(viewer: Viewer) -> QuerySet[Balance]:
+    return balances(viewer).filter(margin_call__gt=0)
+
+
+def calls_on(called: Sequence[Balance]) -> list[Call]:
+    """The call of each of the balances."""
+    found = calls_in({row.session_id for row in called}, {row.account_id for row in called})
+    return [found[row.session_id, row.account_id] for row in called]
+
+
+def calls_in(session_ids: Iterable[int], account_ids: Iterable[int] | None) -> dict[tuple[int, int], Call]:
+    """By the ids of session and account, in the order of day and code."""
+    accounts = None if account_ids is None else array_literal(account_ids)
+    calls = {}
+    for row in _SQL.run("calls", session_ids=array_literal(session_ids), account_ids=accounts):
+        session_id, account_id, day, member_id, member, account, *kopecks, due, paid, at_term = row
         closing, deposit, called = map(from_kopecks, kopecks)
-        state = rules.state(called=called, paid=paid, shortfall_at_term=from_kopecks(at_term) if term else None)
-        yield Call(session.date, member_id, member, account, closing, deposit, called, session.calls_due, paid, state)
+        state = rules.state(
+            called=called, paid=paid, shortfall_at_term=None if at_term is None else from_kopecks(at_term)
+        )
+        calls[session_id, account_id] = Call(
+            day, member_id, member, account, closing, deposit, called, due, paid, state
+        )
+    return calls
 
 
 def current_sessions(latest: Session) -> list[Session]:

@@ -9,9 +9,8 @@ from clearing.calls.selectors import Call, calls_of, current_sessions
 from clearing.sessions.models import Reversal, Session
 from clearing.sessions.selectors import latest_session
 from exchange.core.words import _
-from exchange.members.models import Member
 from exchange.notices.models import Notice
-from exchange.notices.services import Message, notify, notify_staff
+from exchange.notices.services import Message, member_addresses, notify, notify_staff
 
 ACCOUNTS_LISTED = 100
 
@@ -30,7 +29,6 @@ def queue_call_notices(*, at: datetime) -> None:
     latest = latest_session()
     if latest is None:
         return
-    addresses = dict(Member.objects.exclude(email="").values_list("id", "email"))
     for session in current_sessions(latest):
         by_state: dict[State, list[Call]] = defaultdict(list)
         for call in calls_of(session):
@@ -38,19 +36,23 @@ def queue_call_notices(*, at: datetime) -> None:
         for state in (State.OPEN, State.OVERDUE, State.MET):
             # A key starts with the session that gave the news, so that its reversal can take the news back.
             teller = latest if state == State.OVERDUE else session
-            _notify(f"call:{teller.pk}:{state}:{session.date}", state, by_state[state], addresses, at)
+            _notify(f"call:{teller.pk}:{state}:{session.date}", state, by_state[state], at)
 
 
-def _notify(key: str, state: State, calls: list[Call], addresses: dict[int, str], at: datetime) -> None:
+def _notify(key: str, state: State, calls: list[Call], at: datetime) -> None:
     if calls and state != State.MET:
         notify_staff(key=key, compose=partial(_message, state, calls), at=at)
     # A member's calls open and go overdue together, but are met one by one.
+    addresses = member_addresses({call.member_id for call in calls})
     groups: dict[tuple[int, str], list[Call]] = defaultdict(list)
     for call in calls:
         if call.member_id in addresses:
             groups[call.member_id, call.account if state == State.MET else call.member].append(call)
     for (member_id, whose), own in groups.items():
-        notify(key=f"{key}:{whose}", address=addresses[member_id], compose=partial(_message, state, own), at=at)
+        for address, language in addresses[member_id].items():
+            notify(
+                key=f"{key}:{whose}", address=address, compose=partial(_message, state, own), at=at, language=language
+            )
 
 
 def _message(state: State, calls: list[Call]) -> Message:

@@ -5,7 +5,8 @@ from django.http import HttpRequest
 from clearing.cash.importers import CashImporter
 from clearing.cash.models import CashMovement
 from exchange.console.editing import EditableAdmin
-from exchange.console.pages import Button, Grid
+from exchange.console.grids import Grid
+from exchange.console.pages import Button
 from exchange.core.cleared import cleared_books
 from exchange.core.labels import LABELS
 from exchange.core.words import _

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,6 +9,7 @@ from django.utils import timezone
 from djmoney.money import Money
 
 from clearing.cash.models import CashMovement
+from clearing.cash.rules import SAME_PAYMENT_WITHIN
 from clearing.cash.services import book_cash
 from exchange.core.amounts import BYN
 from exchange.core.codes import Code
@@ -89,6 +91,7 @@ class CashImporter(Importer[CashRecord]):
     def store(self, changes: Sequence[Change[CashRecord]]) -> None:
         for some in in_slices(changes):
             book_cash(movements=[self._movement(change) for change in some], at=self.stamp.at)
+            self._warn_of_repeats([change for change in some if not change.old])
         today = timezone.localdate(self.stamp.at)
         for change in changes:
             if change.new.day > today:
@@ -97,6 +100,19 @@ class CashImporter(Importer[CashRecord]):
                         row=change.row, day=change.new.day
                     )
                 )
+
+    def _warn_of_repeats(self, changes: Sequence[Change[CashRecord]]) -> None:
+        from_bank = CashMovement.objects.filter(file_import__kind="bank", replaced_by=None)
+        alike = defaultdict(list)
+        for row in from_bank.filter(amount__in={change.new.amount for change in changes}):
+            alike[row.account_id, row.amount.amount].append(row)
+        for change in changes:
+            for row in alike[self._accounts[change.new.account], change.new.amount]:
+                if abs(row.date - change.new.day) <= SAME_PAYMENT_WITHIN:
+                    said = _(
+                        "Row {row}: the bank's statement has already brought such a payment, {reference}. Both count."
+                    )
+                    self.warn(said.format(row=change.row, reference=row))
 
     def _movement(self, change: Change[CashRecord]) -> CashMovement:
         new, old = change.new, change.old

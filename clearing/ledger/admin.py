@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy
 
 from clearing.ledger.models import Leg, Posting
-from exchange.console.pages import Grid
+from exchange.console.grids import Grid
 from exchange.console.records import RecordAdmin
 from exchange.core.amounts import from_kopecks
 from exchange.core.words import _

@@ -4,6 +4,7 @@ import logging
 from dataclasses import asdict
 from datetime import date, datetime
 
+from clearing.schedule.failures import one_line
 from clearing.schedule.models import Run
 from clearing.sessions.holds import Held
 from clearing.sessions.services import clear_day, rehearse_day
@@ -39,7 +40,3 @@ def perform_runs(*, now: datetime) -> None:
                 log.exception("session.failed", extra={"day": str(run.date)})
                 run.state, run.error = Run.State.FAILED, one_line(error)
             run.save()
-
-
-def one_line(error: Exception) -> str:
-    return next(iter(str(error).splitlines()), "") or type(error).__name__

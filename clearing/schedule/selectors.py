@@ -7,6 +7,7 @@ from clearing.schedule.models import Heartbeat, Run
 from clearing.sessions.models import Reversal
 from exchange.approvals.models import Proposal
 from exchange.audit.models import Event
+from exchange.trades.selectors import is_closed
 
 MISSED_TICKS = 5
 
@@ -19,6 +20,10 @@ def schedule_is_alive(now: datetime) -> bool:
 def awaits_staff(day: date) -> bool:
     """Of a day not cleared. After a reversal the schedule would only repeat the mistake, so staff run it."""
     return Reversal.objects.filter(session__date=day).exists()
+
+
+def awaits_trades(day: date) -> bool:
+    return settings.TROY_AWAIT_TRADES and not is_closed(day)
 
 
 def awaited_request(day: date) -> Proposal | None:

@@ -4,21 +4,24 @@ A tick looks at the books and does whatever is due, so a missed, late or repeate
 """
 
 import hashlib
-import logging
 from datetime import date, datetime
 from functools import partial
 
 from django.db.models import Max
 from django.utils import timezone
 
+from clearing.bank.selectors import queue
+from clearing.billing.services import issue_due_invoices
 from clearing.calls.services import queue_call_notices
 from clearing.cash.models import CashMovement
 from clearing.schedule import rules, selectors
+from clearing.schedule.failures import one_line, tell_of_failure
 from clearing.schedule.models import Heartbeat, Run
-from clearing.schedule.runs import one_line, perform_runs
+from clearing.schedule.runs import perform_runs
 from clearing.sessions import selectors as sessions
 from clearing.sessions.holds import Held
 from clearing.sessions.services import clear_day, next_plan, next_session_day
+from clearing.statements.issuing import tell_of_superseded
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
 from exchange.core.locks import alone
@@ -33,8 +36,6 @@ ACTOR = "troy:schedule"
 ALERTS_LISTED = 20
 SESSIONS_A_TICK = 60  # A long backlog must not keep mail waiting, or the worker from stopping.
 
-log = logging.getLogger("troy.schedule")
-
 
 def advance(*, now: datetime) -> None:
     """One reading of the clock serves every step, so a session never follows a fetch made before its cut-off."""
@@ -43,12 +44,12 @@ def advance(*, now: datetime) -> None:
     with alone("schedule") as mine:
         if not mine:
             return
-        for step in (_fetch, perform_runs, _clear, _tell_of_calls, _tell_of_alerts, send_queued):
+        work = (_fetch, perform_runs, _clear, _issue_invoices)
+        for step in (*work, _tell_of_calls, _tell_of_alerts, _tell_of_queue, tell_of_superseded, send_queued):
             try:
                 step(now=now)
             except Exception as error:  # One broken step must not stop the rest, least of all the mail about it.
-                log.exception("schedule.failed", extra={"step": step.__name__})
-                _tell_of_failure(f"{step.__name__}:{now.date()}", one_line(error), now)
+                tell_of_failure(step.__name__, error, now)
 
 
 def _fetch(now: datetime) -> None:
@@ -76,6 +77,9 @@ def _clear(now: datetime) -> None:
         day = next_session_day()
         if not (day and cut_off) or day > rules.last_due_day(now=now, cut_off=cut_off) or selectors.awaits_staff(day):
             return
+        if selectors.awaits_trades(day):
+            notify_staff(key=f"awaits-trades:{day}", compose=partial(_awaiting_trades, day), at=now)
+            return
         if request := selectors.awaited_request(day):
             notify_staff(key=f"awaits:{day}:{request.pk}", compose=partial(_awaiting, day, request), at=now)
             return
@@ -94,6 +98,11 @@ def _clear(now: datetime) -> None:
                 defaults={"requested_at": now},
             )
             raise
+
+
+def _awaiting_trades(day: date) -> Message:
+    advice = _("The trading system has not closed the day. Once its trades are in, close it or run the session.")
+    return Message(_("The session of {day} waits for the day's trades.").format(day=day).rstrip("."), advice)
 
 
 def _awaiting(day: date, request: Proposal) -> Message:
@@ -129,8 +138,18 @@ def _tell_of_alerts(now: datetime) -> None:
         )
 
 
-def _tell_of_failure(key: str, cause: str, at: datetime) -> None:
-    def compose() -> Message:
-        return Message(_("The schedule failed"), cause + "\n" + _("The step was not stored, and will be tried again."))
+def _issue_invoices(now: datetime) -> None:
+    issue_due_invoices(stamp=Stamp(ACTOR, now))
 
-    notify_staff(key=f"failed:{key}", compose=compose, at=at)
+
+def _tell_of_queue(now: datetime) -> None:
+    """Once for each statement that adds to it: until it is matched, a member's money does not count."""
+    if newest := queue().last():
+        notify_staff(
+            key=f"unmatched:{newest.statement_id}",
+            compose=lambda: Message(
+                _("A bank statement needs a look"),
+                _("Payments that could not be matched wait in the queue: {count}.").format(count=queue().count()),
+            ),
+            at=now,
+        )

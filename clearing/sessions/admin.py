@@ -10,7 +10,8 @@ from clearing.sessions import notices, reports, selectors
 from clearing.sessions.importers import ParametersImporter
 from clearing.sessions.models import Parameters, Session, Transfer
 from exchange.console.editing import EditableAdmin
-from exchange.console.pages import Button, Grid, ReadField, RequestForm, acting, ask, posted
+from exchange.console.grids import Grid
+from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.labels import LABELS
 from exchange.core.words import _

@@ -148,15 +148,18 @@ class Settlement(models.Model):
     def __str__(self) -> str:
         return f"{self.session} {self.series}"
 
+    def lot_fee(self, session: Session, *, as_market_maker: bool) -> Decimal:
+        """Unrounded, for SQL to multiply by a trade's quantity."""
+        return fees.unrounded_fee(amount=self._amount(1), as_market_maker=as_market_maker, terms=session.fee_terms)
+
     def fee(self, *, quantity: int, as_market_maker: bool) -> Decimal:
         """One side's fee on a trade of this day and series."""
-        amount = fees.trade_amount(
-            reference_price=self.reference_price,
-            quantity=quantity,
-            tick_value=self.tick_value,
-            tick=self.tick,
+        return fees.fee(amount=self._amount(quantity), as_market_maker=as_market_maker, terms=self.session.fee_terms)
+
+    def _amount(self, quantity: int) -> Decimal:
+        return fees.trade_amount(
+            reference_price=self.reference_price, quantity=quantity, tick_value=self.tick_value, tick=self.tick
         )
-        return fees.fee(amount=amount, as_market_maker=as_market_maker, terms=self.session.fee_terms)
 
 
 class Position(models.Model):
@@ -207,6 +210,24 @@ class Balance(models.Model):
             )
         ]
         triggers = _sealed_with_session(session_id="clearing_session", account_id="members_account")
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.account}"
+
+
+class TradeList(models.Model):
+    """Where a statement finds an account's trades. An index on the trades would nearly double an import's time.
+
+    It follows from what is sealed, so it is not under the seal itself; `troy verify` checks it.
+    """
+
+    pk = models.CompositePrimaryKey("session", "account")
+    session = fields.bulk_key(Session)
+    account = fields.bulk_key(Account)
+    trade_ids = ArrayField(models.BigIntegerField())
+
+    class Meta:
+        triggers = [guards.append_only()]
 
     def __str__(self) -> str:
         return f"{self.session} {self.account}"

@@ -1,5 +1,7 @@
 """What a reader of a session's figures should be told beside them."""
 
+from datetime import datetime
+
 from clearing.sessions import selectors
 from clearing.sessions.models import Reversal, Session, Settlement
 from exchange.core.words import _, figure
@@ -8,14 +10,19 @@ from exchange.marketdata.rules import Fallback
 POSITIONS_NAMED = 10
 
 
-def fallbacks(settlement: Settlement) -> list[str]:
-    """A sentence for each earlier value that stood in for the day's own."""
-    causes = {
+def cause_of(fallback: Fallback) -> str:
+    return {
         Fallback.NOT_SET: _("none was set for the day"),
         Fallback.LONDON_CLOSED: _("London was closed"),
         Fallback.AFTER_CUT_OFF: _("the day's was published after the cut-off"),
         Fallback.ACCEPTED: _("the day's was missing and staff accepted that"),
-    }
+    }[fallback]
+
+
+def fallbacks(settlement: Settlement) -> list[str]:
+    """A sentence for each earlier value that stood in for the day's own."""
+    if not (settlement.rate_fallback or settlement.next_rate_fallback or settlement.fixing_fallback):
+        return []
     sentences = {
         "rate": _("{series}: the tick value uses the rate {value} of {day}, because {cause}."),
         "next_rate": _("{series}: deposit margin uses the rate {value} of {day}, because {cause}."),
@@ -26,7 +33,7 @@ def fallbacks(settlement: Settlement) -> list[str]:
             series=settlement.series,
             value=figure(getattr(settlement, name)),
             day=getattr(settlement, f"{name}_date"),
-            cause=causes[Fallback(fallback)],
+            cause=cause_of(Fallback(fallback)),
         )
         for name, sentence in sentences.items()
         if (fallback := getattr(settlement, f"{name}_fallback"))
@@ -52,6 +59,10 @@ def of_session(session: Session) -> list[str]:
     return said
 
 
+def reversal(at: datetime, reason: str | None) -> str:
+    said = _("Superseded: this session was reversed on {at}.").format(at=at)
+    return said + " " + _("Reason: {reason}").format(reason=reason) if reason else said
+
+
 def superseded(session: Session) -> list[str]:
-    sentence = _("Superseded: this session was reversed on {at}. Reason: {reason}")
-    return [sentence.format(at=row.reversed_at, reason=row.reason) for row in Reversal.objects.filter(session=session)]
+    return [reversal(row.reversed_at, row.reason) for row in Reversal.objects.filter(session=session)]

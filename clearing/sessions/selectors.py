@@ -10,6 +10,7 @@ from clearing.sessions import rules
 from clearing.sessions.holds import Hold
 from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement, Transfer, Waiver
 from exchange.core.amounts import from_kopecks
+from exchange.members.viewers import Viewer
 from exchange.trades.models import Trade
 
 
@@ -19,7 +20,7 @@ def standing_sessions() -> QuerySet[Session]:
 
 
 def latest_session() -> Session | None:
-    return standing_sessions().last()
+    return standing_sessions().select_related("previous").last()
 
 
 def parameters_on(day: date) -> Parameters | None:
@@ -47,9 +48,28 @@ def cleared_trades(session: Session) -> QuerySet[Trade]:
 
 def due_cash(session: Session) -> QuerySet[CashMovement]:
     """What the session can see and is due, less what the one before took. `sql/take_cash.sql` repeats it."""
-    due = CashMovement.objects.filter(date__lte=session.date, id__lte=session.last_cash_id, replaced_by=None)
-    previous = session.previous
-    return due.exclude(date__lte=previous.date, id__lte=previous.last_cash_id) if previous else due
+    return uncleared_cash(session.previous).filter(date__lte=session.date, id__lte=session.last_cash_id)
+
+
+def uncleared_cash(latest: Session | None) -> QuerySet[CashMovement]:
+    """What no session up to `latest` has taken."""
+    current = CashMovement.objects.filter(replaced_by=None)
+    return current.filter(Q(date__gt=latest.date) | Q(id__gt=latest.last_cash_id)) if latest else current
+
+
+def balances(viewer: Viewer) -> QuerySet[Balance]:
+    rows = Balance.objects.filter(session__in=_standing_ids()).select_related("session", "account")
+    return viewer.own_by_account(rows)
+
+
+def positions(viewer: Viewer) -> QuerySet[Position]:
+    rows = Position.objects.filter(session__in=_standing_ids()).select_related("session", "account", "series")
+    return viewer.own_by_account(rows)
+
+
+def _standing_ids() -> list[int]:
+    """As a list, which lets PostgreSQL use the second column of a key that starts with the session."""
+    return list(standing_sessions().values_list("pk", flat=True))
 
 
 def booked_transfers(session: Session) -> QuerySet[Transfer]:

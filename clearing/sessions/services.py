@@ -66,7 +66,7 @@ def clear_day(
     with books_locked():
         if selectors.standing_sessions().filter(date=day).exists():
             return None
-        _require_next(day, stamp)
+        require_next(day, stamp)
         set_for_transaction(_SESSION_SETTINGS)
         work = steps()
         progress(f"{local(day)}: " + _("checks"), 0, len(work) + 1)
@@ -156,7 +156,7 @@ def clear_through(
         finished += 1
 
 
-def _require_next(day: date, stamp: Stamp) -> None:
+def require_next(day: date, stamp: Stamp) -> None:
     due = due_days(through=day, stamp=stamp)
     if due[:1] == [day]:
         return

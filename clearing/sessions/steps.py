@@ -14,7 +14,6 @@ from exchange.core.amounts import ZERO, exact, plain, to_kopecks
 from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder
 from exchange.core.words import _
-from fees.tariffs import rules as fees
 
 _SQL = SqlFolder("clearing.sessions")
 
@@ -39,6 +38,7 @@ def _settle_positions(plan: Plan) -> None:
         terms=json.dumps([_terms(session, settlement) for settlement in plan.settlements], default=plain),
         makers=json.dumps([{"instrument_id": instrument, "member_id": member} for instrument, member in makers]),
     )
+    _SQL.run("trade_lists", session_id=session.pk, day=session.date)
     interest = {series: (long, net) for series, long, net in _SQL.run("open_interest", session_id=session.pk)}
     for settlement in plan.settlements:
         settlement.session = session
@@ -56,14 +56,13 @@ def _settle_positions(plan: Plan) -> None:
 def _terms(session: Session, settlement: Settlement) -> dict[str, int | Decimal]:
     """A series' row for `positions.sql`. Doing the divisions here leaves SQL only exact operations."""
     tick, tick_value = settlement.tick, settlement.tick_value
-    lot = fees.trade_amount(reference_price=settlement.reference_price, quantity=1, tick_value=tick_value, tick=tick)
     deposit = (settlement.next_price_limit or ZERO) * (settlement.next_tick_value or ZERO) * session.margin_multiplier
     roubles = {
         "price": settlement.price * tick_value / tick,
         "previous_price": settlement.previous_price * tick_value / tick,
         "tick": tick_value,
-        "fee": fees.unrounded_fee(amount=lot, as_market_maker=False, terms=session.fee_terms),
-        "maker_fee": fees.unrounded_fee(amount=lot, as_market_maker=True, terms=session.fee_terms),
+        "fee": settlement.lot_fee(session, as_market_maker=False),
+        "maker_fee": settlement.lot_fee(session, as_market_maker=True),
         "deposit": deposit / tick,
     }
     return {

@@ -96,6 +96,10 @@ class Terms:
 
 @dataclass(frozen=True)
 class Statement:
+    """One account's day."""
+
+    INLINE = "heading"
+
     heading: Heading
     funds: Funds
     cash: list[CashLine]
@@ -104,3 +108,46 @@ class Statement:
     transfers: list[TransferLine]
     terms: Terms
     notes: list[str]
+
+
+@dataclass(frozen=True)
+class FundsTotals:
+    opening: Money
+    cash: Money
+    variation_margin: Money
+    fees: Money
+    closing: Money
+    deposit_margin: Money
+    margin_call: Money
+
+
+@dataclass(frozen=True)
+class AccountTotals:
+    INLINE = "totals"
+
+    account: str
+    totals: FundsTotals
+
+
+@dataclass(frozen=True)
+class SessionLine:
+    date: date
+    attempt: int
+    status: str
+    seal: str
+
+
+@dataclass(frozen=True)
+class StatementSet:
+    """A member's day or period, or an account's period. `account` is null for a whole member."""
+
+    member: str
+    member_name: str
+    account: str | None
+    first_day: date
+    last_day: date
+    currency: str
+    totals: FundsTotals
+    accounts: list[AccountTotals]
+    sessions: list[SessionLine]
+    statements: list[Statement]

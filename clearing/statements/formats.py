@@ -1,57 +1,71 @@
-"""A statement as JSON, CSV or text for the terminal."""
+"""A statement in each of its formats."""
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import fields
+from itertools import chain
 from typing import IO, Any
 
-from djmoney.money import Money
-
+from clearing.statements import layout, sets
 from clearing.statements.content import (
     CashLine,
     Funds,
     Heading,
     PositionLine,
     Statement,
+    StatementSet,
     Terms,
     TradeLine,
     TransferLine,
 )
 from exchange.core.labels import label, word
+from exchange.core.records import cells_of, names_of
 from exchange.core.tables import Cell, as_json, as_readable, table_lines, text_stream, write_csv
 from exchange.core.words import _
+from exchange.documents.pdf import write_pdf
+from exchange.documents.text import write_plain
+from exchange.documents.xlsx import write_workbook
+
+Content = Statement | StatementSet
 
 _SECTIONS = (Heading, Funds, CashLine, PositionLine, TradeLine, TransferLine, Terms)
-CSV_COLUMNS = (
-    "record",
-    *dict.fromkeys(part.name for section in _SECTIONS for part in fields(section)),
-    "note",
-)
+CSV_COLUMNS = ("record", *dict.fromkeys(name for section in _SECTIONS for name in names_of(section)), "note")
 
 
-def _cells(section: Any) -> dict[str, Cell]:
-    values = {part.name: getattr(section, part.name) for part in fields(section)}
-    return {name: value.amount if isinstance(value, Money) else value for name, value in values.items()}
+def write_json(stream: IO[bytes], statement: Content) -> None:
+    document = _day_as_json(statement) if isinstance(statement, Statement) else _set_as_json(statement)
+    # Not indented: that takes Python's slow encoder, and most of a request's time.
+    stream.write(json.dumps(document, ensure_ascii=False, default=as_json).encode() + b"\n")
 
 
-def write_json(stream: IO[bytes], statement: Statement) -> None:
-    document = {
-        **_cells(statement.heading),
-        "funds": _cells(statement.funds),
-        "cash": [_cells(line) for line in statement.cash],
-        "positions": [_cells(line) for line in statement.positions],
-        "trades": [_cells(line) for line in statement.trades],
-        "transfers": [_cells(line) for line in statement.transfers],
-        "terms": _cells(statement.terms),
+def _day_as_json(statement: Statement) -> dict[str, Any]:
+    return {
+        **cells_of(statement.heading),
+        "funds": cells_of(statement.funds),
+        **{
+            part: list(map(cells_of, getattr(statement, part))) for part in ("cash", "positions", "trades", "transfers")
+        },
+        "terms": cells_of(statement.terms),
         "notes": statement.notes,
     }
-    with text_stream(stream) as text:
-        json.dump(document, text, ensure_ascii=False, indent=2, default=as_json)
-        text.write("\n")
 
 
-def write_flat_csv(stream: IO[bytes], statement: Statement) -> None:
+def _set_as_json(content: StatementSet) -> dict[str, Any]:
+    return {
+        **cells_of(content),
+        "totals": cells_of(content.totals),
+        "accounts": [{"account": each.account, **cells_of(each.totals)} for each in content.accounts],
+        "sessions": list(map(cells_of, content.sessions)),
+        "statements": list(map(_day_as_json, content.statements)),
+    }
+
+
+def write_flat_csv(stream: IO[bytes], statement: Content) -> None:
     """One table, so that any CSV reader takes it. `record` says what a row is, and so which columns it fills."""
+    rows = _day_as_rows(statement) if isinstance(statement, Statement) else _set_as_rows(statement)
+    write_csv(stream, CSV_COLUMNS, ([row.get(column) for column in CSV_COLUMNS] for row in rows))
+
+
+def _day_as_rows(statement: Statement) -> Iterator[dict[str, Cell]]:
     records: dict[str, Sequence[object]] = {
         "statement": [statement.heading],
         "funds": [statement.funds],
@@ -61,15 +75,27 @@ def write_flat_csv(stream: IO[bytes], statement: Statement) -> None:
         "transfer": statement.transfers,
         "terms": [statement.terms],
     }
-    rows: list[dict[str, Cell]] = [
-        {"record": name, **_cells(line)} for name, lines in records.items() for line in lines
-    ]
-    rows += [{"record": "note", "note": note} for note in statement.notes]
     on_every_row: dict[str, Cell] = {"account": statement.heading.account, "date": statement.heading.date}
-    write_csv(stream, CSV_COLUMNS, ([(on_every_row | row).get(column) for column in CSV_COLUMNS] for row in rows))
+    yield from (on_every_row | {"record": name} | cells_of(line) for name, lines in records.items() for line in lines)
+    yield from (on_every_row | {"record": "note", "note": note} for note in statement.notes)
 
 
-def write_text(stream: IO[bytes], statement: Statement) -> None:
+def _set_as_rows(content: StatementSet) -> Iterator[dict[str, Cell]]:
+    whose = {name: getattr(content, name) for name in ("member", "member_name", "account", "currency")}
+    yield {"record": "total", **whose, **cells_of(content.totals)}
+    yield from ({"record": "account", "account": each.account, **cells_of(each.totals)} for each in content.accounts)
+    yield from ({"record": "session", **cells_of(session)} for session in content.sessions)
+    yield from chain.from_iterable(map(_day_as_rows, content.statements))
+
+
+def _as_set(content: Content) -> StatementSet:
+    return sets.of_one(content) if isinstance(content, Statement) else content
+
+
+def write_text(stream: IO[bytes], statement: Content) -> None:
+    if isinstance(statement, StatementSet):
+        write_plain(stream, layout.for_workbook(statement))
+        return
     with text_stream(stream) as text:
         text.writelines(line + "\n" for line in _text_lines(statement))
 
@@ -80,7 +106,7 @@ def _text_lines(statement: Statement) -> Iterator[str]:
         f" ({word(heading.status)})" if heading.status == "superseded" else ""
     )
     yield f"{heading.member_name} ({heading.member}). " + _("Amounts in BYN, prices in USD a lot.")
-    figures = {name: as_readable(cell) for name, cell in _cells(funds).items() if cell is not None}
+    figures = {name: as_readable(cell) for name, cell in cells_of(funds).items() if cell is not None}
     yield ""
     for name, figure in figures.items():
         yield f"{label(name):<22}{figure:>{max(map(len, figures.values()))}}"
@@ -110,14 +136,16 @@ def _text_lines(statement: Statement) -> Iterator[str]:
 
 
 def _table(title: str, lines: Sequence[object], *columns: str) -> Iterator[str]:
-    rows = [_cells(line) for line in lines]
+    rows = [cells_of(line) for line in lines]
     if rows:
         filled = [name for name in columns or rows[0] if any(row[name] is not None for row in rows)]
         yield from ("", title, *table_lines(filled, ([row[name] for name in filled] for row in rows)))
 
 
-WRITERS: dict[str, Callable[[IO[bytes], Statement], None]] = {
+WRITERS: dict[str, Callable[[IO[bytes], Content], None]] = {
     "table": write_text,
     "json": write_json,
     "csv": write_flat_csv,
+    "pdf": lambda stream, content: write_pdf(stream, layout.for_print(_as_set(content))),
+    "xlsx": lambda stream, content: write_workbook(stream, layout.for_workbook(_as_set(content))),
 }

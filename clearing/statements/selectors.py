@@ -1,152 +1,99 @@
-from collections.abc import Iterator
-from datetime import date
+"""An account's day. `with_reason` is for staff: why a session was reversed may name another member."""
 
-from django.db.models import Q
+from collections.abc import Iterator, Sequence
+from datetime import date, time
+from decimal import Decimal
+from typing import Any
+
 from djmoney.money import Money
 
-from clearing.cash.models import CashMovement
 from clearing.sessions import notices
-from clearing.sessions import selectors as sessions
-from clearing.sessions.models import Balance, KeptName, Position, Session, Settlement
-from clearing.statements.content import (
-    CashLine,
-    Funds,
-    Heading,
-    PositionLine,
-    Statement,
-    Terms,
-    TradeLine,
-    TransferLine,
-)
-from exchange.core.amounts import BYN, RATE_PLACES, TICK_VALUE_PLACES, from_kopecks, padded, padded_or_none
-from exchange.core.errors import Refused
-from exchange.core.words import _
+from clearing.sessions.models import Balance
+from clearing.statements.content import CashLine, Funds, Heading, PositionLine, Statement, TradeLine
+from clearing.statements.sealed import Attempt, Sealed, attempt_of
+from exchange.core.amounts import BYN, from_kopecks, padded
+from exchange.core.sql import SqlFolder, array_literal
 from exchange.members.models import Account
 
+_SQL = SqlFolder("clearing.statements")
 
-def statement(*, account: Account, day: date, attempt: int | None = None) -> Statement:
+
+def statement(*, account: Account, day: date, attempt: int | None = None, with_reason: bool = True) -> Statement:
     """Of the day's latest attempt, unless an earlier, superseded one is asked for."""
-    session = _session(day, attempt)
-    superseded = notices.superseded(session)
-    kept_name = KeptName.objects.filter(member=account.member, session__lte=session).order_by("session").last()
-    transfers = list(_transfers(session, account))
-    positions = {row.series_id: row for row in Position.objects.filter(session=session, account=account)}
-    settlements = {row.series_id: row for row in sessions.settlements_of(session) if row.series_id in positions}
-    movements = CashMovement.objects.filter(account=account, clearings__session=session).order_by("date", "id")
-    return Statement(
-        heading=Heading(
-            account.code,
-            account.kind,
-            account.member.code,
-            kept_name.name if kept_name else account.member.name,
-            day,
-            BYN,
-            session.seal.hash,
-            session.attempt,
-            "superseded" if superseded else "issued",
-        ),
-        funds=_funds(session, account),
-        cash=[CashLine(row.reference, row.date, row.amount) for row in movements],
-        positions=[_position(positions[series_id], row, transfers) for series_id, row in settlements.items()],
-        trades=list(_trades(session, account, settlements)),
-        transfers=transfers,
-        terms=Terms(
-            padded(session.fee_percent, 0),
-            padded(session.market_maker_share, 0),
-            Money(padded(session.minimum_fee), BYN),
-            padded(session.margin_multiplier, 0),
-        ),
-        notes=[
-            *superseded,
-            *(note for series_id, row in settlements.items() for note in _notes(account, positions[series_id], row)),
-        ],
-    )
+    (only,) = statements([(attempt_of(day, attempt), account)], with_reason=with_reason)
+    return only
 
 
-def _session(day: date, attempt: int | None) -> Session:
-    attempts = Session.objects.filter(date=day).select_related("seal").order_by("attempt")
-    if session := (attempts if attempt is None else attempts.filter(attempt=attempt)).last():
-        return session
-    if attempts:
-        raise Refused(_("The session of {day} has no attempt {attempt}.").format(day=day, attempt=attempt))
-    nearest = sessions.standing_sessions().filter(date__lt=day).last()
-    hint = (
-        _("The nearest earlier one is of {day}.").format(day=nearest.date) if nearest else _("None is earlier, either.")
+def statements(wanted: Sequence[tuple[Attempt, Account]], *, with_reason: bool) -> Iterator[Statement]:
+    rows = _SQL.run(
+        "days",
+        session_ids=array_literal(attempt.sealed.session.pk for attempt, _account in wanted),
+        account_ids=array_literal(account.pk for _attempt, account in wanted),
+        member_ids=array_literal(account.member_id for _attempt, account in wanted),
     )
-    raise Refused(_("There is no statement for {day}: that day has no session.").format(day=day) + " " + hint)
+    for (attempt, account), (name, funds, positions, trades, cash) in zip(wanted, rows, strict=True):
+        sealed, session = attempt.sealed, attempt.sealed.session
+        held = {series_id: figures for series_id, *figures in positions or ()}
+        held = {series_id: held[series_id] for series_id in sealed.settlements if series_id in held}
+        names = (account.code, account.kind, account.member.code, name or account.member.name)
+        yield Statement(
+            heading=Heading(*names, session.date, BYN, sealed.seal, session.attempt, attempt.status),
+            funds=_funds(funds or [0] * len(Balance.FIGURES), session.calls_due),
+            cash=[CashLine(code, date.fromisoformat(day), Money(Decimal(sum_), BYN)) for code, day, sum_ in cash or ()],
+            positions=[_position(sealed, account, series_id, figures) for series_id, figures in held.items()],
+            trades=[_trade(sealed, account, row) for row in trades or ()],
+            transfers=list(sealed.transfers.get(account.pk, ())),
+            terms=sealed.terms,
+            notes=[*attempt.notes(with_reason=with_reason), *_notes(sealed, account, held)],
+        )
 
 
 def _money(kopecks: int) -> Money:
     return Money(from_kopecks(kopecks), BYN)
 
 
-def _funds(session: Session, account: Account) -> Funds:
-    balances = Balance.objects.filter(session=session, account=account)
-    kopecks = balances.values(*Balance.FIGURES).first() or dict.fromkeys(Balance.FIGURES, 0)
-    return Funds(
-        **{name: _money(amount) for name, amount in kopecks.items()},
-        call_due=session.calls_due if kopecks["margin_call"] else None,
+def _funds(kopecks: list[int], calls_due: date) -> Funds:
+    figures = dict(zip(Balance.FIGURES, map(_money, kopecks), strict=True))
+    return Funds(**figures, call_due=calls_due if figures["margin_call"] else None)
+
+
+def _position(sealed: Sealed, account: Account, series_id: int, figures: list[int]) -> PositionLine:
+    opening, closing, margin, fees, deposit = figures
+    inputs = sealed.inputs[series_id]
+    transferred = sum(
+        line.transferred for line in sealed.transfers.get(account.pk, ()) if line.series == inputs["series"]
     )
-
-
-def _transfers(session: Session, account: Account) -> Iterator[TransferLine]:
-    for row in (
-        sessions.booked_transfers(session).filter(Q(source=account) | Q(target=account)).select_related("series")
-    ):
-        lots = row.lots if row.target_id == account.pk else -row.lots
-        yield TransferLine(row.reference, row.series.code, lots, padded(row.price))
-
-
-def _position(position: Position, settlement: Settlement, transfers: list[TransferLine]) -> PositionLine:
-    transferred = sum(line.transferred for line in transfers if line.series == settlement.series.code)
     return PositionLine(
-        series=settlement.series.code,
-        opening_position=position.opening_lots - transferred,
+        opening_position=opening - transferred,
         transferred=transferred,
-        position=position.closing_lots,
-        previous_price=padded(settlement.previous_price),
-        settlement_price=padded(settlement.price),
-        variation_margin=_money(position.variation_margin),
-        fees=_money(position.fees),
-        deposit_margin=_money(position.deposit_margin),
-        price_source=settlement.price_source,
-        fixing=padded_or_none(settlement.fixing),
-        fixing_date=settlement.fixing_date,
-        rate=padded(settlement.rate, RATE_PLACES),
-        rate_date=settlement.rate_date,
-        rate_source=settlement.rate_feed or "exchange",
-        tick=padded(settlement.tick),
-        tick_value=padded(settlement.tick_value, TICK_VALUE_PLACES),
-        reference_price=padded(settlement.reference_price),
-        next_rate=padded_or_none(settlement.next_rate, RATE_PLACES),
-        next_tick_value=padded_or_none(settlement.next_tick_value, TICK_VALUE_PLACES),
-        next_price_limit=padded_or_none(settlement.next_price_limit),
+        position=closing,
+        variation_margin=_money(margin),
+        fees=_money(fees),
+        deposit_margin=_money(deposit),
+        **inputs,
     )
 
 
-def _trades(session: Session, account: Account, settlements: dict[int, Settlement]) -> Iterator[TradeLine]:
-    trades = sessions.cleared_trades(session).filter(Q(buyer=account) | Q(seller=account))
-    for trade in trades.order_by("id").iterator():
-        settlement, bought = settlements[trade.series_id], trade.buyer_id == account.pk
-        marked = trade.buyer_is_maker if bought else trade.seller_is_maker
-        as_maker = marked and account.member_id in settlement.market_maker_ids
-        yield TradeLine(
-            trade_id=trade.code,
-            time=trade.time,
-            series=settlement.series.code,
-            side="buy" if bought else "sell",
-            quantity=trade.quantity,
-            price=padded(trade.price_ticks * settlement.tick),
-            market_maker=as_maker,
-            fee=Money(settlement.fee(quantity=trade.quantity, as_market_maker=as_maker), BYN),
-        )
+def _trade(sealed: Sealed, account: Account, row: list[Any]) -> TradeLine:
+    code, clock, series_id, quantity, price_ticks, bought, marked = row
+    settlement = sealed.settlements[series_id]
+    as_maker = marked and account.member_id in settlement.market_maker_ids
+    return TradeLine(
+        trade_id=code,
+        time=clock and time.fromisoformat(clock),
+        series=sealed.inputs[series_id]["series"],
+        side="buy" if bought else "sell",
+        quantity=quantity,
+        price=padded(price_ticks * settlement.tick),
+        market_maker=as_maker,
+        fee=Money(settlement.fee(quantity=quantity, as_market_maker=as_maker), BYN),
+    )
 
 
-def _notes(account: Account, position: Position, settlement: Settlement) -> list[str]:
-    notes = notices.fallbacks(settlement)
-    limit = settlement.position_limit
-    if limit is not None and abs(position.closing_lots) > limit:
-        notes.append(
-            notices.over_limit(account=account, series=settlement.series, lots=position.closing_lots, limit=limit)
-        )
-    return notes
+def _notes(sealed: Sealed, account: Account, held: dict[int, list[int]]) -> Iterator[str]:
+    for series_id, (_opening, lots, *_money) in held.items():
+        settlement = sealed.settlements[series_id]
+        yield from notices.fallbacks(settlement)
+        limit = settlement.position_limit
+        if limit is not None and abs(lots) > limit:
+            yield notices.over_limit(account=account, series=settlement.series, lots=lots, limit=limit)

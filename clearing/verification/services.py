@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from clearing.sessions.models import Seal, Session
 from clearing.sessions.sealing import compute_seal
 from clearing.sessions.selectors import settlements_of, standing_sessions
-from clearing.verification import ledger
+from clearing.verification import issued, ledger
 from clearing.verification.differences import Difference, mismatch
 from clearing.verification.inputs import check_inputs, place_of
 from clearing.verification.results import Recomputation
@@ -43,6 +43,10 @@ def verify(*, progress: Progress = silent) -> Verified:
             ledger.check_reversal(session)
         _check_no_trade_was_missed(sessions)
         ledger.check_totals(sessions, superseded)
+        for session in (*sessions, *superseded):
+            issued.check_trade_lists(session)
+        issued.check_files()
+        issued.check_invoices()
         _check_keys()
         _check_guards()
     return Verified(len(sessions), postings, seal)

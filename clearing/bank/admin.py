@@ -1,0 +1,100 @@
+from dataclasses import astuple
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Case, QuerySet, When
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy
+
+from clearing.bank import reports, selectors
+from clearing.bank.models import BankLine, BankStatement
+from exchange.console.grids import Grid
+from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
+from exchange.console.records import RecordAdmin
+from exchange.core.words import _, grouped, local
+from exchange.intake import texts
+
+ROWS_SHOWN = 200
+
+
+def _payments(rows: QuerySet[Any], title: str) -> list[Grid]:
+    found = [(row.reference, row.date, row.account.code, row.amount.amount) for row in rows.reverse()[:ROWS_SHOWN]]
+    return [Grid.of(["reference", "date", "account", "amount"], found, title)] if found else []
+
+
+class MatchForm(RequestForm):
+    action = "match-line"
+    number = forms.IntegerField(widget=forms.HiddenInput, disabled=True)
+    account = ReadField(
+        texts.code, required=False, help_text=gettext_lazy("To book it as a new payment of this account.")
+    )
+    payment = ReadField(
+        texts.code, required=False, help_text=gettext_lazy("Or the reference under which it is already booked.")
+    )
+    reason = ReadField(
+        texts.reason, required=False, help_text=gettext_lazy("With neither, it is set aside as not members' money.")
+    )
+
+
+@admin.register(BankLine)
+class BankLineAdmin(RecordAdmin):
+    title = gettext_lazy("Bank payments")
+    columns = {
+        "line": str,
+        **{name: name for name in ("date", "amount", "party")},
+        "payment_purpose": "purpose",
+        "state": lambda row: row.state,
+    }
+    more_columns = {
+        "number": "number",
+        "doubt": "doubt",
+        "payment": "match__payment_key",
+        "reason": "match__reason",
+        "by": "match__matched_by",
+        "file": lambda row: str(row.statement.file_import),
+    }
+    list_select_related = ["match"]
+    search_fields = ["purpose", "party", "=number"]
+    row_views = ("match",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[BankLine]:
+        return BankLine.objects.order_by(Case(When(match=None, then=0), default=1), "-id")
+
+    def buttons(self, row: BankLine) -> list[Button]:
+        return [] if row.state == "matched" else [Button(_("Match it"), self.url("match", row.pk))]
+
+    def grids(self, row: BankLine) -> list[Grid]:
+        alike = selectors.unseen_payments().filter(amount=row.amount)
+        return (
+            []
+            if row.state == "matched"
+            else _payments(alike, _("Booked payments of this amount that no statement has shown"))
+        )
+
+    def match_view(self, request: HttpRequest, row: BankLine) -> HttpResponse:
+        intro = [f"{local(row.date)}, {grouped(row.amount)} BYN, {row.party}", row.purpose]
+        form = MatchForm(posted(request), initial={"number": row.pk})
+        return ask(request, form, title=_("Match {line}").format(line=row), intro=intro)
+
+
+@admin.register(BankStatement)
+class BankStatementAdmin(RecordAdmin):
+    title = gettext_lazy("Bank statements")
+    columns = {"to": "last_day", "from": "first_day", **{name: name for name in ("bank_account", "opening", "closing")}}
+    more_columns = {"file": "file_import__file_name", "by": "file_import__imported_by"}
+    ordering = ["-last_day", "-id"]
+
+    def list_buttons(self) -> list[Button]:
+        return [Button(_("Upload a file"), reverse("admin:upload", query={"kind": "bank"}))]
+
+    def grids(self, row: BankStatement) -> list[Grid]:
+        lines = map(reports.line_row, row.lines.select_related("match").order_by("id")[:ROWS_SHOWN])
+        results = map(astuple, selectors.reconciliations(row.last_day, row.last_day))
+        unseen = selectors.unseen_payments().filter(date__range=(row.first_day, row.last_day))
+        return [
+            Grid.of(reports.RECONCILIATION.columns, results, _("Reconciliation")),
+            *_payments(unseen, _("Payments booked in these days that no statement has shown")),
+            Grid.of(reports.LINE_COLUMNS, lines, _("Payments that it brought")),
+        ]

@@ -1,0 +1,150 @@
+"""Importing a bank's statement: all of it or none, and never a payment twice."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import IO
+
+from django.db import transaction
+from django.utils import timezone
+
+from clearing.bank import rules, selectors, services
+from clearing.bank.matching import Matcher
+from clearing.bank.models import BankDay, BankLine, BankStatement
+from clearing.bank.readers import read_statements
+from clearing.bank.rules import Day, Entry, Statement
+from exchange.audit import services as audit
+from exchange.core.errors import Refused
+from exchange.core.locks import books_locked
+from exchange.core.stamp import Stamp
+from exchange.core.words import _, grouped
+from exchange.intake.importer import Options
+from exchange.intake.models import FileImport
+from exchange.intake.services import Outcome, refused_as_a_whole, register_file
+
+KIND = "bank"
+
+
+@dataclass
+class BankOutcome(Outcome):
+    lines: list[BankLine] = field(default_factory=list)  # The new ones.
+
+
+def import_statement(*, stream: IO[bytes], name: str, options: Options, stamp: Stamp) -> BankOutcome:
+    with refused_as_a_whole(name):
+        read = read_statements(stream)
+        with books_locked():
+            source = register_file(kind=KIND, stream=stream, name=name, options=options, stamp=stamp)
+            outcome, known = BankOutcome(warnings=list(read.warnings)), BankStatement.objects.count()
+            _require_known_accounts(read.statements, options)
+            for statement in sorted(read.statements, key=lambda each: (each.bank_account, each.first_day)):
+                _store(statement, read.form, source, options, outcome)
+            _sum_up(outcome, max(statement.last_day for statement in read.statements))
+            audit.record(stamp, "bank.imported", name, added=outcome.added, sha256=source.sha256)
+            if options.dry_run or BankStatement.objects.count() == known:
+                transaction.set_rollback(True)
+    return outcome
+
+
+def _require_known_accounts(statements: list[Statement], options: Options) -> None:
+    """A statement of the exchange's own account, or of one in another currency, would credit members by mistake."""
+    known = set(BankStatement.objects.values_list("bank_account", flat=True).distinct())
+    for account in sorted({statement.bank_account for statement in statements} - known):
+        if known and not options.confirm:
+            said = _(
+                "bank account {account} is new: earlier statements are of {known}. "
+                "If it holds members' BYN too, use --confirm"
+            )
+            raise Refused(said.format(account=account, known=", ".join(sorted(known))))
+
+
+def _store(statement: Statement, form: str, source: FileImport, options: Options, outcome: BankOutcome) -> None:
+    today = timezone.localdate(source.imported_at)
+    if (latest := max([statement.first_day, *(entry.day for entry in statement.entries)])) > today:
+        raise Refused(_("{day} has not come yet in Minsk.").format(day=latest))
+    entries = _new_entries(statement, form, options)
+    outcome.skipped += len(statement.entries) - len(entries)
+    facts = {name: getattr(statement, name) for name in ("bank_account", "first_day", "opening", "closing")}
+    facts["last_day"] = min(statement.last_day, today)  # A statement for this month so far names its last day.
+    if not entries and BankStatement.objects.filter(**facts).exists():
+        return
+    outcome.warnings += _gap(statement)
+    stored = BankStatement.objects.create(file_import=source, **facts)
+    matcher = Matcher(entries)
+    verdicts = [matcher.verdict(entry) for entry in entries]
+    lines = BankLine.objects.bulk_create(
+        BankLine(
+            statement=stored,
+            form=form,
+            date=entry.day,
+            doubt=verdict.doubt,
+            **{name: getattr(entry, name) for name in ("amount", "number", "purpose", "party")},
+        )
+        for entry, verdict in zip(entries, verdicts, strict=True)
+    )
+    stamp = Stamp(source.imported_by, source.imported_at)
+    services.settle([pair for pair in zip(lines, verdicts, strict=True) if not pair[1].doubt], stamp=stamp)
+    outcome.lines += lines
+
+
+def _new_entries(statement: Statement, form: str, options: Options) -> list[Entry]:
+    stored, sent = _stored_days(statement), dict(rules.days_of(statement, form))
+    new: list[Entry] = []
+    for day, part in sent.items():
+        before = stored.get(day)
+        after = rules.merged(before, part) if before else part
+        if before and after is None:
+            _require_confirmation(statement, day, options)
+            doubtful = [(form, replace(entry, needs_staff=True)) for _form, entry in rules.unpaired(before, part)[0]]
+            after = Day(part.opening, part.closing, [*before.entries, *doubtful], before.seen | part.seen)
+        if after and after is not before:
+            new += [entry for _form, entry in after.entries[len(before.entries) if before else 0 :]]
+            balances = {"opening": after.opening, "closing": after.closing, "seen": sorted(after.seen)}
+            BankDay.objects.update_or_create(bank_account=statement.bank_account, date=day, defaults=balances)
+    # A stored payment that this statement passes over may be one of the new ones, under another date.
+    amounts = {entry.amount for entry in new}
+    for day in sorted(stored.keys() - sent.keys()):
+        at_start = day == statement.first_day and stored[day].closing == statement.opening
+        at_end = day == statement.last_day and stored[day].opening == statement.closing
+        if not (at_start or at_end) and any(entry.amount in amounts for _form, entry in stored[day].entries):
+            _require_confirmation(statement, day, options)
+            return [replace(entry, needs_staff=True) for entry in new]
+    return new
+
+
+def _require_confirmation(statement: Statement, day: date, options: Options) -> None:
+    if not options.confirm:
+        said = _(
+            "the payments of {account} on {day} contradict a statement that is already stored. "
+            "If this one is right, use --confirm: what is new in it then goes to the queue"
+        )
+        raise Refused(said.format(account=statement.bank_account, day=day))
+
+
+def _stored_days(statement: Statement) -> dict[date, Day]:
+    days, entries = (statement.first_day, statement.last_day), defaultdict(list)
+    for line in BankLine.objects.filter(statement__bank_account=statement.bank_account, date__range=days).order_by(
+        "id"
+    ):
+        entries[line.date].append((line.form, Entry(line.date, line.amount, line.number, line.purpose, line.party)))
+    known = BankDay.objects.filter(bank_account=statement.bank_account, date__range=days)
+    return {row.date: Day(row.opening, row.closing, entries[row.date], frozenset(row.seen)) for row in known}
+
+
+def _gap(statement: Statement) -> list[str]:
+    own = BankStatement.objects.filter(bank_account=statement.bank_account)
+    before = own.filter(first_day__lt=statement.first_day).order_by("last_day", "id").last()
+    if before is None or before.last_day >= statement.first_day or before.closing == statement.opening:
+        return []
+    said = _("It opens with {opening}, but the statement up to {day} closed with {closing}. Is one missing?")
+    return [said.format(opening=grouped(statement.opening), day=before.last_day, closing=grouped(before.closing))]
+
+
+def _sum_up(outcome: BankOutcome, last_day: date) -> None:
+    outcome.added, outcome.first_day = len(outcome.lines), min((line.date for line in outcome.lines), default=None)
+    if queued := sum(bool(line.doubt) for line in outcome.lines):
+        outcome.warnings.append(
+            _("Payments that could not be matched wait in the queue: {count}.").format(count=queued)
+        )
+    for result in selectors.reconciliations(last_day=last_day, most=1):
+        (outcome.warnings if result.difference else outcome.notes).append(result.sentence)

@@ -1,0 +1,95 @@
+from decimal import Decimal
+
+import pgtrigger
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+
+from exchange.core import fields, guards
+from exchange.core.codes import MAX_CODE_LENGTH
+from exchange.intake.models import Imported
+
+
+def _balance() -> "models.DecimalField[Decimal, Decimal]":
+    return models.DecimalField(max_digits=20, decimal_places=2)
+
+
+class BankStatement(Imported):
+    bank_account = fields.code()
+    first_day = models.DateField()
+    last_day = models.DateField()
+    opening = _balance()
+    closing = _balance()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.bank_account} {self.last_day}"
+
+
+class BankDay(models.Model):
+    """rules.Day, for a day with payments. It widens as statements of more of the day come."""
+
+    bank_account = fields.code()
+    date = models.DateField()
+    opening = _balance()
+    closing = _balance()
+    seen = ArrayField(_balance())
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_bank_day", fields=["bank_account", "date"])]
+
+    def __str__(self) -> str:
+        return f"{self.bank_account} {self.date}"
+
+
+class BankLine(models.Model):
+    """A payment as the bank reported it. Until it has a `Match`, it is in the queue."""
+
+    class Doubt(models.TextChoices):
+        NO_ACCOUNT = "no-account"
+        SEVERAL_ACCOUNTS = "several-accounts"
+        MAY_REPEAT = "may-repeat"
+        OTHER_WITHDRAWAL = "other-withdrawal"
+        IRREGULAR = "irregular"
+
+    statement = models.ForeignKey(BankStatement, on_delete=models.PROTECT, related_name="lines")
+    form = models.CharField(max_length=16)
+    date = models.DateField(db_index=True)
+    amount = _balance()  # Below zero: paid out.
+    number = models.TextField(blank=True)
+    purpose = models.TextField(blank=True)
+    party = models.TextField(blank=True)
+    doubt = models.CharField(max_length=24, choices=Doubt, blank=True)  # Why it was not matched by itself.
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"BANK-{self.pk}"
+
+    @property
+    def state(self) -> str:
+        return "unmatched" if not hasattr(self, "match") else "matched" if self.match.payment_key else "set-aside"
+
+
+class Match(models.Model):
+    """What a line is in Troy's books: a payment, or with no key not members' money at all."""
+
+    line = models.OneToOneField(BankLine, on_delete=models.PROTECT, primary_key=True, related_name="match")
+    # By key, so that it follows the payment through a correction.
+    payment_key = models.CharField(max_length=MAX_CODE_LENGTH, db_collation="C", null=True, unique=True)
+    reason = models.TextField(blank=True)
+    matched_at = models.DateTimeField()
+    matched_by = models.TextField()
+
+    class Meta:
+        triggers = [
+            pgtrigger.Protect(
+                name="matched_once", operation=pgtrigger.Update, condition=pgtrigger.Q(old__payment_key__isnull=False)
+            ),
+            pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.line)

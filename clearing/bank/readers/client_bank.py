@@ -1,0 +1,142 @@
+"""1CClientBankExchange: lines of `Key=Value`, with a section for each balance and each document."""
+
+import codecs
+import re
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+
+from clearing.bank.readers import values
+from clearing.bank.readers.values import Read, T, value
+from clearing.bank.rules import Entry, Statement
+from exchange.core.codes import fold
+from exchange.core.errors import Refused
+from exchange.core.words import _
+from exchange.intake import dates
+from exchange.intake.texts import shown
+
+FORM = "1c"
+SIGNATURE = b"1cclientbankexchange"
+_ENDS = {"секциярасчсчет": "конецрасчсчет", "секциядокумент": "конецдокумента"}
+_BALANCES, _DOCUMENT = _ENDS
+
+
+@dataclass
+class _Section:
+    kind: str
+    line: int
+    fields: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def place(self) -> str:
+        return _("the section at line {line}").format(line=self.line)
+
+    def get(self, *names: str) -> str:
+        """The first of them that is filled in."""
+        return next(filter(None, (self.fields.get(name.lower()) for name in names)), "")
+
+    def read(self, read: Callable[[str], T], name: str) -> T:
+        return value(read, self.get(name), name, self.place)
+
+
+def read(content: bytes) -> Read:
+    header, *sections = _sections(_decoded(content))
+    balances: dict[str, list[_Section]] = {}
+    for section in (section for section in sections if section.kind == _BALANCES):
+        balances.setdefault(section.read(values.bank_account, "РасчСчет"), []).append(section)
+    if not balances:
+        raise Refused(_("it has no СекцияРасчСчет with the balances. Export a statement, not payment orders"))
+    entries: dict[str, list[Entry]] = {account: [] for account in balances}
+    for document in (section for section in sections if section.kind == _DOCUMENT):
+        for account, entry in _entries(document, entries.keys()):
+            entries[account].append(entry)
+    return Read(FORM, [_statement(account, header, own, entries[account]) for account, own in balances.items()])
+
+
+def _decoded(content: bytes) -> str:
+    """The file names its encoding, but in that encoding, and an editor may have changed it since."""
+    wide = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-16-le"
+    for encoding in (wide, "utf-16-be") if b"\0" in content[:40] else ("utf-8-sig", "cp1251", "cp866"):
+        with suppress(UnicodeDecodeError):
+            if "расчсчет" in (text := content.decode(encoding)).lower():
+                return text
+    raise Refused(_("it does not read as a statement in Windows, DOS, UTF-8 or UTF-16 encoding"))
+
+
+def _sections(text: str) -> list[_Section]:
+    """The header first."""
+    sections = [header := _Section("", 1)]
+    current, last_name = header, ""
+    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
+        name, equals, content = line.partition("=")
+        name = name.strip().lower()
+        if name in _ENDS and current is header:
+            sections.append(current := _Section(name, number))
+        elif name == _ENDS.get(current.kind):
+            current = header
+        elif name in _ENDS or name in _ENDS.values():
+            raise Refused(_("line {line}: {value} is out of place").format(line=number, value=shown(line)))
+        elif current is header:
+            header.fields.setdefault(name, content.strip())
+        elif not equals:  # A long purpose runs on to the next line.
+            if last_name in current.fields:
+                current.fields[last_name] += " " + line.strip()
+        elif current.fields.setdefault(name, content.strip()) != content.strip():
+            raise Refused(
+                _("line {line}: {value} is given twice in its section").format(line=number, value=shown(name))
+            )
+        last_name = name if equals else last_name
+    if current is not header:
+        raise Refused(_("{place} never ends, so the file is cut short").format(place=current.place))
+    return sections
+
+
+def _entries(document: _Section, ours: Collection[str]) -> Iterator[tuple[str, Entry]]:
+    """One, or two if it moves money between the file's own accounts."""
+    amount = document.read(values.amount, "Сумма")
+    lines = (document.get(f"НазначениеПлатежа{n}") for n in range(1, 7))
+    purpose = values.words(document.get("НазначениеПлатежа")) or values.words(*lines)
+    sides = (("Получатель", "ДатаПоступило", 1, "Плательщик"), ("Плательщик", "ДатаСписано", -1, "Получатель"))
+    accounts = {side: _own_account(document, side[0], ours) for side in sides}
+    own = [side for side in sides if accounts[side]]
+    if not own:
+        raise Refused(_("{place} is neither from nor to the statement's account").format(place=document.place))
+    # A bank that lists a transfer once for each account fills in only that account's date.
+    for side in [side for side in own if document.get(side[1])] or own:
+        _role, day_name, sign, other = side
+        day = document.read(dates.day, day_name if document.get(day_name) else "Дата")
+        party = values.words(document.get(f"{other}1", other))
+        yield accounts[side], Entry(day, sign * amount, values.words(document.get("Номер")), purpose, party)
+
+
+def _own_account(document: _Section, role: str, ours: Collection[str]) -> str:
+    given = (fold("".join(document.get(role + name).split())) for name in ("Счет", "РасчСчет"))
+    return next((number for number in given if number in ours), "")
+
+
+def _statement(account: str, header: _Section, sections: list[_Section], entries: list[Entry]) -> Statement:
+    """Many banks give a section for each day."""
+
+    def day(section: _Section, *names: str) -> date:
+        own = next((name for name in names if section.get(name)), None)
+        return section.read(dates.day, own) if own else header.read(dates.day, names[0])
+
+    sections = sorted(sections, key=lambda section: day(section, "ДатаНачала"))
+    for before, after in pairwise(sections):
+        if before.read(values.balance, "КонечныйОстаток") != after.read(values.balance, "НачальныйОстаток"):
+            raise Refused(
+                _("{place} does not open with the balance that the one before closed with").format(place=after.place)
+            )
+    for name, sign in (("ВсегоПоступило", 1), ("ВсегоСписано", -1)):
+        if all(section.get(name) for section in sections):
+            declared = sum(abs(section.read(values.balance, name)) for section in sections)
+            listed = sum(abs(entry.amount) for entry in entries if entry.amount * sign > 0)
+            if declared != listed:
+                said = _("{name} is {declared}, but the documents of {account} come to {listed}")
+                raise Refused(said.format(name=name, declared=declared, account=account, listed=listed))
+    first, last = sections[0], sections[-1]
+    last_day = day(last, "ДатаКонца") if last.get("ДатаКонца") or header.get("ДатаКонца") else day(last, "ДатаНачала")
+    opening, closing = first.read(values.balance, "НачальныйОстаток"), last.read(values.balance, "КонечныйОстаток")
+    return Statement(account, day(first, "ДатаНачала"), last_day, opening, closing, entries)

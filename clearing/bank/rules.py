@@ -1,0 +1,140 @@
+"""Ours: what a bank's statement says, which of its lines are new, and whose money a line is."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from exchange.core.codes import fold
+
+
+@dataclass(frozen=True)
+class Entry:
+    day: date
+    amount: Decimal  # Below zero: paid out.
+    number: str  # The payment order's, or the bank's own. Neither is unique.
+    purpose: str
+    party: str
+    needs_staff: bool = False  # A reversal, or a batch that cannot be split: its text may mislead.
+
+
+@dataclass(frozen=True)
+class Statement:
+    bank_account: str
+    first_day: date
+    last_day: date
+    opening: Decimal
+    closing: Decimal
+    entries: Sequence[Entry]
+
+
+@dataclass(frozen=True)
+class Day:
+    """A bank account's day, or the part of it that is known."""
+
+    opening: Decimal
+    closing: Decimal
+    entries: Sequence[tuple[str, Entry]]  # Each with the format that it came in.
+    seen: frozenset[Decimal]  # Balances at which a statement began or ended the day.
+
+
+def days_of(statement: Statement, form: str) -> Iterator[tuple[date, Day]]:
+    balance = statement.opening
+    for day, own in groupby(sorted(statement.entries, key=lambda entry: entry.day), lambda entry: entry.day):
+        entries = [(form, entry) for entry in own]
+        closing = balance + sum(entry.amount for _form, entry in entries)
+        yield day, Day(balance, closing, entries, frozenset((balance, closing)))
+        balance = closing
+
+
+def merged(stored: Day, sent: Day) -> Day | None:
+    """The day with the new entries added at its end, or None if the two contradict each other.
+
+    Statements come twice, overlap, or cover part of a day, and two real payments can look exactly alike. What tells
+    a repeat from a second payment is where the statement stands in the day, and its balances say that.
+    """
+    new, left = unpaired(stored, sent)
+    follows, precedes = sent.opening == stored.closing, sent.closing == stored.opening
+    apart, seen = not (follows or precedes), stored.seen | sent.seen
+    if not new and (apart or sent.seen <= stored.seen):
+        return stored
+    if not left and (apart or sent.opening == stored.opening or sent.closing == stored.closing):
+        return Day(sent.opening, sent.closing, [*stored.entries, *new], seen)
+    if apart:
+        return None
+    opening, closing = (stored.opening, sent.closing) if follows else (sent.opening, stored.closing)
+    return Day(opening, closing, [*stored.entries, *sent.entries], seen)
+
+
+def unpaired(stored: Day, sent: Day) -> tuple[list[tuple[str, Entry]], list[tuple[str, Entry]]]:
+    """The sent entries that are not stored, and the stored ones that were not sent.
+
+    Formats number a payment and word its purpose differently, so between formats a pair needs less in common.
+    """
+    new, left = list(sent.entries), list(stored.entries)
+    form = new[0][0] if new else ""
+    for key, across_formats in (
+        (lambda entry: (entry.amount, entry.number, _squeezed(entry.purpose)), False),
+        (lambda entry: (entry.amount, _squeezed(entry.purpose)), True),
+        (lambda entry: (entry.amount,), True),
+    ):
+        sent_keys = Counter(key(entry) for _form, entry in new)
+        stored_keys = Counter(key(entry) for its, entry in left if not across_formats or its != form)
+        # By the amount alone, and with more sent than stored, there is no telling which of them is the new one.
+        pairs = Counter({k: n for k, n in (sent_keys & stored_keys).items() if len(k) > 1 or n == sent_keys[k]})
+        new, left = _less(new, pairs, key, None), _less(left, pairs, key, form if across_formats else None)
+    return new, left
+
+
+def _less(
+    entries: list[tuple[str, Entry]], pairs: Counter[Any], key: Callable[[Entry], Any], except_form: str | None
+) -> list[tuple[str, Entry]]:
+    remaining, kept = Counter(pairs), []
+    for form, entry in entries:
+        if form != except_form and remaining[key(entry)]:
+            remaining[key(entry)] -= 1
+        else:
+            kept.append((form, entry))
+    return kept
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"\s+", "", fold(text))
+
+
+_BREAKS = re.compile(r"""[\s,;"«»“”'<>\[\]]+""")
+_EDGES = ".:()№#!"
+_MARKERS = {fold(word) for word in ("л/с", "account", "acc")}
+_LOOSE_MARKERS = {fold(word) for word in ("счёт", "счет", "счёта", "счета", "счёту", "счету")}  # Also "an invoice".
+
+
+def words_of(purpose: str) -> list[str]:
+    """With the part after a colon or a number sign on its own, as in "счёт:M1-H"."""
+    words = []
+    for word in _BREAKS.split(purpose):
+        bare = word.strip(_EDGES)
+        head, mark, tail = re.match(r"([^:№]*)([:№]?)(.*)", bare, re.DOTALL).groups()  # type: ignore[union-attr]
+        words += [head, tail.strip(_EDGES)] if mark and fold(head) in _MARKERS | _LOOSE_MARKERS else [bare]
+    return list(filter(None, words))
+
+
+def accounts_named(purpose: str, codes: Mapping[str, str]) -> set[str]:
+    """Keys of the accounts that a payment's purpose names. `codes` gives each account's code by its key.
+
+    A code such as M1-H counts wherever it stands. One that could be a word or a number must be the whole purpose,
+    or be spelt exactly and follow "л/с" or "account"; a word may also follow "счёт".
+    """
+    if (whole := fold(purpose.strip().rstrip("."))) in codes:
+        return {whole}
+    words, named = words_of(purpose), set()
+    for before, word in zip(["", *words], words, strict=False):
+        if (key := fold(word)) in codes:
+            has_letter = any(map(str.isalpha, key))
+            markers = _MARKERS | _LOOSE_MARKERS if has_letter else _MARKERS
+            if (has_letter and not key.isalpha() and len(key) > 2) or (word == codes[key] and fold(before) in markers):
+                named.add(key)
+    return named

@@ -1,0 +1,43 @@
+-- The fields of selectors.Reconciliation but the last, with the ledger's in kopecks.
+WITH closing_day AS (
+    SELECT DISTINCT last_day AS day FROM bank_bankstatement
+    WHERE last_day BETWEEN %(first_day)s AND %(last_day)s
+    ORDER BY day DESC LIMIT %(most)s
+), change AS MATERIALIZED (
+    SELECT date, sum(ledger) AS ledger, sum(unmatched) AS unmatched, sum(set_aside) AS set_aside, sum(transit) AS transit
+    FROM (
+        SELECT posting.date, -leg.kopecks AS ledger, 0 AS unmatched, 0 AS set_aside, 0 AS transit
+        FROM ledger_leg AS leg JOIN ledger_posting AS posting ON posting.id = leg.posting_id
+        WHERE leg.account_id = (SELECT id FROM ledger_ledgeraccount WHERE purpose = 'bank' AND currency = 'BYN')
+        UNION ALL
+        SELECT line.date, 0,
+               CASE WHEN match.line_id IS NULL THEN line.amount ELSE 0 END,
+               CASE WHEN match.line_id IS NOT NULL AND match.payment_key IS NULL THEN line.amount ELSE 0 END,
+               0
+        FROM bank_bankline AS line LEFT JOIN bank_match AS match ON match.line_id = line.id
+        UNION ALL
+        -- In transit from the day of the books to the day of the bank, which a withdrawal may not have yet.
+        SELECT leg.date, 0, 0, 0, leg.amount
+        FROM cash_cashmovement AS payment
+        LEFT JOIN bank_match AS match ON match.payment_key = payment.key
+        LEFT JOIN bank_bankline AS line ON line.id = match.line_id,
+        LATERAL (VALUES (payment.date, -payment.amount), (line.date, payment.amount)) AS leg (date, amount)
+        WHERE leg.date IS NOT NULL AND NOT EXISTS (SELECT FROM cash_cashmovement WHERE replaces_id = payment.id)
+          AND (line.id IS NOT NULL OR payment.key IN (
+              SELECT paid.key FROM funds_withdrawal JOIN cash_cashmovement AS paid ON paid.id = payment_id))
+    ) AS part
+    GROUP BY date
+)
+SELECT day,
+       (SELECT sum(closing) FROM (
+            -- Each bank account's latest word. Of a day that came in parts, the day itself knows the end.
+            SELECT DISTINCT ON (statement.bank_account) coalesce(known.closing, statement.closing) AS closing
+            FROM bank_bankstatement AS statement
+            LEFT JOIN bank_bankday AS known ON (known.bank_account, known.date) = (statement.bank_account, last_day)
+            WHERE last_day <= day
+            ORDER BY statement.bank_account, last_day DESC, statement.id DESC) AS latest),
+       coalesce(sum(ledger), 0)::bigint, coalesce(sum(unmatched), 0) + 0.00, coalesce(sum(set_aside), 0) + 0.00,
+       coalesce(sum(transit), 0) + 0.00
+FROM closing_day LEFT JOIN change ON change.date <= day
+GROUP BY day
+ORDER BY day

@@ -1,0 +1,1 @@
+"""Turning a month's sessions into the invoices of `fees.invoices`."""

@@ -1,0 +1,1 @@
+"""Any margin or fee figure, worked out with that day's numbers."""

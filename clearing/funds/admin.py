@@ -1,0 +1,87 @@
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import Case, QuerySet, When
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy
+
+from clearing.funds import selectors, services
+from clearing.funds.models import Withdrawal
+from exchange.console.grids import Grid
+from exchange.console.pages import Button, ReadField, RequestForm, page, posted, stamp_of, user_of
+from exchange.console.records import RecordAdmin
+from exchange.core.errors import Refused
+from exchange.core.locks import snapshot
+from exchange.core.records import cells_of
+from exchange.core.words import _, grouped
+from exchange.intake import texts
+
+_FIGURES = ("funds", "variation_margin", "fees", "reserved", "held", "free")
+
+
+class RejectForm(RequestForm):
+    reason = ReadField(texts.reason, help_text=gettext_lazy("The member will read it."))
+
+
+@admin.register(Withdrawal)
+class WithdrawalAdmin(RecordAdmin):
+    title = gettext_lazy("Withdrawals")
+    columns = {
+        "withdrawal": str,
+        "account": "account__code",
+        "amount": "amount",
+        "state": "state",
+        "at": "requested_at",
+    }
+    more_columns = {
+        "member_name": "member__name",
+        "by": "requested_by",
+        **{name: name for name in ("decided_at", "decided_by", "reason")},
+    }
+    list_select_related = ["account"]
+    search_fields = ["=account__code"]
+    row_views = ("approve", "reject")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Withdrawal]:
+        return Withdrawal.objects.order_by(Case(When(state=Withdrawal.State.PENDING, then=0), default=1), "-id")
+
+    def buttons(self, row: Withdrawal) -> list[Button]:
+        buttons = [Button(_("Approve"), self.url("approve", row.pk)), Button(_("Reject"), self.url("reject", row.pk))]
+        return buttons if row.state == Withdrawal.State.PENDING else []
+
+    def may_press(self, request: HttpRequest) -> bool:
+        return user_of(request).can_approve
+
+    def grids(self, row: Withdrawal) -> list[Grid]:
+        with snapshot():
+            (standing,) = selectors.standings([row.account], today=timezone.localdate())
+        figures = cells_of(standing.outlook)
+        return [
+            Grid.of(_FIGURES, [[figures[name] for name in _FIGURES]], _("The account now, with trades not yet cleared"))
+        ]
+
+    def approve_view(self, request: HttpRequest, row: Withdrawal) -> HttpResponse:
+        intro = _("The payment is booked at once. Then pay it at the bank, with {code} in its purpose.").format(
+            code=row
+        )
+        return self._decide(request, row, RequestForm(posted(request)), _("Approve withdrawal {code}"), intro)
+
+    def reject_view(self, request: HttpRequest, row: Withdrawal) -> HttpResponse:
+        intro = _("The money that it holds is freed.")
+        return self._decide(request, row, RejectForm(posted(request)), _("Reject withdrawal {code}"), intro)
+
+    def _decide(self, request: HttpRequest, row: Withdrawal, form: RequestForm, title: str, intro: str) -> HttpResponse:
+        if not self.may_press(request):
+            raise PermissionDenied
+        if form.is_valid():
+            decide = services.reject_withdrawal if form.cleaned_data else services.approve_withdrawal
+            try:
+                messages.success(
+                    request, services.news(decide(number=row.pk, stamp=stamp_of(request), **form.cleaned_data)).subject
+                )
+                return redirect(self.url("change", row.pk))
+            except Refused as refusal:
+                form.add_error(None, str(refusal))
+        what = _("{amount} BYN from {account}.").format(amount=grouped(row.amount.amount), account=row.account)
+        return page(request, "ask", title.format(code=row), form=form, intro=[what, intro], direct=True)

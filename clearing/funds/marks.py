@@ -1,0 +1,107 @@
+"""The market as the next session would see it, from what is known so far."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from clearing.funds.rules import Mark
+from clearing.sessions import rules as session_rules
+from clearing.sessions import selectors as sessions
+from clearing.sessions.models import Session, Settlement
+from exchange.calendars.models import Calendar
+from exchange.calendars.rules import ONE_DAY, WorkingCalendar
+from exchange.calendars.selectors import stored_calendar
+from exchange.core.amounts import TICK_VALUE_PLACES, ZERO, padded
+from exchange.core.sql import SqlFolder
+from exchange.futures import rules as futures_rules
+from exchange.futures import selectors as futures
+from exchange.futures.models import Series
+from exchange.marketdata import selectors as marketdata
+from exchange.marketdata.models import Fixing
+from fees.tariffs.rules import FeeTerms
+from fees.tariffs.selectors import tariff_on
+
+_SQL = SqlFolder("clearing.funds")
+
+
+@dataclass(frozen=True)
+class Market:
+    latest: Session | None
+    series: dict[int, Series]  # Those not yet executed.
+    marks: dict[int, Mark]  # Lacks a series that no rate values yet.
+    makers: dict[int, list[int]]  # Members' ids, by instrument id.
+    fee_terms: FeeTerms
+
+
+def market_now() -> Market:
+    latest = sessions.latest_session()
+    through = latest.date if latest else date.min
+    listed = (
+        Series.objects.filter(execution_day__gt=through).select_related("instrument").prefetch_related("limit_changes")
+    )
+    series = {row.pk: row for row in listed}
+    if not series:
+        return Market(latest, {}, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
+    calendar = stored_calendar(Calendar.BELARUS)
+    day = calendar.after(through) if latest else min(row.first_trading_day for row in series.values())
+    tariff, parameters = tariff_on(day), sessions.parameters_on(day)
+    if tariff is None or parameters is None:
+        return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
+    marker = _Marker(day, latest, calendar, parameters.margin_multiplier)
+    marks = {pk: mark for pk, row in series.items() if (mark := marker.mark(row))}
+    terms = FeeTerms(tariff.fee_percent, tariff.market_maker_share, tariff.minimum_fee.amount)
+    return Market(latest, series, marks, futures.market_makers_on(day), terms)
+
+
+class _Marker:
+    def __init__(self, day: date, latest: Session | None, calendar: WorkingCalendar, multiplier: Decimal) -> None:
+        self._day, self._calendar, self._multiplier = day, calendar, padded(multiplier, 0)
+        recorded = marketdata.rates_up_to(day).items()
+        self._rates = {
+            on: rate for on, rate in recorded if rate and on.year in calendar.years and calendar.is_working(on)
+        }
+        self._previous = dict(Settlement.objects.filter(session=latest).values_list("series", "price"))
+        self._staff_prices = marketdata.staff_prices_on(day)
+        self._fixings = dict(Fixing.objects.filter(date=day).values_list("instrument", "price"))
+        traded = _SQL.run("turnover", cleared_through=day - ONE_DAY)
+        self._turnover = {row[0]: session_rules.Turnover(*map(int, row[1:])) for row in traded}
+
+    def mark(self, series: Series) -> Mark | None:
+        day = max(self._day, series.first_trading_day)
+        rate_day = futures_rules.rate_day(day=day, first_trading_day=series.first_trading_day, calendar=self._calendar)
+        tick_value, next_tick_value = self._tick_value(series, rate_day), self._tick_value(series, day)
+        if tick_value is None or next_tick_value is None:
+            return None
+        previous, executes = self._previous.get(series.pk, series.reference_price), day == series.execution_day
+        limit = futures.limits_on(series, day if executes else self._calendar.after(day)).price_limit
+        return Mark(
+            series=series.code,
+            previous_price=padded(previous),
+            price=padded(self._price(series, previous)),
+            reference_price=padded(series.reference_price),
+            tick=padded(series.tick),
+            tick_value=padded(tick_value, TICK_VALUE_PLACES),
+            next_tick_value=padded(next_tick_value, TICK_VALUE_PLACES),
+            next_price_limit=padded(limit),
+            margin_multiplier=self._multiplier,
+            executes=executes,
+        )
+
+    def _tick_value(self, series: Series, day: date) -> Decimal | None:
+        """At that day's rate or, until it is known, at the latest one."""
+        known = max((on for on in self._rates if on <= day), default=None)
+        if known is None:
+            return None
+        return futures_rules.tick_value(
+            rate=self._rates[known], underlying_quantity=series.underlying_quantity, tick=series.tick
+        )
+
+    def _price(self, series: Series, previous: Decimal) -> Decimal:
+        if self._day == series.execution_day and (fixing := self._fixings.get(series.instrument_id)):
+            return session_rules.final_price(fixing=fixing, lot_size=series.lot_size)
+        return session_rules.daily_price(
+            staff_price=self._staff_prices.get(series.pk),
+            turnover=self._turnover.get(series.pk, session_rules.Turnover()),
+            previous_price=previous,
+            tick=series.tick,
+        )[0]

@@ -1,0 +1,125 @@
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+
+from django.utils import timezone
+from djmoney.money import Money
+
+from clearing.cash.models import CashMovement
+from clearing.cash.services import book_cash
+from clearing.funds import selectors
+from clearing.funds.models import Withdrawal
+from exchange.audit import services as audit
+from exchange.core.amounts import BYN, ZERO, padded
+from exchange.core.errors import Conflict, Refused
+from exchange.core.labels import word
+from exchange.core.locks import books_locked
+from exchange.core.stamp import Stamp
+from exchange.core.words import _, grouped
+from exchange.members.models import Account
+from exchange.members.viewers import EXCHANGE, Viewer
+from exchange.notices.services import Message, notify_member, notify_staff
+
+MOST_PENDING = 10  # For one account. Each is a mail to staff.
+
+State = Withdrawal.State
+
+
+def request_withdrawal(*, account: Account, amount: Decimal, reference: str, stamp: Stamp) -> tuple[Withdrawal, bool]:
+    """Hold the money. Also says whether the request is new: the same reference and content again changes nothing."""
+    with books_locked():
+        if made := Withdrawal.objects.filter(member=account.member_id, reference=reference).first():
+            if (made.account, made.amount.amount) != (account, amount):
+                said = _("That reference belongs to withdrawal {code}, for {amount} BYN from {account}.")
+                raise Conflict(said.format(code=made, amount=grouped(made.amount.amount), account=made.account))
+            return made, False
+        if amount <= 0:
+            raise Refused(_("The amount must be above zero."))
+        if Withdrawal.objects.filter(account=account, state=State.PENDING).count() >= MOST_PENDING:
+            raise Refused(_("An account can have {most} withdrawals waiting at most.").format(most=MOST_PENDING))
+        _require_free(account, amount, stamp)
+        made = Withdrawal.objects.create(
+            member_id=account.member_id,
+            reference=reference,
+            account=account,
+            amount=Money(padded(amount), BYN),
+            requested_at=stamp.at,
+            requested_by=stamp.actor,
+        )
+        audit.record(stamp, "withdrawal.requested", made, account=account.code, amount=amount)
+        notify_staff(key=f"withdrawal:{made.pk}", compose=partial(news, made), at=stamp.at)
+    return made, True
+
+
+def _require_free(account: Account, amount: Decimal, stamp: Stamp, released: Decimal = ZERO) -> None:
+    """`released` is what the withdrawal itself already holds."""
+    (standing,) = selectors.standings([account], today=timezone.localdate(stamp.at))
+    free = replace(standing, held=standing.held - released).outlook.free
+    if amount > free:
+        said = _("{account} has {free} BYN free, which does not cover {amount} BYN.")
+        raise Refused(said.format(account=account, free=grouped(free), amount=grouped(padded(amount))))
+
+
+def approve_withdrawal(*, number: int, stamp: Stamp) -> Withdrawal:
+    """Book the payment. If trades or a session have used the money since, it is refused and stays pending."""
+    with books_locked():
+        made = selectors.withdrawal(number, EXCHANGE)
+        if _is_open(made, State.APPROVED):
+            if CashMovement.objects.filter(key=str(made)).exists():
+                raise Refused(
+                    _("A payment {code} is already booked, so this would pay twice. Reject it.").format(code=made)
+                )
+            _require_free(made.account, made.amount.amount, stamp, released=made.amount.amount)
+            made.payment = CashMovement(
+                reference=str(made),
+                key=str(made),
+                date=timezone.localdate(stamp.at),
+                account=made.account,
+                amount=-made.amount,
+            )
+            book_cash(movements=[made.payment], at=stamp.at)
+            _decide(made, State.APPROVED, stamp)
+    return made
+
+
+def reject_withdrawal(*, number: int, reason: str, stamp: Stamp) -> Withdrawal:
+    with books_locked():
+        made = selectors.withdrawal(number, EXCHANGE)
+        if _is_open(made, State.REJECTED):
+            made.reason = reason
+            _decide(made, State.REJECTED, stamp)
+    return made
+
+
+def cancel_withdrawal(*, number: int, viewer: Viewer, stamp: Stamp) -> Withdrawal:
+    with books_locked():
+        made = selectors.withdrawal(number, viewer)
+        if _is_open(made, State.CANCELLED):
+            _decide(made, State.CANCELLED, stamp)
+    return made
+
+
+def _is_open(made: Withdrawal, outcome: Withdrawal.State) -> bool:
+    """False if it already has that outcome, so that a decision is safe to repeat."""
+    if made.state not in (State.PENDING, outcome):
+        raise Conflict(_("Withdrawal {code} is already closed: {state}.").format(code=made, state=word(made.state)))
+    return made.state == State.PENDING
+
+
+def _decide(made: Withdrawal, state: Withdrawal.State, stamp: Stamp) -> None:
+    made.state, made.decided_at, made.decided_by = state, stamp.at, stamp.actor
+    made.save()
+    audit.record(stamp, f"withdrawal.{state}", made, reason=made.reason)
+    if state != State.CANCELLED:
+        key, page = f"withdrawal:{made.pk}:{state}", "/portal/withdrawals/"
+        notify_member(key=key, member_id=made.member_id, compose=partial(news, made), at=stamp.at, page=page)
+
+
+def news(made: Withdrawal) -> Message:
+    subject = {
+        State.PENDING: _("Withdrawal {code} waits for a supervisor"),
+        State.APPROVED: _("Withdrawal {code} is approved"),
+        State.REJECTED: _("Withdrawal {code} is rejected"),
+    }[State(made.state)]
+    body = _("{amount} BYN from {account}.").format(amount=grouped(made.amount.amount), account=made.account)
+    return Message(subject.format(code=made), f"{body}\n{made.reason}".strip())

@@ -1,0 +1,187 @@
+"""A statement as a document, for PDF and XLSX."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from clearing.statements.content import (
+    CashLine,
+    Funds,
+    FundsTotals,
+    Statement,
+    StatementSet,
+    Terms,
+    TradeLine,
+    TransferLine,
+)
+from exchange.core.labels import label
+from exchange.core.records import cells_of, names_of
+from exchange.core.tables import Row
+from exchange.core.words import Phrase, _
+from exchange.documents.content import Document, Section
+from exchange.documents.pdf import MAX_PDF_ROWS, cut_short
+
+WARNINGS_SHOWN = 50
+_POSITIONS = (
+    *("series", "opening_position", "transferred", "position", "previous_price", "settlement_price"),
+    *("variation_margin", "fees", "deposit_margin"),
+)
+_PRICES = ("series", "previous_price", "settlement_price", "price_source", "fixing", "fixing_date", "reference_price")
+_RATES = (
+    *("series", "rate", "rate_date", "rate_source", "tick", "tick_value"),
+    *("next_rate", "next_tick_value", "next_price_limit"),
+)
+
+
+def title_of(content: StatementSet) -> str:
+    one_day = content.first_day == content.last_day
+    if content.account:
+        said = (
+            _("Margin statement of {account} for {day}")
+            if one_day
+            else _("Margin statement of {account} from {first} to {last}")
+        )
+    else:
+        said = (
+            _("Margin statement of member {member} for {day}")
+            if one_day
+            else _("Margin statement of member {member} from {first} to {last}")
+        )
+    days = {"day": content.first_day, "first": content.first_day, "last": content.last_day}
+    return said.format(account=content.account, member=content.member, **days)
+
+
+def for_workbook(content: StatementSet) -> Document:
+    """Always the same sheets and columns, so that a program can read it."""
+    return _document(content, _sections(content).values())
+
+
+def for_print(content: StatementSet) -> Document:
+    """Without what would only repeat the title; and, if it is too long for a PDF, without the longest tables."""
+    sections = _sections(content)
+    one_day, one_account = content.first_day == content.last_day, content.account is not None
+    needless = ["date"] * one_day + ["account"] * one_account
+    needless += ["transferred"] * (not sections["transfers"].rows)
+    if one_day or one_account:
+        del sections["funds" if one_day else "accounts"]
+    if one_day and one_account:
+        del sections["accounts"]  # The headline figures say it all.
+    if one_day and content.sessions[0].attempt == 1 and content.sessions[0].status == "issued":
+        del sections["sessions"]  # Every page has the seal.
+    del sections["notes"]  # They are at the top.
+    left_out = []
+    for name in ("trades", "positions", "funds", "cash", "transfers", "accounts", "rates", "prices"):
+        if name in sections and sum(len(section.rows) for section in sections.values()) > MAX_PDF_ROWS:
+            left_out.append(sections.pop(name).title)
+    document = _document(content, (section.without(*needless) for section in sections.values()))
+    return replace(document, warnings=[cut_short(left_out), *document.warnings]) if left_out else document
+
+
+def _document(content: StatementSet, sections: Iterable[Section]) -> Document:
+    last = content.sessions[-1]
+    due = next(
+        (day.funds.call_due for day in content.statements if day.heading.date == last.date and day.funds.call_due), None
+    )
+    return Document(
+        title=title_of(content),
+        subtitle=f"{content.member_name} ({content.member}). " + _("Amounts in BYN, prices in USD a lot."),
+        figures=[
+            *((label(name), cell) for name, cell in cells_of(content.totals).items()),
+            *([(label("call_due"), due)] if due else []),
+        ],
+        sections=list(sections),
+        warnings=_warnings(content),
+        notes=formulas(),
+        footer=_("Seal of {day}: {seal}").format(day=last.date, seal=last.seal),
+    )
+
+
+def _warnings(content: StatementSet) -> list[str]:
+    prefix = "" if content.first_day == content.last_day else "{day}. "
+    notes = list(
+        dict.fromkeys(
+            Phrase(prefix).format(day=day.heading.date) + note for day in content.statements for note in day.notes
+        )
+    )
+    more = [_("The XLSX, CSV and JSON have more notes: {count}.").format(count=len(notes) - WARNINGS_SHOWN)] * (
+        len(notes) > WARNINGS_SHOWN
+    )
+    return notes[:WARNINGS_SHOWN] + more
+
+
+def _sections(content: StatementSet) -> dict[str, Section]:
+    days = content.statements
+
+    def lines(title: str, part: str, columns: Sequence[str]) -> Section:
+        rows = [(day.heading.date, day.heading.account, *_row(line, columns)) for day, line in _lines(days, part)]
+        return Section(title, ("date", "account", *columns), rows)
+
+    def shared(title: str, part: str, columns: Sequence[str]) -> Section:
+        """What is the same for every account is given once."""
+        rows = {(day.heading.date, *_row(line, columns)) for day, line in _lines(days, part)}
+        return Section(title, ("date", *columns), sorted(rows, key=lambda row: row[:2]))
+
+    figures = names_of(FundsTotals)
+    return {
+        "accounts": Section(
+            _("Accounts"),
+            ("account", *figures),
+            [(each.account, *_row(each.totals, figures)) for each in content.accounts],
+            total=(_("Total"), *_row(content.totals, figures)),
+        ),
+        "funds": lines(_("Funds"), "funds", names_of(Funds)),
+        "cash": lines(_("Cash"), "cash", names_of(CashLine)),
+        "positions": lines(_("Positions"), "positions", _POSITIONS),
+        "transfers": lines(_("Transfers"), "transfers", names_of(TransferLine)),
+        "trades": lines(_("Trades"), "trades", names_of(TradeLine)),
+        "prices": shared(_("Prices"), "positions", _PRICES),
+        "rates": shared(_("Rates"), "positions", _RATES),
+        "terms": Section(_("Tariff"), ("date", *names_of(Terms)), list(_terms(days))),
+        "notes": Section(
+            _("Notes"),
+            ("date", "account", "text"),
+            [(day.heading.date, day.heading.account, note) for day in days for note in day.notes],
+        ),
+        "sessions": Section(
+            _("Sessions"),
+            ("date", "attempt", "state", "seal"),
+            [(row.date, row.attempt, row.status, row.seal) for row in content.sessions],
+        ),
+    }
+
+
+def _lines(days: Iterable[Statement], part: str) -> Iterator[tuple[Statement, Any]]:
+    for day in days:
+        found = getattr(day, part)
+        yield from ((day, line) for line in (found if isinstance(found, list) else [found]))
+
+
+def _row(line: object, columns: Sequence[str]) -> Row:
+    cells = cells_of(line)
+    return [cells[name] for name in columns]
+
+
+def _terms(days: Iterable[Statement]) -> Iterator[Row]:
+    """A row for the first day, and for each on which they changed."""
+    for terms, same in groupby(days, lambda day: day.terms):
+        yield next(same).heading.date, *cells_of(terms).values()
+
+
+def formulas() -> list[str]:
+    return [
+        _("Clauses are those of the Specification of futures on precious-metal prices."),
+        _("Tick value = rate × quantity of underlying × tick (clauses 15.1 and 15.2)."),
+        _(
+            "Variation margin = (opening position × (settlement price − previous price) + Σ lots bought or sold × "
+            "(settlement price − trade price)) × tick value / tick, rounded to a kopeck (clause 11)."
+        ),
+        _(
+            "Fee = reference price × quantity × tick value / tick × the fee's rate, VAT included. A market maker pays "
+            "its share of that. It is rounded to a kopeck, and is never below the minimum (clauses 21 to 23)."
+        ),
+        _(
+            "Deposit margin = |position| × multiplier × next day's price limit × next day's tick value / tick, "
+            "rounded up. Margin call = deposit margin − closing funds, if that is above zero."
+        ),
+    ]

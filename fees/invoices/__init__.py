@@ -1,0 +1,1 @@
+"""Monthly invoices for fees that the sessions have already taken."""
