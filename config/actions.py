@@ -1,8 +1,12 @@
-"""Everything that the console can change. All but trades wait for a second person."""
+"""Everything that the console can change. All but trades and revoked tokens wait for a second person."""
 
 import io
 from datetime import date
 
+from clearing.bank.importing import import_statement
+from clearing.bank.models import BankLine
+from clearing.bank.services import match_line, match_sentence
+from clearing.cash.models import CashMovement
 from clearing.sessions.corrections import reverse_session, transfer_position, transfer_sentence
 from clearing.sessions.services import waive_hold
 from config.catalogue import IMPORTERS
@@ -16,8 +20,10 @@ from exchange.core.tables import as_readable
 from exchange.core.words import _
 from exchange.futures.selectors import series_by_code
 from exchange.intake.importer import Options
-from exchange.intake.services import import_file, shown_cells
+from exchange.intake.services import CHANGES_SHOWN, import_file, shown_cells
 from exchange.members.selectors import account_by_code
+from exchange.members.viewers import EXCHANGE
+from exchange.tokens.services import revoke_token
 from exchange.trades.services import cancel_trade
 from exchange.users import services as users
 from exchange.users.models import User
@@ -50,6 +56,49 @@ class Import(Action):
         return Effect(
             [counts, *outcome.notes], [*outcome.warnings, *confirmed], list(layout.names), rows, outcome.first_day
         )
+
+
+class ImportBankStatement(Import):
+    def carry_out(self, stamp: Stamp) -> Effect:
+        options = Options(confirm=self.payload["confirm"])
+        outcome = import_statement(
+            stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
+        )
+        lines = BankLine.objects.filter(pk__in=[line.pk for line in outcome.lines[:CHANGES_SHOWN]]).select_related(
+            "match"
+        )
+        keys = [line.match.payment_key for line in lines if line.state == "matched"]
+        accounts = dict(CashMovement.objects.filter(key__in=keys, replaced_by=None).values_list("key", "account__code"))
+        rows = [
+            (
+                line.date,
+                line.amount,
+                line.party,
+                line.purpose,
+                word(line.doubt) if line.doubt else accounts[line.match.payment_key or ""],
+            )
+            for line in lines.order_by("id")
+        ]
+        counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
+        confirmed = [_("The author has confirmed a new bank account, or a contradiction.")] * options.confirm
+        return Effect(
+            [counts, *outcome.notes],
+            [*outcome.warnings, *confirmed],
+            ["date", "amount", "party", "payment_purpose", "account"],
+            [[(as_readable(cell), None) for cell in row] for row in rows],
+            outcome.first_day,
+        )
+
+
+class MatchLine(Action):
+    @property
+    def title(self) -> str:
+        return _("Match {line}").format(line=BankLine(pk=self.payload["number"]))
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        line = match_line(stamp=stamp, **self.payload)
+        said = [match_sentence(line), f"{line.party}: {line.purpose}"]
+        return Effect(said, bears_on=line.date if self.payload["account"] else None)
 
 
 class CancelTrade(Action):
@@ -131,6 +180,7 @@ class SaveUser(Action):
         "username": "username",
         "name": "full_name",
         "role": "role",
+        "member": "member",
         "email": "email",
         "language": "language",
         "is_active": "active",
@@ -144,7 +194,8 @@ class SaveUser(Action):
 
     def carry_out(self, stamp: Stamp) -> Effect:
         details = {name: self.payload[name] for name in self._SHOWN if name in self.payload}
-        before = User.objects.filter(username=details["username"]).values(*self._SHOWN).first() or details
+        user = User.objects.filter(username=details["username"]).first()
+        before = vars(user) | {"member": str(user.member or "")} if user else details
         if self.payload["new"]:
             users.add_user(password_hash=self.payload["password_hash"], stamp=stamp, **details)
         else:
@@ -168,12 +219,29 @@ class SaveUser(Action):
         )
 
 
+class RevokeToken(Action):
+    @property
+    def needs_approval(self) -> bool:
+        return False
+
+    @property
+    def title(self) -> str:
+        return _("Revoke token {number}").format(number=self.payload["number"])
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        token = revoke_token(token_id=self.payload["number"], viewer=EXCHANGE, stamp=stamp)
+        return Effect([_("Token {number} is revoked.").format(number=token.pk)])
+
+
 ACTIONS: dict[str, type[Action]] = {
     "import": Import,
+    "bank-statement": ImportBankStatement,
+    "match-line": MatchLine,
     "cancel-trade": CancelTrade,
     "accept-hold": AcceptHold,
     "reverse": Reverse,
     "transfer": TransferPosition,
     "confirm-year": ConfirmYear,
     "user": SaveUser,
+    "revoke-token": RevokeToken,
 }

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from clearing.bank import reports as bank
+from clearing.billing import reports as billing
 from clearing.calls import reports as calls
 from clearing.cash.importers import CashImporter
+from clearing.funds import reports as funds
 from clearing.ledger import reports as ledger
 from clearing.sessions import reports as sessions
 from clearing.sessions.importers import ParametersImporter
@@ -23,6 +26,7 @@ from exchange.marketdata.importers.prices import PriceImporter
 from exchange.marketdata.importers.rates import RateImporter
 from exchange.members import reports as members
 from exchange.members.importers import AccountImporter, MemberImporter
+from exchange.tokens import reports as tokens
 from exchange.trades import reports as trades
 from exchange.trades.importers import TradeImporter
 from exchange.users import reports as users
@@ -45,6 +49,7 @@ REPORTS = {
         *(members.ACCOUNTS, futures.LIMITS, futures.MARKET_MAKERS, marketdata.RATES, marketdata.FIXINGS),
         *(calendars.CALENDAR, futures.INSTRUMENTS, tariffs.TARIFFS, sessions.PARAMETERS),
         *(marketdata.PRICES, sessions.TRANSFERS, sessions.REVERSALS, members.MEMBERS),
+        *(billing.INVOICES, funds.WITHDRAWALS, bank.BANK, bank.UNMATCHED, bank.RECONCILIATION, tokens.TOKENS),
         *(feeds.FETCHES, feeds.ALERTS, users.USERS, audit.AUDIT),
     )
 }

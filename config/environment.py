@@ -64,6 +64,20 @@ def seconds(name: str, default: float) -> float:
     return value
 
 
+def whole_number(name: str, default: int) -> int:
+    given = text(name) or str(default)
+    if not (given.isascii() and given.isdigit() and len(given) < 10 and int(given)):
+        raise ImproperlyConfigured(f"{name} must be a whole number above zero.")
+    return int(given)
+
+
+def switch(name: str) -> bool:
+    given = text(name).lower() or "no"
+    if given not in ("yes", "no"):
+        raise ImproperlyConfigured(f"{name} must be yes or no.")
+    return given == "yes"
+
+
 def url(name: str, *schemes: str, default: str = "") -> SplitResult:
     """Empty if the variable is set to nothing."""
     try:

@@ -18,12 +18,17 @@ DEBUG = False
 INSTALLED_APPS = [
     "config",
     "config.console",
+    "config.portal",
     "clearing.schedule",
     "clearing.verification",
+    "clearing.bank",
+    "clearing.billing",
+    "clearing.funds",
     "clearing.statements",
     "clearing.sessions",
     "clearing.cash",
     "clearing.ledger",
+    "fees.invoices",
     "fees.tariffs",
     "exchange.feeds",
     "exchange.trades",
@@ -34,6 +39,7 @@ INSTALLED_APPS = [
     "exchange.intake",
     "exchange.approvals",
     "exchange.notices",
+    "exchange.tokens",
     "exchange.users",
     "exchange.audit",
     "unfold.apps.BasicAppConfig",
@@ -48,6 +54,8 @@ INSTALLED_APPS = [
     "django_otp",
     "django_otp.plugins.otp_totp",
     "djmoney",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "pghistory",
     "pgtrigger",
 ]
@@ -73,7 +81,9 @@ def _database(url: str) -> dict[str, Any]:
     }
 
 
-DATABASES = {"default": _database(os.environ.get("DATABASE_URL", "")) | {"ENGINE": "config.postgres"}}
+# Each web thread keeps its connection: opening one costs more than most requests.
+_CONNECTIONS = {"ENGINE": "config.postgres", "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+DATABASES = {"default": _database(os.environ.get("DATABASE_URL", "")) | _CONNECTIONS}
 DEFAULT_AUTO_FIELD = "django.db.models.AutoField"
 
 REDIS_URL = environment.text("REDIS_URL")
@@ -83,9 +93,10 @@ environment.url("REDIS_URL", "redis", "rediss", "unix")
 CURRENCIES = ("BYN",)
 CURRENCY_CHOICES = [(code, code) for code in CURRENCIES]
 
-# What lower layers declare and upper ones supply: exchange.core.cleared and exchange.approvals.actions.
+# What lower layers declare and upper ones supply: exchange.core.cleared, exchange.approvals.actions, the broker.
 TROY_CLEARED_BOOKS = "clearing.sessions.selectors.StandingSessions"
 TROY_ACTIONS = "config.actions.ACTIONS"
+TROY_ENQUEUE = "config.celery.enqueue"
 
 # Language and time
 
@@ -100,6 +111,8 @@ USE_TZ = True
 # The unattended day
 
 TROY_TICK_SECONDS = environment.seconds("TROY_TICK_SECONDS", 60)
+TROY_AWAIT_TRADES = environment.switch("TROY_AWAIT_TRADES")
+TROY_EXCHANGE_NAME = environment.text("TROY_EXCHANGE_NAME")
 TROY_NBRB_URL = environment.url("TROY_NBRB_URL", "https", "http", default="https://api.nbrb.by").geturl()
 TROY_LBMA_URL = environment.url("TROY_LBMA_URL", "https", "http").geturl()  # Licensed, so there is no default.
 TROY_LBMA_HEADERS = environment.headers("TROY_LBMA_HEADERS")
@@ -139,6 +152,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "config.gate.Gate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -181,6 +195,25 @@ UNFOLD = {
             )
         )
     },
+}
+
+# The API
+
+TROY_REQUESTS_A_MINUTE = environment.whole_number("TROY_REQUESTS_A_MINUTE", 3_000)
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 50_000}}}
+REST_FRAMEWORK = {
+    "DEFAULT_SCHEMA_CLASS": "exchange.api.schema.Schema",
+    "EXCEPTION_HANDLER": "exchange.api.errors.handle",
+    "UNAUTHENTICATED_USER": None,
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Troy",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [],  # The default one gathers enums under names that change as the API grows.
+    "SORT_OPERATIONS": False,
 }
 
 # Signing in

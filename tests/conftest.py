@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 from django.conf import settings as django_settings
 from django.contrib.auth.hashers import make_password
+from django.core.cache import cache
 from django.db import connection
 from hypothesis import HealthCheck, settings
 
@@ -12,7 +13,7 @@ from config.installation import install
 from config.postgres.server import EmbeddedServer
 from exchange.users import services as users
 from tests.servers import Feeds, Mailbox, Serving
-from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, database_url
+from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, browser_of, database_url
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -126,6 +127,28 @@ def staff(db):
         )
         for name, role in roles.items()
     }
+
+
+@pytest.fixture
+def broker(db):
+    """Makes a member's broker."""
+
+    def add(member, **details):
+        name = details.pop("username", f"broker-{member}".lower())
+        given = {"email": f"{name}@example.org", "language": "en", "password_hash": make_password(PASSWORD)} | details
+        return users.add_user(username=name, role="broker", member=member, stamp=STAMP, **given)
+
+    return add
+
+
+@pytest.fixture
+def signed_in(staff):
+    return lambda name: browser_of(staff[name])
+
+
+@pytest.fixture(autouse=True)
+def _fresh_allowances():
+    cache.clear()
 
 
 @pytest.fixture

@@ -2,20 +2,27 @@
 
 import csv
 import io
+import json
 import os
 import subprocess
 import sys
 import textwrap
 import time
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from pathlib import Path
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
 import psycopg
+import pypdfium2
 import pytest
 from django.db import connection
+from django.test import Client
+from django.utils import timezone
+from python_calamine import CalamineWorkbook
 
+from clearing.bank.importing import import_statement
 from clearing.sessions.holds import Acceptance, Held
 from clearing.sessions.rules import Check
 from clearing.sessions.services import clear_through
@@ -28,6 +35,9 @@ from exchange.core.tables import as_text
 from exchange.intake.importer import Options
 from exchange.intake.services import import_file
 from exchange.members.selectors import account_by_code
+from exchange.members.viewers import EXCHANGE
+from exchange.tokens.services import create_token
+from fixtures.bank_files import Payment, client_bank
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -68,6 +78,14 @@ class Market:
             self.rows(kind, *rows, **options)
         return str(caught.value)
 
+    def bank(self, *payments, opening="0", write=client_bank, **options):
+        """A statement of payments, each a number, a day, an amount and a purpose."""
+        return self.bank_file(bank_statement(*payments, opening=opening, write=write), **options)
+
+    def bank_file(self, content, **options):
+        stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
+        return import_statement(stream=stream, name="bank.txt", options=Options(**options), stamp=STAMP)
+
     def flat_rates(self, rate="3"):
         self.rows("rates", *(f"{day},{rate}" for day in (MON, TUE, WED, THU, FRI, EXECUTION)))
 
@@ -94,6 +112,61 @@ class Market:
 
     def statement(self, account, day, **options):
         return statement(account=account_by_code(account), day=date.fromisoformat(day), **options)
+
+
+def bank_statement(*payments, opening="0", write=client_bank):
+    rows = [
+        Payment(number, date.fromisoformat(day), Decimal(amount), "Payer", why) for number, day, amount, why in payments
+    ]
+    return write(rows, Decimal(opening))
+
+
+class Caller(Client):
+    """The API in this process, with a new token: a member's, a user's, or with neither a system's."""
+
+    def __init__(self, *scopes, member=None, user=None, **options):
+        member = EXCHANGE.member(member) if member else user and user.member
+        self.token, self.secret = create_token(
+            name="test",
+            scopes=scopes or ["read"],
+            member=member,
+            user=user,
+            stamp=Stamp("test", timezone.now()),
+            **options,
+        )
+        super().__init__(headers={"Authorization": f"Bearer {self.secret}"})
+
+    def ask(self, method, path, body=None, status=200):
+        content = body if isinstance(body, bytes) else "" if body is None else json.dumps(body)
+        reply = self.generic(method, f"/api/v1/{path}", content, content_type="application/json")
+        assert reply.status_code == status, reply.content
+        return reply.json() if reply["Content-Type"] == "application/json" else reply.content
+
+    def read(self, path, status=200):
+        return self.ask("GET", path, status=status)
+
+    def send(self, path, body=None, status=201):
+        return self.ask("POST", path, body, status)
+
+
+def browser_of(user):
+    browser = Client()
+    browser.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+    return browser
+
+
+def sheets_of(content):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+def text_of(content):
+    """All that a reader could find in a PDF, a workbook or a text."""
+    if content.startswith(b"%PDF"):
+        return "\n".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(content))
+    if content.startswith(b"PK"):
+        return "\n".join(" ".join(map(str, row)) for rows in sheets_of(content).values() for row in rows)
+    return content.decode()
 
 
 def sql(text, parameters=None):

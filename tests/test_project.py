@@ -58,14 +58,16 @@ def test_make_serve_opens_the_demo_with_a_user_for_each_role(tmp_path):
     try:
         eventually(lambda: f"Sign in at {url}/" in log.read_text() or process.poll() is not None, seconds=240)
         passwords = dict(re.findall(r"(?m)^  (\w+) +(\S+)$", log.read_text()))
-        assert list(passwords) == ["operator", "supervisor", "auditor"]
+        assert list(passwords) == ["operator", "supervisor", "auditor", "broker"]
         for name, password in passwords.items():
             with httpx.Client(base_url=url, follow_redirects=True) as browser:
                 token = browser.get("/login/").cookies["csrftoken"]
                 today = browser.post(
                     "/login/", data={"username": name, "password": password, "csrfmiddlewaretoken": token}
                 )
-            assert "The session of 2025-05-02 is held" in today.text
+            assert (
+                "Statement for 2025-04-30" if name == "broker" else "The session of 2025-05-02 is held"
+            ) in today.text
     finally:
         process.terminate()
     assert process.wait(90) == 0

@@ -31,9 +31,16 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _("Books"),
             clearing_session="verified",
             trades_trade="swap_horiz",
-            cash_cashmovement="payments",
             clearing_transfer="move_up",
             ledger_posting="menu_book",
+        ),
+        group(
+            _("Money"),
+            cash_cashmovement="payments",
+            funds_withdrawal="outbox",
+            bank_bankline="rule",
+            bank_bankstatement="account_balance",
+            invoices_invoice="receipt_long",
         ),
         group(
             _("Market data"),
@@ -52,13 +59,22 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             calendars_calendaryear="event_available",
             calendars_calendarday="event",
         ),
-        group(_("People"), members_member="apartment", members_account="account_balance_wallet", users_user="person"),
+        group(
+            _("People"),
+            members_member="apartment",
+            members_account="account_balance_wallet",
+            users_user="person",
+            tokens_token="key",
+        ),
         group(_("Logs"), audit_event="history", feeds_fetch="rss_feed", feeds_alert="warning", notices_notice="mail"),
     ]
 
 
 def account_links(request: HttpRequest) -> list[dict[str, str]]:
-    return [{"title": _("Password and second factor"), "link": reverse("admin:account")}]
+    return [
+        {"title": _("Password and second factor"), "link": reverse("admin:account")},
+        {"title": _("API reference"), "link": reverse("api:docs")},
+    ]
 
 
 # Unfold ships no translations, so those of its phrases that the console shows are listed for `make messages`.

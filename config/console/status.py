@@ -1,5 +1,6 @@
 """Where the clearing day stands, in one line, and what else needs staff's eye."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
@@ -7,6 +8,8 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 
+from clearing.bank import selectors as bank
+from clearing.funds.models import Withdrawal
 from clearing.schedule import selectors as schedule
 from clearing.schedule.models import Run
 from clearing.sessions import activity, selectors
@@ -85,6 +88,8 @@ def _of_due_day(plan: Plan, holds: list[Hold], now: datetime) -> tuple[str, str]
         return "waiting", _("The session of {day} was reversed. Correct the data, then run it.").format(day=day)
     if now < cut_off:
         return "waiting", _("The next session runs after {at}.").format(at=cut_off)
+    if schedule.awaits_trades(day):
+        return "bad", _("The session of {day} waits for the day's trades.").format(day=day)
     if request := schedule.awaited_request(day):
         return "bad", _("The session of {day} waits for an approval").format(day=day) + f": {title_of(request)}"
     return "waiting", _("The session of {day} is ready to run.").format(day=day)
@@ -101,6 +106,7 @@ def concerns(now: datetime) -> list[tuple[str, Button | None]]:
     if settings.EMAIL_HOST and (stuck := unsent(now).exclude(error="").last()):
         said = _("Mail is not going out: {cause}").format(cause=stuck.error)
         found.append((said, Button(_("Open"), reverse("admin:notices_notice_changelist"))))
+    found += _of_money()
     day = next_session_day() or timezone.localdate(now)
     years = {day.year, *unexecuted_series().values_list("year", flat=True)}
     for year in (*unconfirmed_years(Calendar.BELARUS, years), *unconfirmed_years(Calendar.LONDON, years)):
@@ -111,3 +117,17 @@ def concerns(now: datetime) -> list[tuple[str, Button | None]]:
             )
         )
     return found
+
+
+def _of_money() -> Iterator[tuple[str, Button]]:
+    def opening(model: str) -> Button:
+        return Button(_("Open"), reverse(f"admin:{model}_changelist"))
+
+    if waiting := Withdrawal.objects.filter(state=Withdrawal.State.PENDING).count():
+        yield _("Withdrawals that wait for a supervisor: {count}.").format(count=waiting), opening("funds_withdrawal")
+    if queued := bank.queue().count():
+        said = _("Payments that could not be matched wait in the queue: {count}.")
+        yield said.format(count=queued), opening("bank_bankline")
+    for result in bank.reconciliations(most=1):
+        if result.difference:
+            yield result.sentence, opening("bank_bankstatement")

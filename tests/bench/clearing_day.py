@@ -13,6 +13,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from tests.bench.api import measure_api
+
 ROOT = Path(__file__).resolve().parents[2]
 DAY = "2026-02-02"
 MEMBERS, MARKET_MAKERS = 100, 10
@@ -74,7 +76,7 @@ def troy(folder, home, *arguments):
         return output.read(), seconds, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
-def one_round(folder, home, floor_script, verify):
+def one_round(folder, home, floor_script, accounts, verify):
     """By step: the floor's seconds, Troy's seconds and Troy's memory."""
 
     def run(*arguments):
@@ -98,6 +100,7 @@ def one_round(folder, home, floor_script, verify):
         if verify:
             output, seconds, memory = run("verify")
             print(f"{output.splitlines()[0]} That took {seconds:.1f} s and {memory:.0f} MB.")
+            measure_api(home, day=DAY, series=SERIES[0], accounts=accounts, run=run)
         return results
     finally:
         run("stop")
@@ -118,7 +121,9 @@ def main():
         write_market(Path(scratch), options.trades, options.accounts)
         for number in range(1, options.rounds + 1):
             with tempfile.TemporaryDirectory() as home:
-                rounds.append(one_round(scratch, home, options.floor.resolve(), verify=number == options.rounds))
+                rounds.append(
+                    one_round(scratch, home, options.floor.resolve(), options.accounts, verify=number == options.rounds)
+                )
             figures = (f"{step} {own:.2f} s against {floor:.2f} s" for step, (floor, own, _) in rounds[-1].items())
             print(f"round {number}: {', '.join(figures)}", flush=True)
     if not options.floor.exists():

@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy
 
 from clearing.sessions.selectors import latest_session
 from config.catalogue import REPORTS
-from exchange.console.pages import Grid, RequestForm, day_input, page
+from exchange.console.grids import Grid
+from exchange.console.pages import RequestForm, day_input, page
 from exchange.core.errors import Refused
 from exchange.core.labels import LABELS
 from exchange.core.locks import snapshot

@@ -25,7 +25,8 @@ from config.console.arrivals import arrivals
 from config.console.charts import charts
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
-from exchange.console.pages import Button, Grid, ReadField, RequestForm, acting, ask, page, posted, stamp_of
+from exchange.console.grids import Grid
+from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped, local
 from exchange.feeds.models import Feed

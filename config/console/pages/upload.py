@@ -4,35 +4,43 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
+from clearing.bank import importing as bank
 from config.catalogue import IMPORTERS
 from config.console.limits import MAX_UPLOAD_MB
 from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
-from exchange.console.pages import Grid, RequestForm, acting, page, posted, user_of
+from exchange.console.grids import Grid
+from exchange.console.pages import RequestForm, acting, page, posted, user_of
 from exchange.core.labels import LABELS, label
 from exchange.core.words import _
 
 
 class UploadForm(RequestForm):
     kind = forms.ChoiceField(
-        choices=[("", ""), *((kind, LABELS[f"kind:{kind}"]) for kind in IMPORTERS)], label=gettext_lazy("What it holds")
+        choices=[("", ""), *((kind, LABELS[f"kind:{kind}"]) for kind in (*IMPORTERS, bank.KIND))],
+        label=gettext_lazy("What it holds"),
     )
     file = forms.FileField(max_length=200, widget=forms.FileInput)
     replace = forms.BooleanField(required=False, label=gettext_lazy("Replace stored rows that no session has used"))
-    confirm = forms.BooleanField(required=False, label=gettext_lazy("Confirm large jumps, and limits at short notice"))
+    confirm = forms.BooleanField(
+        required=False, label=gettext_lazy("Confirm large jumps, limits at short notice, or a new bank account")
+    )
 
     def as_request(self) -> Request:
         given = dict(self.cleaned_data)
         file = given.pop("file")
-        return Request("import", given | {"name": file.name}, file.read())
+        return Request(
+            "bank-statement" if given["kind"] == bank.KIND else "import", given | {"name": file.name}, file.read()
+        )
 
 
 @acting
 def upload(request: HttpRequest) -> HttpResponse:
-    form = UploadForm(posted(request), request.FILES or None)
-    form.fields["file"].help_text = _("CSV or XLSX, up to {most} MB.").format(most=MAX_UPLOAD_MB)
+    form = UploadForm(posted(request), request.FILES or None, initial=request.GET.dict())
+    form.fields["file"].help_text = _("CSV, XLSX or a bank's statement, up to {most} MB.").format(most=MAX_UPLOAD_MB)
     if form.is_valid():
         draft = approvals.draft(form.as_request(), user=user_of(request), at=timezone.now())
         return redirect("admin:approvals_proposal_change", draft.pk)
-    kinds = ((label(f"kind:{kind}"), str(importer.layouts[0])) for kind, importer in IMPORTERS.items())
+    kinds = [(label(f"kind:{kind}"), str(importer.layouts[0])) for kind, importer in IMPORTERS.items()]
+    kinds.append((label(f"kind:{bank.KIND}"), _("a bank's statement, in 1CClientBankExchange or camt.053")))
     return page(request, "upload", _("Upload a file"), form=form, kinds=Grid.of(["file", "columns"], kinds))

@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from clearing.bank import importing as bank
 from config.catalogue import IMPORTERS
 from exchange.core.commands import TroyCommand, progress_bar
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake.importer import Options
 from exchange.intake.reader import MAX_FILE_MB
-from exchange.intake.services import import_file
+from exchange.intake.services import Outcome, import_file
 
 
 class Command(TroyCommand):
@@ -24,34 +25,35 @@ class Command(TroyCommand):
         [
             _("kinds and their columns ([optional]):"),
             *(f"{kind:<14} {importer.layouts[0]}" for kind, importer in IMPORTERS.items()),
+            f"{bank.KIND:<14} " + _("a bank's statement, in 1CClientBankExchange or camt.053"),
         ]
     )
     examples = ("troy import trades trades.csv", "troy import rates corrected.xlsx --replace --dry-run")
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("kind", metavar="KIND", choices=list(IMPORTERS), help=_("what the file holds; see below"))
+        parser.add_argument(
+            "kind", metavar="KIND", choices=[*IMPORTERS, bank.KIND], help=_("what the file holds; see below")
+        )
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument("--dry-run", action="store_true", help=_("check the file and store nothing"))
         parser.add_argument("--replace", action="store_true", help=_("correct stored rows that no session has used"))
         parser.add_argument(
             "--confirm",
             action="store_true",
-            help=_("take a large jump in a rate or fixing, or a limit at short notice"),
+            help=_("take a large jump in a rate or fixing, a limit at short notice, or a new bank account"),
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["file"]
         name = os.fsencode(path.name).decode(errors="replace")
         with _opened(path) as stream, progress_bar() as progress:
-            outcome = import_file(
-                importer=IMPORTERS[options["kind"]],
-                stream=stream,
-                name=name,
-                options=Options(options["dry_run"], options["replace"], options["confirm"]),
-                stamp=self.stamp(),
-                progress=progress,
-            )
-        for warning in (outcome.notes if options["dry_run"] else []) + outcome.warnings:
+            flags = Options(options["dry_run"], options["replace"], options["confirm"])
+            given: dict[str, Any] = {"stream": stream, "name": name, "options": flags, "stamp": self.stamp()}
+            if options["kind"] == bank.KIND:
+                outcome: Outcome = bank.import_statement(**given)
+            else:
+                outcome = import_file(importer=IMPORTERS[options["kind"]], progress=progress, **given)
+        for warning in (outcome.notes if options["dry_run"] or options["kind"] == bank.KIND else []) + outcome.warnings:
             self.say(f"{name}: {warning}")
         summary = (
             _("{file}: {added} to add, {replaced} to replace, {skipped} already stored. Dry run: nothing was stored.")

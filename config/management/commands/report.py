@@ -1,4 +1,3 @@
-import sys
 from argparse import ArgumentParser
 from datetime import date
 from typing import Any
@@ -40,8 +39,7 @@ class Command(TroyCommand):
         if (account and not report.by_account) or (series and not report.by_series):
             option = "--account" if account and not report.by_account else "--series"
             self.wrong_usage(_("{option} does not apply to {report}").format(option=option, report=report.name))
-        if options["format"] == "xlsx" and not options["output"] and sys.stdout.isatty():
-            self.wrong_usage(_("a workbook cannot be shown in a terminal; add --output FILE"))
+        self.require_output_for_binary(options)
         with snapshot():
             selection = Selection(
                 options["first_day"],

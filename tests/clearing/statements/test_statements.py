@@ -7,7 +7,7 @@ import pytest
 from clearing.sessions.models import Seal
 from clearing.statements.formats import WRITERS
 from exchange.core.errors import Refused
-from tests.support import GOLD, MON, TUE, WED
+from tests.support import GOLD, MON, TUE, WED, text_of
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def cleared(market):
 def written(market, name, account="MINE"):
     stream = io.BytesIO()
     WRITERS[name](stream, market.statement(account, TUE))
-    return stream.getvalue().decode()
+    return text_of(stream.getvalue())
 
 
 def test_json_holds_every_figure_with_its_inputs(cleared):

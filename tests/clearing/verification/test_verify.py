@@ -69,6 +69,7 @@ TAMPERING = [
     ("UPDATE clearing_parameters SET session_end = '23:00'", "fixing_cut_off"),
     ("INSERT INTO calendars_calendarday (calendar, date, working, name) VALUES ('BY', '2025-03-15', true, '')", "date is 2025-03-17, but should be 2025-03-15"),
     ("INSERT INTO clearing_reversal SELECT max(id), '', now(), '' FROM clearing_session", "the ledger does not undo it"),
+    ("UPDATE clearing_tradelist SET trade_ids = '{}'", f"Session {MON}, A: its statement would list other trades"),
     ("UPDATE clearing_settlement SET open_interest = 99", "open_interest is 99, but should be 10"),
     ("UPDATE clearing_session SET run_by = 'someone else'", "(part: inputs)"),
     (f"UPDATE clearing_seal SET hash = 'x' WHERE session_id = {session(TUE)}", f"Session {TUE}: its seal does not match"),

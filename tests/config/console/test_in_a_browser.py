@@ -1,67 +1,10 @@
 """An operator and a supervisor take the demo's held day to the end, on a real `troy serve`."""
 
-import os
-import shutil
+from playwright.sync_api import expect
 
-import pytest
-from playwright.sync_api import Error, expect, sync_playwright
-
+from tests.browser import press
 from tests.servers import RATES, bank_reply
 from tests.support import eventually
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-def launch(playwright):
-    program = os.environ.get("TROY_TEST_BROWSER") or shutil.which("chromium")
-    try:
-        return playwright.chromium.launch(executable_path=program, args=QUIET)
-    except Error:
-        if program or os.environ.get("CI"):
-            raise
-        return pytest.skip("no Chromium: install it, or name one in TROY_TEST_BROWSER")
-
-
-@pytest.fixture(scope="module")
-def up_to_the_held_day(new_database, demo_imported):
-    template = new_database(like=demo_imported)
-    template("clear", "--through", "2025-04-30")
-    roles = ("operator", "supervisor")
-    return template, {role: template("user", "add", role, "--role", role).stdout.strip() for role in roles}
-
-
-@pytest.fixture
-def console(up_to_the_held_day, new_database, serve):
-    """Starts the server; gives its command line, and a function that signs a user in to a new window."""
-    template, passwords = up_to_the_held_day
-    troy, faults = new_database(like=template), []
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright, launch(playwright) as browser:
-
-        def start(*options, **variables):
-            url = serve(troy, *options, **variables).url
-
-            def window(name, language):
-                page = browser.new_page(base_url=url, locale=language, viewport={"width": 1440, "height": 900})
-                page.on("pageerror", lambda error: faults.append(error))
-                page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
-                page.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
-                page.on("dialog", lambda dialog: dialog.accept())
-                page.goto("/")
-                page.fill("[name=username]", name)
-                page.fill("[name=password]", passwords[name])
-                page.keyboard.press("Enter")
-                expect(page.locator("#status")).to_be_visible()
-                return page
-
-            return troy, window
-
-        yield start
-    assert faults == []
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).click()
 
 
 def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):

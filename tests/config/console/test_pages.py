@@ -10,6 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import get_resolver, reverse
 
+from clearing.funds.services import request_withdrawal
 from clearing.schedule.services import advance
 from clearing.sessions.corrections import transfer_position
 from config.catalogue import REPORTS
@@ -19,8 +20,11 @@ from exchange.audit.models import Event
 from exchange.core.codes import Code
 from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
+from fees.invoices.models import InvoiceLine
+from fees.invoices.services import issue_invoices
+from tests.routes import every_route
 from tests.servers import GOLD_FEED, SILVER_FEED, lbma_reply
-from tests.support import EXECUTION, FRI, GOLD, MON, STAMP, THU, TUE, WED, minsk
+from tests.support import EXECUTION, FRI, GOLD, MON, STAMP, THU, TUE, WED, Caller, minsk
 
 MARKUP = "<b>#x"
 
@@ -42,6 +46,20 @@ def busy(market, staff, feeds):
     transfer_position(
         reference=Code.of("X1"), series=series_by_code(GOLD), quantity=1, reason=MARKUP, stamp=STAMP, **accounts
     )
+    market.bank(("1", TUE, "5", MARKUP))
+    request_withdrawal(account=accounts["source"], amount=Decimal(1), reference="W1", stamp=STAMP)
+    Caller(member="M1")
+    line = InvoiceLine(
+        account=accounts["source"],
+        asset="GOLD",
+        trades=1,
+        lots=1,
+        full_fee=1,
+        market_maker_trades=0,
+        fee=1,
+        vat_percent=Decimal(20),
+    )
+    issue_invoices(month=date(2025, 2, 1), seal="", lines={line.account.member_id: [line]}, tell=False, stamp=STAMP)
     approvals.propose(
         Request("reverse", {"day": TUE, "attempt": 1, "reason": MARKUP}), user=staff["operator"], at=STAMP.at
     )
@@ -68,9 +86,9 @@ def acting_pages():
 
 @pytest.mark.parametrize("language", ["ru", "en"])
 def test_every_page_opens_in_each_language_and_keeps_users_text_as_text(busy, signed_in, language):
-    operator = signed_in("operator")
+    supervisor = signed_in("supervisor")
     for url in (*read_only_pages(), *acting_pages()):
-        reply = operator.get(url, headers={"Accept-Language": language})
+        reply = supervisor.get(url, headers={"Accept-Language": language})
         assert reply.status_code == 200, url
         assert MARKUP not in reply.text, url
         assert not re.search(r"""(src|href)=["'](https?:)?//""", reply.text), url
@@ -86,23 +104,6 @@ def test_numbers_and_dates_are_written_the_local_way(busy, signed_in, language, 
     assert amount in text
 
 
-def every_route():
-    def walk(patterns, prefix):
-        for pattern in patterns:
-            route = prefix + re.sub(r"\(\?P<\w+>[^)]*\)|<[^>]*>", "1", str(pattern.pattern)).strip("^$")
-            yield from walk(pattern.url_patterns, route) if hasattr(pattern, "url_patterns") else [route]
-
-    return sorted(
-        set(walk(get_resolver().url_patterns, "/")) - {"/healthz", "/login/", "/logout/", "/i18n/setlang/", "/1/"}
-    )
-
-
-def test_a_stranger_gets_nothing_but_the_sign_in_page(busy, client):
-    for route in every_route():
-        for reply in (client.get(route), client.post(route)):
-            assert (reply.status_code, reply.headers["Location"][:7]) == (302, "/login/"), route
-
-
 def test_an_auditor_reads_everything_and_can_change_nothing(busy, signed_in):
     auditor = signed_in("auditor")
     for url in read_only_pages():
@@ -110,7 +111,9 @@ def test_an_auditor_reads_everything_and_can_change_nothing(busy, signed_in):
     events = Event.objects.count()
     for url in (*acting_pages(), "/today/run/", "/today/fetch/", "/today/accept/", "/today/alerts/1/dismiss/"):
         assert auditor.post(url, {"send": "", "reason": "x"}).status_code == 403, url
-    for route in every_route():
+    for route in (
+        route.sample for route in every_route() if route.name.startswith("admin:") and route.name != "admin:logout"
+    ):
         assert auditor.post(route, {"send": "", "approve": "", "post": "yes"}).status_code < 500, route
     assert Event.objects.count() == events
     assert "Cancel trade" not in auditor.get("/").text

@@ -7,7 +7,7 @@ for (const button of document.querySelectorAll("[data-confirm]")) {
 const COLOURS = ["#285e94", "#d29a2b", "#3f8f6b", "#a3557d", "#6b6fc2", "#c4622d"];
 const canvases = document.querySelectorAll(".plot canvas");
 
-JSON.parse(document.getElementById("charts").textContent).forEach((chart, place) => {
+JSON.parse(document.getElementById("charts")?.textContent ?? "[]").forEach((chart, place) => {
   const stacked = chart.type === "bar";
   const datasets = chart.sets.map((set, index) => {
     const colour = set.reference ? "#6b7280" : COLOURS[index % COLOURS.length];

@@ -1,0 +1,69 @@
+from django.urls import path, re_path
+
+from clearing.bank import api as bank
+from clearing.billing import api as billing
+from clearing.calls import api as calls
+from clearing.explanations import api as explanations
+from clearing.funds import api as funds
+from clearing.schedule import api as schedule
+from clearing.sessions import api as sessions
+from clearing.statements import api as statements
+from config import converters  # noqa: F401 - it registers them
+from config.api import reference
+from exchange.approvals import api as approvals
+from exchange.futures import api as futures
+from exchange.marketdata import api as marketdata
+from exchange.tokens import api as tokens
+from exchange.trades import api as trades
+
+_DAY, _PERIOD = "<day:date>.<extension:extension>", "<day:first_day>/<day:last_day>.<extension:extension>"
+
+# A code may hold a slash, so it is a `path`, and a period comes before the day that would swallow it.
+ROUTES = {
+    "me": tokens.Me,
+    "accounts": funds.Accounts,
+    "balances": sessions.Balances,
+    "positions": sessions.Positions,
+    "calls": calls.Calls,
+    "payments": sessions.Payments,
+    f"statements/<path:account>/{_PERIOD}": statements.AccountPeriodStatement,
+    f"statements/<path:account>/{_DAY}": statements.AccountStatement,
+    f"members/<path:member>/statements/{_PERIOD}": statements.MemberPeriodStatement,
+    f"members/<path:member>/statements/{_DAY}": statements.MemberStatement,
+    "issued-statements": statements.IssuedStatements,
+    "issued-statements/<id:number>": statements.IssuedStatement,
+    "explanations/<path:account>/<day:date>/<figure:figure>": explanations.Explain,
+    "what-if": funds.WhatIf,
+    "withdrawals": funds.Withdrawals,
+    "withdrawals/<id:number>": funds.OneWithdrawal,
+    "withdrawals/<id:number>/approve": funds.WithdrawalApproval,
+    "withdrawals/<id:number>/reject": funds.WithdrawalRejection,
+    "invoices": billing.Invoices,
+    "invoices/<slug:number>.<extension:extension>": billing.OneInvoice,
+    "tokens": tokens.Tokens,
+    "tokens/<id:number>": tokens.OneToken,
+    "series": futures.SeriesList,
+    "settlements": sessions.Settlements,
+    "trades": trades.Trades,
+    "trades/batch": trades.TradeBatch,
+    "trades/cancel": trades.TradeCancellation,
+    "trades/close": trades.TradingClose,
+    "rates": marketdata.Rates,
+    "fixings": marketdata.Fixings,
+    "prices": marketdata.Prices,
+    "requests/<id:number>": approvals.OneRequest,
+    "sessions": sessions.Sessions,
+    "sessions/next": schedule.Next,
+    "runs": schedule.Runs,
+    "runs/<id:number>": schedule.OneRun,
+    "bank/statements": bank.BankStatements,
+    "bank/lines": bank.BankLines,
+    "bank/reconciliations": bank.Reconciliations,
+}
+
+app_name = "api"
+urlpatterns = [
+    *(path(route, view.as_view(), name=view.__name__) for route, view in ROUTES.items()),
+    re_path("^schema/?$", reference.schema, name="schema"),
+    path("docs/", reference.docs, name="docs"),
+]

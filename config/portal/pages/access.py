@@ -1,0 +1,71 @@
+"""A broker's ways in: API tokens, the password and the second factor."""
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy
+
+from config.console.pages.account import own_account
+from config.portal.frame import Visit, writing
+from exchange.console.grids import Grid, Linked
+from exchange.console.pages import ReadField, RequestForm, posted, user_of
+from exchange.core.errors import Refused
+from exchange.core.words import _
+from exchange.intake import texts
+from exchange.tokens import selectors, services
+from exchange.tokens.rules import Scope
+
+
+class TokenForm(RequestForm):
+    name = ReadField(texts.text, label=gettext_lazy("What it is for"))
+    days = forms.IntegerField(
+        min_value=1, max_value=services.MAX_DAYS, required=False, initial=365, label=gettext_lazy("Days it lasts")
+    )
+    read = forms.BooleanField(
+        required=False, initial=True, label=gettext_lazy("read: balances, statements, invoices, what-if")
+    )
+    withdraw = forms.BooleanField(required=False, label=gettext_lazy("withdraw: ask for withdrawals"))
+    tokens = forms.BooleanField(required=False, label=gettext_lazy("tokens: make and revoke tokens"))
+
+
+def tokens(visit: Visit) -> HttpResponse:
+    form, secret = TokenForm(posted(visit.request)), None
+    if form.is_valid():
+        given, user = form.cleaned_data, user_of(visit.request)
+        scopes = [scope for scope in Scope if given.get(scope)]
+        try:
+            # Shown in this reply and not after a redirect, so that the secret is never kept in a session or a cookie.
+            _token, secret = services.create_token(
+                name=given["name"], days=given["days"], scopes=scopes, member=visit.member, user=user, stamp=visit.stamp
+            )
+            form = TokenForm()
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+    found, buttons = visit.paged(selectors.tokens(visit.viewer).order_by("-revoked_at", "-id"))
+    rows = (
+        (
+            *(row.name, f"…{row.ending}", " ".join(row.scopes), row.created_by, row.expires_at, row.last_used_at),
+            row.state(visit.stamp.at),
+            None if row.revoked_at else Linked(_("Revoke"), reverse("portal:revoke", args=[row.pk]), posts=True),
+        )
+        for row in found
+    )
+    grid = Grid.of(["name", "ending", "scopes", "by", "expires_at", "last_used_at", "state", "action"], rows)
+    api = visit.request.build_absolute_uri("/api/v1/")
+    return visit.page("tokens", _("API tokens"), form=form, secret=secret, api=api, grid=grid, buttons=buttons)
+
+
+def revoke(visit: Visit, number: int) -> HttpResponse:
+    if not selectors.tokens(visit.viewer).filter(pk=number).exists():
+        raise Http404
+    if visit.request.method == "POST":
+        token = services.revoke_token(token_id=number, viewer=visit.viewer, stamp=visit.stamp)
+        messages.success(visit.request, _("The token “{name}” is revoked.").format(name=token.name))
+    return redirect("portal:tokens")
+
+
+@writing  # It makes the key of a second factor when it is first opened.
+def me(visit: Visit) -> HttpResponse:
+    return own_account(visit.request, lambda title, **context: visit.page("me", title, **context))

@@ -1,0 +1,133 @@
+"""A member's accounts as they stand now."""
+
+from datetime import date
+
+from django.db.models import Sum
+from django.http import HttpResponse
+from django.urls import reverse
+
+from clearing.calls.rules import State
+from clearing.calls.selectors import calls_in, current_sessions
+from clearing.explanations.content import Figure, Part
+from clearing.funds.rules import Outlook
+from clearing.funds.selectors import standings
+from clearing.funds.what_if import estimate
+from clearing.sessions import selectors as sessions
+from clearing.sessions.models import Balance, Session
+from config.portal import estimates, figures
+from config.portal.figures import AccountDay
+from config.portal.frame import Visit
+from exchange.console.grids import Grid, Linked
+from exchange.core.amounts import ZERO, from_kopecks, padded
+from exchange.core.codes import fold
+from exchange.core.labels import label
+from exchange.core.words import _, grouped
+from exchange.members.viewers import EXCHANGE
+from exchange.trades import selectors as trades
+
+CALLS_SHOWN = 5
+TRADES_SHOWN = 50
+DAYS_A_PAGE = 15
+
+
+def overview(visit: Visit) -> HttpResponse:
+    latest, ids, sought = sessions.latest_session(), visit.viewer.account_ids(), visit.request.GET.get("q", "").strip()
+    accounts, buttons = visit.paged(visit.viewer.accounts().filter(key__contains=fold(sought)).order_by("code"))
+    cleared = Balance.objects.filter(session=latest, account__in=ids)
+    deposits = dict(cleared.filter(account__in=accounts).values_list("account", "deposit_margin"))
+    rows = []
+    for row, standing in zip(accounts, standings(accounts, today=visit.today), strict=True):
+        now, deposit, link = (
+            standing.outlook,
+            from_kopecks(deposits.get(row.pk, 0)),
+            figures.account_link(row.code, row.pk),
+        )
+        margin = AccountDay(row.pk, latest.date).explained(deposit, Part(Figure.DEPOSIT_MARGIN)) if latest else deposit
+        rows.append((link, row.kind, now.funds, margin, now.held, Linked(now.free, link.url)))
+    totals = cleared.aggregate(**{f"total_{name}": Sum(name, default=0) for name in Balance.FIGURES})
+    day_url = reverse("portal:member_day", args=[latest.date]) if latest else ""
+    return visit.page(
+        "overview",
+        _("Overview"),
+        latest=latest,
+        day_url=day_url,
+        calls=_calls(latest, ids),
+        totals=figures.tiles(Balance.FIGURES, (Linked(from_kopecks(total), day_url) for total in totals.values())),
+        downloads=figures.downloads(first_day=latest.date) if latest else [],
+        charts=figures.funds_chart(ids),
+        grid=Grid.of(["account", "kind", "funds", "deposit_margin", "held", "free"], rows),
+        buttons=buttons,
+        sought=sought,
+    )
+
+
+def _calls(latest: Session | None, account_ids: list[int]) -> list[str]:
+    """A sentence for each call that still wants money."""
+    current = calls_in([session.pk for session in current_sessions(latest)], account_ids) if latest else {}
+    sentences = {
+        State.OPEN: _("Margin call of {day} on {account}: pay {rest} BYN by the session of {due}."),
+        State.OVERDUE: _(
+            "Margin call of {day} on {account} is overdue: {rest} BYN was not paid by the session of {due}."
+        ),
+    }
+    said = [
+        sentences[call.state].format(
+            day=call.day, account=call.account, rest=grouped(call.called - call.paid), due=call.due
+        )
+        for call in reversed(current.values())
+        if call.state in sentences
+    ]
+    return said[:CALLS_SHOWN] + [_("And {count} more.").format(count=len(said) - CALLS_SHOWN)] * (
+        len(said) > CALLS_SHOWN
+    )
+
+
+def account(visit: Visit, account_id: int) -> HttpResponse:
+    holder, latest = visit.account(account_id), sessions.latest_session()
+    now = estimate(holder, today=visit.today)
+    days, buttons = visit.paged(
+        sessions.balances(visit.viewer).filter(account=holder).order_by("-session_id"), DAYS_A_PAGE
+    )
+    rows = [(own.link(own.day), *own.balance(row)) for row in days for own in [AccountDay(holder.pk, row.session.date)]]
+    waiting = trades.of_accounts(trades.trades(EXCHANGE), [holder.pk]).filter(
+        date__gt=latest.date if latest else date.min, cancellation=None
+    )
+    sides = [
+        (
+            row.code,
+            row.date,
+            row.series.code,
+            "buy" if row.buyer_id == holder.pk else "sell",
+            row.quantity,
+            padded(row.price_ticks * row.series.tick),
+        )
+        for row in waiting.order_by("-place")[:TRADES_SHOWN]
+    ]
+    return visit.page(
+        "account",
+        _("Account {code}").format(code=holder.code),
+        section="overview",
+        account=holder,
+        calls=_calls(latest, [holder.pk]),
+        now=now,
+        spare=_spare(now.outlook),
+        positions=estimates.lines_grid(now),
+        charts=figures.funds_chart([holder.pk]),
+        trades=Grid.of(["trade_id", "date", "series", "side", "quantity", "price"], sides),
+        trades_cut=len(sides) == TRADES_SHOWN and TRADES_SHOWN,
+        grid=Grid.of(["date", *Balance.FIGURES], rows),
+        buttons=buttons,
+    )
+
+
+def _spare(now: Outlook) -> list[tuple[str, str]]:
+    """How the free funds come about, from top to bottom."""
+    rows = [
+        (_("Closing funds of the last session"), now.closing),
+        (_("Payments since"), now.cash),
+        (_("Expected loss; a gain counts once it is cleared"), min(now.variation_margin, ZERO)),
+        (_("Fees on trades not yet cleared"), ZERO - now.fees),
+        (_("Deposit margin: in each series, the cleared or the expected one, whichever is more"), ZERO - now.reserved),
+        (label("held"), ZERO - now.held),
+    ]
+    return [(text, grouped(amount)) for text, amount in rows]

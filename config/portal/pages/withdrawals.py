@@ -1,0 +1,79 @@
+import secrets
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy
+
+from clearing.cash.importers import MAX_AMOUNT
+from clearing.funds import selectors, services
+from clearing.funds.models import Withdrawal
+from config.portal import figures
+from config.portal.forms import account_field, number_field
+from config.portal.frame import Visit
+from exchange.console.grids import Grid, Linked
+from exchange.console.pages import ReadField, RequestForm, posted
+from exchange.core.errors import Conflict, Refused
+from exchange.core.words import _
+from exchange.intake import texts
+from exchange.intake.numbers import Number
+
+
+class WithdrawalForm(RequestForm):
+    account = forms.CharField()
+    amount = number_field(Number(places=2, most=MAX_AMOUNT), label=gettext_lazy("Amount, BYN"))
+    reference = ReadField(texts.code, widget=forms.HiddenInput)  # So that a double click asks once.
+
+    def __init__(self, visit: Visit) -> None:
+        initial = {"account": visit.request.GET.get("account"), "reference": f"portal-{secrets.token_hex(8)}"}
+        super().__init__(posted(visit.request), initial=initial)
+        self.fields["account"] = account_field(visit.viewer)
+
+
+def withdrawals(visit: Visit) -> HttpResponse:
+    form = WithdrawalForm(visit)
+    if form.is_valid():
+        visit.spend_heavy()
+        try:
+            made, _new = services.request_withdrawal(stamp=visit.stamp, **form.cleaned_data)
+        except Conflict:  # The browser's Back button brought the old form, with its reference.
+            messages.error(
+                visit.request, _("That form had been sent before, so nothing was asked for. Fill it in again.")
+            )
+            return redirect("portal:withdrawals")
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            messages.success(visit.request, services.news(made).subject + ".")
+            return redirect("portal:withdrawals")
+    found, buttons = visit.paged(selectors.withdrawals(visit.viewer).order_by("-id"))
+    rows = (
+        (
+            *(
+                str(row),
+                row.requested_at,
+                figures.account_link(row.account.code, row.account_id),
+                row.amount.amount,
+                row.state,
+            ),
+            Linked(_("Cancel it"), reverse("portal:cancel", args=[row.pk]), posts=True)
+            if row.state == Withdrawal.State.PENDING
+            else row.reason,
+        )
+        for row in found
+    )
+    grid = Grid.of(["withdrawal", "at", "account", "amount", "state", "detail"], rows)
+    return visit.page("withdrawals", _("Withdrawals"), form=form, grid=grid, buttons=buttons)
+
+
+def cancel(visit: Visit, number: int) -> HttpResponse:
+    made = selectors.withdrawal(number, visit.viewer)
+    if visit.request.method == "POST":
+        try:
+            services.cancel_withdrawal(number=number, viewer=visit.viewer, stamp=visit.stamp)
+            messages.success(visit.request, _("Withdrawal {code} is cancelled.").format(code=made))
+        except Conflict as refusal:
+            messages.error(visit.request, str(refusal))
+    return redirect("portal:withdrawals")

@@ -1,0 +1,44 @@
+from django.contrib.auth.views import LogoutView
+from django.urls import path
+
+from config import converters  # noqa: F401 - it registers them
+from config.portal import frame
+from config.portal.pages import access, accounts, days, invoices, lists, statements, what_if, withdrawals
+from exchange.console.pages import View
+from exchange.users.audiences import Audience, open_to
+
+# Staff may read these as any member, so that they see what a broker on the phone sees.
+_READING: dict[str, View] = {
+    "": accounts.overview,
+    "accounts/<id:account_id>/": accounts.account,
+    "accounts/<id:account_id>/<day:day>/": days.account_day,
+    "accounts/<id:account_id>/<day:day>/<figure:figure>/": days.explanation,
+    "days/<day:day>/": days.member_day,
+    "positions/": lists.positions,
+    "calls/": lists.calls,
+    "statements/": statements.archive,
+    "statements/file/": statements.statement_file,
+    "statements/issued/<id:number>/": statements.issued_file,
+    "invoices/": invoices.invoices,
+    "invoices/<slug:number>/": invoices.invoice,
+    "invoices/<slug:number>.<extension:extension>": invoices.invoice_file,
+    "what-if/": what_if.what_if,
+}
+_BROKERS_OWN: dict[str, View] = {
+    "withdrawals/": withdrawals.withdrawals,
+    "withdrawals/<id:number>/cancel/": withdrawals.cancel,
+    "tokens/": access.tokens,
+    "tokens/<id:number>/revoke/": access.revoke,
+    "me/": access.me,
+}
+
+app_name = "portal"
+urlpatterns = [
+    *(
+        path(route, open_to(audience)(frame.served(view)), name=view.__name__)
+        for audience, views in ((Audience.SIGNED_IN, _READING), (Audience.BROKERS, _BROKERS_OWN))
+        for route, view in views.items()
+    ),
+    path("as/<id:member_id>/", open_to(Audience.STAFF)(frame.view_as), name="view_as"),
+    path("sign-out/", open_to(Audience.SIGNED_IN)(LogoutView.as_view()), name="sign_out"),
+]

@@ -1,0 +1,151 @@
+"""Errors, paging, filters and limits, which are the same for every route."""
+
+from decimal import Decimal
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from clearing.billing.services import issue_due_invoices
+from clearing.funds.services import request_withdrawal
+from clearing.statements.issuing import due_statements, issue_statement
+from exchange.api.views import ListView
+from exchange.core import allowance
+from exchange.members.selectors import account_by_code
+from exchange.tokens.rules import GRANTABLE
+from tests.routes import every_route
+from tests.support import GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of, minsk
+
+TRADE = {"trade_id": "T1", "date": MON, "series": GOLD, "price": "2000", "quantity": 1, "buyer": "A", "seller": "C"}
+
+
+@pytest.mark.parametrize(
+    ("method", "address", "body", "status", "code", "details"),
+    [
+        ("GET", "nowhere", None, 404, "not-found", []),
+        ("PUT", "trades", None, 405, "wrong-method", []),
+        ("GET", "trades?dtae=2025-03-10", None, 400, "invalid", ["dtae"]),
+        ("GET", "trades?date=10.03.2025", None, 400, "invalid", ["date"]),
+        ("GET", "trades?limit=1001&cursor=x", None, 400, "invalid", ["cursor", "limit"]),
+        ("GET", "trades?account=A%00", None, 400, "invalid", []),
+        ("GET", "statements/A/2025-02-30.json", None, 400, "invalid", ["date"]),
+        ("POST", "trades", b"{", 400, "invalid", []),
+        ("POST", "trades", b"[" * 100_000, 400, "invalid", []),
+        ("POST", "trades", b'{"price": "1", "price": "2"}', 400, "invalid", []),
+        ("POST", "trades", b"[]", 400, "invalid", [""]),
+        ("POST", "trades", b" " * (4 << 20) + b"{}", 413, "too-large", []),
+        (
+            "POST",
+            "trades",
+            TRADE | {"price": 2000.01, "quantity": "1", "date": 1},
+            400,
+            "invalid",
+            ["date", "price", "quantity"],
+        ),
+        ("POST", "trades", TRADE | {"market_makers": "buyer"}, 400, "invalid", ["market_makers"]),
+        ("POST", "trades", TRADE | {"trade_id": "T\ud800"}, 400, "invalid", ["trade_id"]),
+        ("POST", "trades/batch", {"trades": [TRADE, TRADE | {"price": "x"}]}, 400, "invalid", ["trades[1].price"]),
+        ("POST", "trades/batch", {"trades": [{}] * 10_001}, 400, "invalid", ["trades"]),
+        ("POST", "trades", TRADE | {"price": "2000.005"}, 422, "refused", [""]),
+        ("POST", "runs", {"date": MON}, 403, "forbidden", []),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_every_error_has_one_shape_and_names_its_field(market, method, address, body, status, code, details):
+    (error,) = Caller("read", "trades").ask(method, address, body, status).values()
+    assert (list(error), error["code"]) == (["code", "message", "details"], code)
+    assert [detail["field"] for detail in error["details"]] == details
+    assert market.report("trades") == []
+
+
+def test_a_form_is_refused_and_errors_follow_the_language(market):
+    caller = Caller("trades")
+    assert caller.post("/api/v1/trades", TRADE).status_code == 415
+    reply = caller.get("/api/v1/accounts", headers={"Accept-Language": "ru", "Accept": "text/html"})
+    assert reply.json()["error"]["message"] == "Нужен токен с правом read."
+
+
+def test_past_the_rate_limit_a_caller_is_told_how_long_to_wait_and_others_go_on(market, settings, monkeypatch, broker):
+    settings.TROY_REQUESTS_A_MINUTE = 20
+    caller, other, browser = Caller(), Caller(), browser_of(broker("M1"))
+    monkeypatch.setattr("django.utils.timezone.now", lambda: minsk("2026-01-05 10:00:45"))
+    assert [caller.get("/api/v1/me").status_code for _ in range(21)] == [200] * 20 + [429]
+    assert caller.get("/api/v1/me").headers["Retry-After"] == "15"
+    assert [other.get(f"/api/v1/statements/A/{MON}.pdf").status_code for _ in range(3)] == [404, 404, 429]
+    assert [browser.get("/portal/invoices/F1.pdf").status_code for _ in range(3)] == [404, 404, 429]
+    guesses = (
+        other.get("/api/v1/me", headers={"Authorization": "Bearer x"}) for _ in range(allowance.BAD_TOKENS_A_MINUTE + 1)
+    )
+    assert [reply.status_code for reply in guesses][-2:] == [401, 429]
+    other.read("me")
+    monkeypatch.setattr("django.utils.timezone.now", lambda: minsk("2026-01-05 10:01:00"))
+    caller.read("me")
+
+
+def test_pages_give_each_row_once_even_as_rows_are_added_and_filters_narrow_them(market):
+    market.flat_rates()
+    market.rows("trades", f"T1,{MON},{GOLD},2000,1,A,C", f"T2,{MON},{SILV},300,1,B,A")
+    market.clear(TUE)
+    caller, found, address = Caller(member="M1"), [], "positions?limit=2"
+    while address:
+        page = caller.read(address)
+        found += [(row["date"], row["account"], row["series"]) for row in page["results"]]
+        address = page["next"] and page["next"].partition("/api/v1/")[2]
+        market.clear(WED)
+    assert found == [(day, *held) for day in (MON, TUE, WED) for held in (("A", GOLD), ("A", SILV), ("B", SILV))]
+    (only,) = caller.read(f"positions?account=a&series=silv-3-25&date_from={TUE}&date_to={TUE}")["results"]
+    assert only == {
+        **{"date": TUE, "account": "A", "series": SILV, "position": -1},
+        **{"variation_margin": "0.00", "fees": "0.00", "deposit_margin": "1200.00"},  # 1 × 2 × 20 × 3 × 10
+    }
+
+
+def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker):
+    empty.accounts()
+    empty.rows("series", "GOLD-06-2025,2025-01-31,1900,2100")
+    days = ["2025-01-31", *(f"2025-02-{day:02}" for day in range(3, 29) if day % 7 not in (1, 2))]
+    empty.rows("rates", *(f"{day},3" for day in days))
+    member, system, browser = Caller(*GRANTABLE["member"], member="M1"), Caller(), browser_of(broker("M1"))
+    lists = [route for route in every_route() if issubclass(getattr(route.view, "cls", object), ListView)]
+    asked = [(system if route.view.cls.exchange_only else member, route.sample) for route in lists]
+    asked += [
+        (browser, f"/portal/{name}")
+        for name in ("", "positions/", "calls/", "statements/", "invoices/", "withdrawals/", "tokens/")
+    ]
+    asked += [(browser, f"/portal/accounts/{account_by_code('A').pk}/")]
+
+    def grow(names, day, later):
+        for name in names:
+            empty.rows("accounts", f"M1,First,{name},client", f"M1,First,{name}-POOR,client")
+            empty.rows("series", f"SILV-{names.index(name) + 3 + len(names)}-2025,{day},280,320")
+            empty.rows(
+                "trades",
+                *(
+                    f"{name}{on}{side},{on},GOLD-06-2025,2000,1,{name}-POOR,{side}"
+                    for on in (day, later)
+                    for side in "AC"
+                ),
+            )
+            empty.bank((name, day, "1000", f"л/с {name}"), opening=str(1000 * names.index(name)))
+            request_withdrawal(account=account_by_code(name), amount=Decimal(1), reference=name, stamp=STAMP)
+            Caller(member="M1")
+        empty.rows("fixings", *(f"{on},GOLD,2000" for on in days if on <= day))
+        empty.rows("prices", f"{day},GOLD-06-2025,2000")
+        empty.clear(day)
+        issue_due_invoices(stamp=STAMP)
+        session_id, member_id = next(due for due in due_statements() if due[1] == member.token.member_id)
+        issue_statement(session_id=session_id, member_id=member_id, at=STAMP.at)
+
+    def measured():
+        for client, address in asked:
+            client.get(address)
+            with CaptureQueriesContext(connection) as queries:
+                reply = client.get(address)
+            assert reply.status_code == 200, address
+            yield address, len(queries), len(reply.content)
+
+    grow(["N0"], days[0], days[1])
+    few = list(measured())
+    grow([f"N{number}" for number in range(1, 5)], days[-1], "2025-03-03")
+    for (address, queries, size), (_address, later_queries, later_size) in zip(few, measured(), strict=True):
+        assert (later_queries, later_size > size or address == "/api/v1/rates") == (queries, True), address

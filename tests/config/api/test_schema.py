@@ -1,0 +1,135 @@
+"""Schemathesis, against the description that is served."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+import schemathesis
+from django.db import connection, transaction
+from drf_spectacular.drainage import GENERATOR_STATS
+from drf_spectacular.validation import validate_schema
+from hypothesis import Phase, given, settings
+from schemathesis import GenerationMode
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi.checks import (
+    content_type_conformance,
+    response_schema_conformance,
+    status_code_conformance,
+)
+
+from clearing.billing.services import issue_due_invoices
+from clearing.funds.services import request_withdrawal
+from clearing.schedule.runs import perform_runs, request_run
+from clearing.statements.issuing import due_statements, issue_statement
+from config.wsgi import application
+from exchange.members.selectors import account_by_code
+from exchange.tokens.rules import GRANTABLE
+from tests.support import STAMP, Caller, bank_statement
+
+SERIES, FIRST, LAST, NEXT = "GOLD-04-2025", "2025-02-27", "2025-02-28", "2025-03-03"
+CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
+
+
+@pytest.fixture
+def known(empty, settings, monkeypatch):
+    """One of everything. Random codes find nothing, so each valid case is sent again with real ones."""
+    settings.TROY_REQUESTS_A_MINUTE = 10**6
+    empty.accounts()
+    empty.rows("series", f"{SERIES},{FIRST},1900,2100")
+    empty.rows("rates", f"{FIRST},3", f"{LAST},none")
+    empty.rows("fixings", f"{FIRST},GOLD,2000,13:35", f"{LAST},GOLD,none")
+    empty.rows("prices", f"{LAST},{SERIES},2001")
+    empty.bank(("1", FIRST, "90000", "л/с A"), ("2", FIRST, "5", "?"))
+    empty.rows(
+        "trades",
+        *(f"T{day},{day},{SERIES},2000,2,A,C,,11:00" for day in (FIRST, LAST, NEXT)),
+        f"T4,{LAST},{SERIES},2000,1,B,A",
+    )
+    empty.clear(LAST)
+    for session_id, member_id in due_statements():
+        issue_statement(session_id=session_id, member_id=member_id, at=STAMP.at)
+    issue_due_invoices(stamp=STAMP)
+    run = request_run(day=date.fromisoformat(NEXT), dry_run=True, stamp=STAMP)
+    perform_runs(now=STAMP.at)
+    withdrawal, _new = request_withdrawal(account=account_by_code("A"), amount=Decimal(1), reference="W", stamp=STAMP)
+    # As under Django's test client, a request must not close the test's connection.
+    monkeypatch.setattr(connection, "close_if_unusable_or_obsolete", lambda: None)
+    return {"withdrawals": withdrawal.pk, "runs": run.pk, "invoices": "F202502-0001"}
+
+
+def made_real(case, numbers):
+    real = {"account": "A", "member": "M1", "date": LAST, "first_day": FIRST, "last_day": LAST}
+    real["number"] = numbers.get(case.path.split("/")[3], 1)
+    case.path_parameters = {name: real.get(name, value) for name, value in (case.path_parameters or {}).items()}
+    case.query = {name: value for name, value in (case.query or {}).items() if name in ("lang", "limit")}
+    real |= {"date": NEXT, "series": SERIES, "buyer": "A", "seller": "C", "asset": "GOLD", "price": "2000", "rate": "3"}
+    real |= {"trade_id": f"T{NEXT}" if "cancel" in case.path else "N1", "amount": "1", "time": "10:00", "percent": "5"}
+    real |= {"name": "x", "reason": "x", "reference": "R", "published_at": "13:00"}
+
+    def replaced(body):
+        if isinstance(body, dict):
+            return {name: real.get(name) or replaced(value) for name, value in body.items()}
+        return list(map(replaced, body)) if isinstance(body, list) else body
+
+    case.body = (
+        bank_statement(("3", NEXT, "1", "x")).encode()
+        if case.media_type == "application/octet-stream"
+        else replaced(case.body)
+    )
+
+
+def fuzz(operation, mode, callers, known):
+    """Gives the operation's label if any request to it succeeded."""
+    served = set()
+
+    def send(case, caller):
+        with transaction.atomic():
+            reply = case.call(
+                app=application, headers={"Authorization": f"Bearer {caller.secret}", "Host": "localhost"}
+            )
+            transaction.set_rollback(True)
+        case.validate_response(reply, checks=CHECKS)
+        served.update([operation.label] * (reply.status_code < 300))
+
+    @settings(max_examples=6, phases=[Phase.generate])
+    @given(operation.as_strategy(generation_mode=mode))
+    def check(case):
+        send(case, callers[0])
+        if mode == GenerationMode.POSITIVE:
+            made_real(case, known)
+            for caller in callers:
+                send(case, caller)
+
+    check()
+    return served
+
+
+def test_the_description_is_valid_openapi_and_was_made_with_no_doubts(db):
+    validate_schema(Caller().read("schema"))
+    assert not GENERATOR_STATS
+
+
+@pytest.mark.parametrize("mode", list(GenerationMode))
+def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(known, staff, mode):
+    callers = [Caller(*GRANTABLE["member"], member="M1"), Caller(*GRANTABLE["system"])]
+    callers.append(Caller(*GRANTABLE["supervisor"], user=staff["supervisor"]))
+    api = schemathesis.openapi.from_dict(callers[0].read("schema"))
+    known |= {
+        "tokens": Caller(member="M1").token.pk,
+        "issued-statements": callers[0].read("issued-statements")["results"][0]["number"],
+    }
+    known["requests"] = callers[2].send("rates", {"date": NEXT, "rate": "3.1"}, 202)["number"]
+    served = set()
+    operations = [result.ok() for result in api.get_all_operations()]
+    for operation in operations:
+        scopes = operation.definition.raw["description"].rpartition("Scope:")[2]
+        able = [
+            caller
+            for caller in callers[("Not for members" in scopes) :]
+            if any(f"`{s}`" in scopes for s in caller.token.scopes)
+        ]
+
+        if mode == GenerationMode.POSITIVE or operation.body or operation.query or operation.path_parameters:
+            served |= fuzz(operation, mode, able, known)
+    if mode == GenerationMode.POSITIVE:  # Or the replies that matter most would have gone unchecked.
+        assert {operation.label for operation in operations} - served <= {"POST /api/v1/trades/close"}

@@ -1,0 +1,261 @@
+"""Every route, page and download, for a stranger, its owner and a rival."""
+
+import json
+import re
+from datetime import date
+from decimal import Decimal
+from html import unescape
+from types import ModuleType
+
+import pytest
+from django.core.exceptions import ImproperlyConfigured
+from django.http import HttpResponse
+from django.urls import path, resolve
+
+from clearing.billing.services import issue_due_invoices
+from clearing.funds.services import request_withdrawal
+from clearing.sessions.corrections import reverse_session, transfer_position
+from clearing.statements.issuing import due_statements, issue_statement
+from clearing.statements.models import IssuedFile
+from config.gate import audience_of
+from exchange.api.views import ApiView
+from exchange.core.codes import Code
+from exchange.futures.selectors import series_by_code
+from exchange.members.selectors import account_by_code
+from exchange.tokens.rules import GRANTABLE, Scope
+from exchange.users.audiences import Audience
+from tests.routes import every_route
+from tests.support import STAMP, Caller, browser_of, text_of
+
+PUBLIC = {"healthz", "set_language", "admin:login"}
+MARKUP, SERIES = "<b>#x", "GOLD-04-2025"
+FIRST, LAST, NEXT = "2025-02-27", "2025-02-28", "2025-03-03"
+FORMATS = ("pdf", "xlsx", "csv", "json")
+# Nothing else in a page or a file looks like these.
+SECRETS = {"OWN": (MARKUP, "&lt;b&gt;#x", "OWN"), "RIVAL": ("RIVAL", "Rival")}
+
+
+@pytest.fixture
+def books(empty, broker):
+    """Two members who trade only with each other, and have one of everything."""
+    empty.rows("accounts", f"OWN,{MARKUP},OWN-1,house", "OWN,<b>#x,OWN/2.x,client", "RIVAL,Rival Ltd,RIVAL-1,house")
+    empty.rows("series", f"{SERIES},{FIRST},1900,2100")
+    empty.rows("market-makers", f"RIVAL,GOLD,{FIRST}")
+    empty.rows("rates", f"{FIRST},3", f"{LAST},3")
+    empty.rows("cash", f"P1,{FIRST},OWN-1,90000", f"P2,{FIRST},RIVAL-1,90000")
+    days = {"T1": FIRST, "T2": LAST, "T3": NEXT}
+    empty.rows(
+        "trades",
+        *(f"{code},{day},{SERIES},2000,2,OWN-1,RIVAL-1,seller" for code, day in days.items()),
+        f"T4,{LAST},{SERIES},2000,1,RIVAL-1,OWN/2.x",
+    )
+    empty.clear(FIRST)
+    own, rival = account_by_code("OWN-1"), account_by_code("RIVAL-1")
+    transfer_position(
+        reference=Code.of("X1"),
+        series=series_by_code(SERIES),
+        source=own,
+        target=rival,
+        quantity=1,
+        reason="To RIVAL",
+        stamp=STAMP,
+    )
+    empty.clear(LAST)
+    reverse_session(day=date.fromisoformat(LAST), reason="RIVAL and OWN disputed T2", stamp=STAMP)
+    empty.clear(LAST)
+    for session_id, member_id in due_statements():
+        issue_statement(session_id=session_id, member_id=member_id, at=STAMP.at)
+    issue_due_invoices(stamp=STAMP)
+    asked = [
+        request_withdrawal(account=each, amount=Decimal(1), reference="W", stamp=STAMP)[0] for each in (own, rival)
+    ]
+    scopes = GRANTABLE["member"]
+    return {
+        "callers": {code: Caller(*scopes, member=code) for code in SECRETS},
+        "browsers": {code: browser_of(broker(code)) for code in SECRETS},
+        "account": own.pk,
+        "withdrawal": asked[0].pk,
+        "issued": IssuedFile.objects.filter(member=own.member).earliest("pk").pk,
+        "token": Caller(member="OWN").token.pk,
+    }
+
+
+def own_addresses(books):
+    """Those that name something of OWN's."""
+    day = f"/portal/accounts/{books['account']}/{LAST}/"
+    statements = (f"statements/OWN-1/{LAST}", f"statements/OWN/2.x/{LAST}", f"statements/OWN-1/{FIRST}/{LAST}")
+    statements += (f"members/OWN/statements/{LAST}", f"members/OWN/statements/{FIRST}/{LAST}", "invoices/F202502-0001")
+    api = [
+        *(f"{name}.{kind}" for name in statements for kind in FORMATS),
+        *(f"{name}.{kind}?attempt=1" for name in (statements[0], statements[3]) for kind in FORMATS),
+        *(
+            f"{name}?account=OWN-1"
+            for name in ("accounts", "balances", "positions", "calls", "payments", "trades", "withdrawals")
+        ),
+        *(f"{name}?member=OWN" for name in ("accounts", "invoices", "issued-statements")),
+        *(f"issued-statements/{books['issued']}", f"withdrawals/{books['withdrawal']}"),
+        *(
+            f"explanations/OWN-1/{LAST}/{figure}"
+            for figure in ("closing", "fees?trade=T2", f"variation_margin?series={SERIES}")
+        ),
+    ]
+    return [
+        *(f"/api/v1/{name}" for name in api),
+        *(f"/portal/accounts/{books['account']}/", day, f"{day}?attempt=1", f"{day}fees/?trade=T2"),
+        *(f"/portal/statements/file/?account=OWN-1&first_day={LAST}&format={kind}" for kind in FORMATS),
+        *(f"/portal/invoices/F202502-0001{end}" for end in ("/", ".pdf")),
+        f"/portal/statements/issued/{books['issued']}/",
+    ]
+
+
+def own_deeds(books):
+    return [
+        ("POST", "/api/v1/what-if", {"account": "OWN-1"}, 200),
+        ("POST", "/api/v1/withdrawals", {"account": "OWN-1", "amount": "1", "reference": "W2"}, 201),
+        ("POST", f"/portal/withdrawals/{books['withdrawal']}/cancel/", None, 302),
+        ("DELETE", f"/api/v1/withdrawals/{books['withdrawal']}", None, 200),
+        ("POST", f"/portal/tokens/{books['token']}/revoke/", None, 302),
+        ("DELETE", f"/api/v1/tokens/{books['token']}", None, 200),
+    ]
+
+
+# These name nothing, and show each member its own.
+COMMON = [
+    *(f"/api/v1/{name}" for name in ("me", "tokens", "series", "settlements", "sessions", "schema", "docs/")),
+    *(
+        f"/api/v1/{name}"
+        for name in ("accounts", "balances", "positions", "calls", "payments", "withdrawals", "invoices")
+    ),
+    *("/api/v1/issued-statements", "/api/v1/trades", f"/api/v1/trades?date={LAST}"),
+    *(
+        f"/portal/{name}"
+        for name in ("", "positions/", "calls/", "statements/", "invoices/", "withdrawals/", "tokens/", "me/")
+    ),
+    *(f"/portal/days/{LAST}/", f"/portal/days/{LAST}/?attempt=1", "/portal/what-if/", "/portal/?q=1"),
+    f"/portal/statements/file/?first_day={FIRST}&last_day={LAST}&format=json",
+]
+
+
+def fetch(books, member, address, method="GET", body=None):
+    if address.startswith("/api/") and "docs" not in address:
+        return books["callers"][member].generic(method, address, json.dumps(body) if body else "", "application/json")
+    return books["browsers"][member].generic(method, address)
+
+
+def is_for_members(route):
+    view = getattr(route.view, "cls", None)
+    if view:
+        return not view.exchange_only and any(set(scopes) & set(GRANTABLE["member"]) for scopes in view.scopes.values())
+    return route.name not in PUBLIC and audience_of(route.view, route.name) != Audience.STAFF
+
+
+def test_every_route_says_whom_it_is_open_to():
+    for route in every_route():
+        audience = audience_of(route.view, route.name)
+        assert audience, f"{route.sample} states no permission"
+        assert (audience == Audience.ANYONE) == (route.name in PUBLIC), route.sample
+        if view := getattr(route.view, "cls", None):
+            assert issubclass(view, ApiView)
+            assert set(view.scopes) == {method for method in view.http_method_names if hasattr(view, method)}, (
+                route.sample
+            )
+
+
+def test_a_route_that_states_nothing_is_found_and_opens_to_nobody(client, settings):
+    settings.ROOT_URLCONF = urls = ModuleType("urls")
+    urls.urlpatterns = [path("new/", lambda request: HttpResponse("secret"))]
+    assert [audience_of(route.view, route.name) for route in every_route(urls)] == [None]
+    with pytest.raises(ImproperlyConfigured, match="does not say whom it is open to"):
+        client.get("/new/")
+
+
+def test_a_stranger_gets_nothing(books, client):
+    addresses = [route.sample for route in every_route() if route.name not in PUBLIC] + own_addresses(books)
+    for address in addresses:
+        for method in ("GET", "POST", "DELETE"):
+            reply = client.generic(method, address)
+            if address.startswith("/api/") and "docs" not in address:
+                assert (reply.status_code, reply.json()["error"]["code"]) == (401, "unauthenticated"), address
+            else:
+                assert (reply.status_code, reply.headers["Location"][:7], reply.content) == (302, "/login/", b""), (
+                    address
+                )
+
+
+def test_a_member_sees_its_own_never_a_counterparty_and_anothers_is_not_found(books):
+    walked = [*own_addresses(books), *COMMON, *(deed[1] for deed in own_deeds(books)), "/portal/sign-out/"]
+    assert {resolve(address.partition("?")[0]).view_name for address in walked} == {
+        route.name for route in every_route() if is_for_members(route)
+    }, "a new route for members must be walked here"
+    for member, other, addresses in (("OWN", "RIVAL", own_addresses(books) + COMMON), ("RIVAL", "OWN", COMMON)):
+        for address in addresses:
+            reply = fetch(books, member, address)
+            assert reply.status_code == 200, address
+            text = re.sub(r'value="\w{64}"|<code>\w{32}</code>', "", text_of(reply.content))  # Random keys.
+            assert not [secret for secret in SECRETS[other] if secret in text], address
+            assert "no-store" in reply.headers["Cache-Control"], address
+    for address in own_addresses(books):
+        assert fetch(books, "RIVAL", address).status_code == 404, address
+    for method, address, body, status in own_deeds(books):
+        assert fetch(books, "RIVAL", address, method, body).status_code == 404, address
+        assert fetch(books, "OWN", address, method, body).status_code == status, address
+
+
+def test_anothers_account_answers_as_one_that_does_not_exist_and_a_rivals_flags_are_hidden(books):
+    rival, own = books["callers"]["RIVAL"], books["callers"]["OWN"]
+    real, unreal = (str(rival.read(f"statements/{code}/{LAST}.json", 404)) for code in ("OWN-1", "OWN-9"))
+    assert real == unreal.replace("OWN-9", "OWN-1")
+    sides = [
+        (row["buyer"], row["seller"], row["market_maker"])
+        for each in (own, rival)
+        for row in each.read("trades")["results"]
+    ]
+    assert sides == [("OWN-1", None, "none"), (None, "RIVAL-1", "seller")]
+
+
+def test_a_member_reaches_none_of_the_exchanges_routes(books):
+    for route in every_route():
+        if route.name in PUBLIC or (is_for_members(route) and route.name != "api:Trades"):
+            continue
+        for method in getattr(route.view, "cls", None).scopes if route.name.startswith("api:") else ("get", "post"):
+            status = fetch(books, "OWN", route.sample, method.upper()).status_code
+            expected = {"admin:index": 302}.get(route.name, 403 if route.name.startswith("api:") else 404)
+            assert status == expected or (route.name, method) == ("api:Trades", "get"), route.sample
+
+
+def test_each_method_needs_one_of_its_scopes(books, staff):
+    callers = {scope: Caller(scope, member="OWN") for scope in GRANTABLE["member"]}
+    callers |= {scope: Caller(scope, user=staff["supervisor"]) for scope in GRANTABLE["supervisor"]}
+    assert set(callers) == set(Scope)
+    for route in every_route():
+        for method, scopes in getattr(route.view, "cls", None).scopes.items() if hasattr(route.view, "cls") else ():
+            refused = {
+                scope for scope, caller in callers.items() if caller.generic(method, route.sample).status_code == 403
+            }
+            assert refused == set(Scope) - set(scopes), route.sample
+
+
+def test_staff_read_a_members_portal_but_cannot_act_for_it(books, signed_in):
+    auditor = signed_in("auditor")
+    assert auditor.get("/portal/").headers["Location"] == "/members/member/"
+    page = auditor.get(f"/portal/as/{account_by_code('OWN-1').member_id}/", follow=True)
+    assert "OWN-1" in page.text
+    assert [auditor.post(f"/portal/{name}/").status_code for name in ("withdrawals", "tokens")] == [404, 404]
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_every_link_in_the_portal_opens_and_users_text_stays_text(books, language):
+    browser, seen, waiting = books["browsers"]["OWN"], set(), ["/portal/"]
+    while waiting:
+        address = waiting.pop()
+        kind = re.sub(r"\d+", "0", address)  # One page of each kind is enough.
+        if kind not in seen:
+            seen.add(kind)
+            reply = browser.get(address, headers={"Accept-Language": language})
+            assert reply.status_code == 200, address
+            if reply["Content-Type"].startswith("text/html"):
+                assert MARKUP not in reply.text, address
+                assert not re.search(r"""(src|href)=["'](https?:)?//""", reply.text), address
+                assert ("Выписки" in reply.text) == (language == "ru") or "api" in address, address
+                waiting += map(unescape, re.findall(r'href="(/(?:portal|api)/[^"]*)"', reply.text))
+    assert len(seen) > 30
