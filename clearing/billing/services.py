@@ -3,6 +3,7 @@ from clearing.sessions.models import Session
 from clearing.sessions.selectors import standing_sessions
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked, snapshot
+from exchange.core.sql import FOR_A_DAYS_TRADES, set_for_transaction
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from fees.invoices.models import Billing, Invoice
@@ -25,6 +26,7 @@ def _bill(last: Session, *, tell: bool, stamp: Stamp) -> list[Invoice]:
     with snapshot():  # Reading a month of trades is slow, and must not keep the lock from new ones.
         if not stands.exists():
             return []
+        set_for_transaction(FOR_A_DAYS_TRADES)
         lines = selectors.lines_of(last)
         if account := selectors.off_the_ledger(
             last, ((row.account_id, row.fee) for own in lines.values() for row in own)

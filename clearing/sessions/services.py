@@ -18,15 +18,12 @@ from exchange.calendars.services import calendar_covering
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.progress import Progress, silent
-from exchange.core.sql import set_for_transaction
+from exchange.core.sql import FOR_A_DAYS_TRADES, set_for_transaction
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, local
 from exchange.futures.selectors import earliest_trading_day
 
 NO_ACCEPTANCE = Acceptance()
-
-# Room to sort a busy day in memory. Compiling the statements would cost more than it saves.
-_SESSION_SETTINGS = {"work_mem": "256MB", "jit": "off"}
 
 
 @dataclass(frozen=True)
@@ -67,7 +64,7 @@ def clear_day(
         if selectors.standing_sessions().filter(date=day).exists():
             return None
         require_next(day, stamp)
-        set_for_transaction(_SESSION_SETTINGS)
+        set_for_transaction(FOR_A_DAYS_TRADES)
         work = steps()
         progress(f"{local(day)}: " + _("checks"), 0, len(work) + 1)
         plan = plan_session(day=day, previous=selectors.latest_session(), stamp=stamp)

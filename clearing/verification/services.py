@@ -11,6 +11,7 @@ from exchange.core import guards
 from exchange.core.codes import fold
 from exchange.core.locks import snapshot
 from exchange.core.progress import Progress, silent
+from exchange.core.sql import FOR_A_DAYS_TRADES, set_for_transaction
 from exchange.core.words import _
 from exchange.members.models import Account, Member
 from exchange.trades.models import Trade
@@ -26,6 +27,7 @@ class Verified:
 def verify(*, progress: Progress = silent) -> Verified:
     """Raise `Difference` at the first thing that is not as it should be. Takes no lock and changes nothing."""
     with snapshot():
+        set_for_transaction(FOR_A_DAYS_TRADES)
         sessions = list(standing_sessions())
         progress(_("Ledger"), 0, len(sessions) + 1)
         postings = ledger.check_postings()

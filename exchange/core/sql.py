@@ -12,6 +12,9 @@ from django.db.models import Model
 from psycopg import Copy
 
 STREAM_ROWS = 5_000
+# Room to sort a busy day in memory. Compiling the statements would cost more than it saves, and so would
+# remembering each trade's two sides, which never repeat.
+FOR_A_DAYS_TRADES = {"work_mem": "256MB", "jit": "off", "enable_memoize": "off"}
 
 
 class SqlFolder:

@@ -3,9 +3,7 @@
 import json
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cache
-from importlib import resources
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 from django.utils.translation import get_language
 
@@ -13,11 +11,10 @@ from exchange.core.labels import label
 from exchange.core.tables import Row, as_readable
 from exchange.core.words import _, grouped
 from exchange.documents.content import Document, Section
+from exchange.documents.typesetting import typeset, typeset_apart
 
-if TYPE_CHECKING:
-    import typst
-
-MAX_PDF_ROWS = 10_000  # About 300 pages. Time and memory grow with the rows.
+MAX_PDF_ROWS = 5_000  # About 130 pages, and 1 GB while they are set.
+LONG_PDF_ROWS = 150
 
 
 def cut_short(titles: Sequence[str]) -> str:
@@ -27,8 +24,6 @@ def cut_short(titles: Sequence[str]) -> str:
 
 def write_pdf(stream: IO[bytes], document: Document) -> None:
     """The same document gives the same bytes."""
-    import typst
-
     data = {
         **{name: getattr(document, name) for name in ("title", "subtitle", "warnings", "notes", "footer")},
         "language": get_language(),
@@ -37,16 +32,8 @@ def write_pdf(stream: IO[bytes], document: Document) -> None:
         "figures": [(caption, as_readable(cell, gap=None)) for caption, cell in document.figures],
         "sections": [_section(section) for section in document.sections if section.rows],
     }
-    template = (resources.files("exchange.documents") / "document.typ").read_bytes()
-    stream.write(typst.compile(template, font_paths=_fonts(), sys_inputs={"data": json.dumps(data)}))
-
-
-@cache
-def _fonts() -> "typst.Fonts":
-    """Only those that come with Typst, so that every machine sets the same page."""
-    import typst
-
-    return typst.Fonts(include_system_fonts=False)
+    is_long = sum(len(section.rows) for section in document.sections) > LONG_PDF_ROWS
+    stream.write((typeset_apart if is_long else typeset)(json.dumps(data)))
 
 
 def _section(section: Section) -> dict[str, Any]:
