@@ -5,8 +5,8 @@ from datetime import date
 
 from clearing.bank.importing import import_statement
 from clearing.bank.models import BankLine
-from clearing.bank.services import match_line, match_sentence
-from clearing.cash.models import CashMovement
+from clearing.bank.selectors import lines as bank_lines
+from clearing.bank.services import accounts_of, match_line, match_sentence
 from clearing.sessions.corrections import reverse_session, transfer_position, transfer_sentence
 from clearing.sessions.services import waive_hold
 from config.catalogue import IMPORTERS
@@ -64,20 +64,11 @@ class ImportBankStatement(Import):
         outcome = import_statement(
             stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
         )
-        lines = BankLine.objects.filter(pk__in=[line.pk for line in outcome.lines[:CHANGES_SHOWN]]).select_related(
-            "match"
-        )
-        keys = [line.match.payment_key for line in lines if line.state == "matched"]
-        accounts = dict(CashMovement.objects.filter(key__in=keys, replaced_by=None).values_list("key", "account__code"))
+        lines = bank_lines().filter(pk__in=[line.pk for line in outcome.lines[:CHANGES_SHOWN]]).order_by("id")
+        accounts = accounts_of(lines)
         rows = [
-            (
-                line.date,
-                line.amount,
-                line.party,
-                line.purpose,
-                word(line.doubt) if line.doubt else accounts[line.match.payment_key or ""],
-            )
-            for line in lines.order_by("id")
+            (line.date, line.amount, line.party, line.purpose, accounts.get(line.payments) or word(line.doubt))
+            for line in lines
         ]
         counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
         confirmed = [_("The author has confirmed a new bank account, or a contradiction.")] * options.confirm

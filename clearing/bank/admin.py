@@ -3,16 +3,18 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Case, QuerySet, When
+from django.db.models import Case, Q, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from clearing.bank import reports, selectors
 from clearing.bank.models import BankLine, BankStatement
+from clearing.funds.models import CODE_PREFIX
 from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
 from exchange.console.records import RecordAdmin
+from exchange.core.labels import LABELS
 from exchange.core.words import _, grouped, local
 from exchange.intake import texts
 
@@ -20,7 +22,7 @@ ROWS_SHOWN = 200
 
 
 def _payments(rows: QuerySet[Any], title: str) -> list[Grid]:
-    found = [(row.reference, row.date, row.account.code, row.amount.amount) for row in rows.reverse()[:ROWS_SHOWN]]
+    found = [(row.reference, row.date, row.account.code, row.unseen) for row in rows.reverse()[:ROWS_SHOWN]]
     return [Grid.of(["reference", "date", "account", "amount"], found, title)] if found else []
 
 
@@ -30,12 +32,21 @@ class MatchForm(RequestForm):
     account = ReadField(
         texts.code, required=False, help_text=gettext_lazy("To book it as a new payment of this account.")
     )
-    payment = ReadField(
-        texts.code, required=False, help_text=gettext_lazy("Or the reference under which it is already booked.")
+    payments = ReadField(
+        texts.text,
+        required=False,
+        label=LABELS["kind:cash"],
+        help_text=gettext_lazy("Or the references under which it is already booked, with commas between them."),
     )
+    repeat = forms.BooleanField(required=False, label=gettext_lazy("Or it repeats another line"))
     reason = ReadField(
-        texts.reason, required=False, help_text=gettext_lazy("With neither, it is set aside as not members' money.")
+        texts.reason,
+        required=False,
+        help_text=gettext_lazy("With only a reason, it is set aside as not members' money."),
     )
+
+    def clean_payments(self) -> list[str]:
+        return [reference.strip() for reference in self.cleaned_data["payments"].split(",") if reference.strip()]
 
 
 @admin.register(BankLine)
@@ -50,7 +61,7 @@ class BankLineAdmin(RecordAdmin):
     more_columns = {
         "number": "number",
         "doubt": "doubt",
-        "payment": "match__payment_key",
+        "payment": lambda row: row.payments,
         "reason": "match__reason",
         "by": "match__matched_by",
         "file": lambda row: str(row.statement.file_import),
@@ -66,11 +77,11 @@ class BankLineAdmin(RecordAdmin):
         return [] if row.state == "matched" else [Button(_("Match it"), self.url("match", row.pk))]
 
     def grids(self, row: BankLine) -> list[Grid]:
-        alike = selectors.unseen_payments().filter(amount=row.amount)
+        alike = selectors.unseen_payments().filter(Q(unseen=row.amount) | Q(key__startswith=CODE_PREFIX))
         return (
             []
             if row.state == "matched"
-            else _payments(alike, _("Booked payments of this amount that no statement has shown"))
+            else _payments(alike, _("Withdrawals, and booked payments of this amount, that no statement has shown"))
         )
 
     def match_view(self, request: HttpRequest, row: BankLine) -> HttpResponse:
@@ -90,7 +101,7 @@ class BankStatementAdmin(RecordAdmin):
         return [Button(_("Upload a file"), reverse("admin:upload", query={"kind": "bank"}))]
 
     def grids(self, row: BankStatement) -> list[Grid]:
-        lines = map(reports.line_row, row.lines.select_related("match").order_by("id")[:ROWS_SHOWN])
+        lines = map(reports.line_row, selectors.lines().filter(statement=row).order_by("id")[:ROWS_SHOWN])
         results = map(astuple, selectors.reconciliations(row.last_day, row.last_day))
         unseen = selectors.unseen_payments().filter(date__range=(row.first_day, row.last_day))
         return [

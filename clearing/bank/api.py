@@ -14,14 +14,16 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
 from clearing.bank import importing, selectors
-from clearing.bank.models import BankLine, BankStatement
+from clearing.bank.models import BankLine, BankStatement, Match
 from clearing.bank.readers import MAX_FILE_MB
 from clearing.bank.reports import line_row
 from exchange.api import filters, posting
+from exchange.api.errors import Failure
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
 from exchange.approvals import actions
 from exchange.approvals.api import RequestInfo, proposed
+from exchange.core.words import _
 from exchange.intake.importer import Options
 from exchange.tokens.rules import Scope
 
@@ -41,13 +43,11 @@ class BankLineInfo:
 
 class BankLineFilters(filters.DayFilters):
     state = django_filters.ChoiceFilter(
-        choices=[(name, name) for name in ("unmatched", "matched", "set-aside")], method="by_state"
+        choices=[(name, name) for name in ("unmatched", *Match.Outcome.values)], method="by_state"
     )
 
     def by_state(self, rows: QuerySet[BankLine], field: str, state: str) -> QuerySet[BankLine]:
-        if state == "unmatched":
-            return rows.filter(match=None)
-        return rows.filter(match__isnull=False, match__payment_key__isnull=state == "set-aside")
+        return rows.filter(match=None) if state == "unmatched" else rows.filter(match__outcome=state)
 
 
 class BankStatements(ApiView):
@@ -64,11 +64,13 @@ class BankStatements(ApiView):
         The body is the 1CClientBankExchange or camt.053 file itself. Safe to retry. With a person's token it is 202:
         as in the console, it waits for a supervisor.
         """
-        content, name = self.content(), posting.SOURCE_NAME
-        if self.token.user:
+        if request.content_type.startswith("multipart/"):
+            raise Failure(415, _("Send the file itself as the body, not a form."))
+        content, name, options = self.content(), posting.SOURCE_NAME, Options(dry_run=self.token.user is not None)
+        outcome = importing.import_statement(stream=io.BytesIO(content), name=name, options=options, stamp=self.stamp)
+        if self.token.user and (outcome.added or not outcome.skipped):
             payload = {"kind": importing.KIND, "name": name, "replace": False, "confirm": False}
             return proposed(actions.Request("bank-statement", payload, content), user=self.token.user, stamp=self.stamp)
-        outcome = importing.import_statement(stream=io.BytesIO(content), name=name, options=Options(), stamp=self.stamp)
         return reply(posting.Stored(outcome.added, 0, outcome.skipped, outcome.warnings), 201 if outcome.added else 200)
 
 
@@ -79,7 +81,7 @@ class BankLines(ListView):
     item, filterset_class, exchange_only = BankLineInfo, BankLineFilters, True
 
     def rows(self) -> QuerySet[BankLine]:
-        return BankLine.objects.select_related("match")
+        return selectors.lines()
 
     def items(self, rows: list[BankLine]) -> Iterable[BankLineInfo]:
         return (BankLineInfo(*cast(Any, line_row(row))) for row in rows)

@@ -9,10 +9,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from clearing.bank import rules, selectors, services
-from clearing.bank.matching import Matcher
+from clearing.bank.matching import Directory, Matcher
 from clearing.bank.models import BankDay, BankLine, BankStatement
 from clearing.bank.readers import read_statements
 from clearing.bank.rules import Day, Entry, Statement
+from clearing.cash.rules import SAME_PAYMENT_WITHIN
 from exchange.audit import services as audit
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
@@ -49,12 +50,11 @@ def import_statement(*, stream: IO[bytes], name: str, options: Options, stamp: S
 def _require_known_accounts(statements: list[Statement], options: Options) -> None:
     """A statement of the exchange's own account, or of one in another currency, would credit members by mistake."""
     known = set(BankStatement.objects.values_list("bank_account", flat=True).distinct())
-    for account in sorted({statement.bank_account for statement in statements} - known):
-        if known and not options.confirm:
-            said = _(
-                "bank account {account} is new: earlier statements are of {known}. "
-                "If it holds members' BYN too, use --confirm"
-            )
+    sent = sorted({statement.bank_account for statement in statements})
+    known = known or {sent[0]}
+    for account in sent:
+        if account not in known and not options.confirm:
+            said = _("bank account {account} is new beside {known}. If it holds members' BYN too, use --confirm")
             raise Refused(said.format(account=account, known=", ".join(sorted(known))))
 
 
@@ -62,13 +62,16 @@ def _store(statement: Statement, form: str, source: FileImport, options: Options
     today = timezone.localdate(source.imported_at)
     if (latest := max([statement.first_day, *(entry.day for entry in statement.entries)])) > today:
         raise Refused(_("{day} has not come yet in Minsk.").format(day=latest))
+    gap = _gap(statement)
     entries = _new_entries(statement, form, options)
     outcome.skipped += len(statement.entries) - len(entries)
     facts = {name: getattr(statement, name) for name in ("bank_account", "first_day", "opening", "closing")}
     facts["last_day"] = min(statement.last_day, today)  # A statement for this month so far names its last day.
     if not entries and BankStatement.objects.filter(**facts).exists():
         return
-    outcome.warnings += _gap(statement)
+    if gap:
+        outcome.warnings.append(gap)
+        entries = _doubting_twins(statement, entries)
     stored = BankStatement.objects.create(file_import=source, **facts)
     matcher = Matcher(entries)
     verdicts = [matcher.verdict(entry) for entry in entries]
@@ -89,13 +92,17 @@ def _store(statement: Statement, form: str, source: FileImport, options: Options
 
 def _new_entries(statement: Statement, form: str, options: Options) -> list[Entry]:
     stored, sent = _stored_days(statement), dict(rules.days_of(statement, form))
+    days = (*stored.values(), *(part for day, part in sent.items() if day in stored))
+    names = Directory(entry.purpose for part in days for _form, entry in part.entries).names
     new: list[Entry] = []
     for day, part in sent.items():
         before = stored.get(day)
-        after = rules.merged(before, part) if before else part
+        after = rules.merged(before, part, names) if before else part
         if before and after is None:
             _require_confirmation(statement, day, options)
-            doubtful = [(form, replace(entry, needs_staff=True)) for _form, entry in rules.unpaired(before, part)[0]]
+            doubtful = [
+                (form, replace(entry, needs_staff=True)) for _form, entry in rules.unpaired(before, part, names)[0]
+            ]
             after = Day(part.opening, part.closing, [*before.entries, *doubtful], before.seen | part.seen)
         if after and after is not before:
             new += [entry for _form, entry in after.entries[len(before.entries) if before else 0 :]]
@@ -131,13 +138,22 @@ def _stored_days(statement: Statement) -> dict[date, Day]:
     return {row.date: Day(row.opening, row.closing, entries[row.date], frozenset(row.seen)) for row in known}
 
 
-def _gap(statement: Statement) -> list[str]:
-    own = BankStatement.objects.filter(bank_account=statement.bank_account)
-    before = own.filter(first_day__lt=statement.first_day).order_by("last_day", "id").last()
-    if before is None or before.last_day >= statement.first_day or before.closing == statement.opening:
-        return []
+def _gap(statement: Statement) -> str | None:
+    """A warning, if it does not open where the stored days before it closed."""
+    first = min((entry.day for entry in statement.entries), default=statement.last_day)
+    before = BankDay.objects.filter(bank_account=statement.bank_account, date__lte=first).order_by("date").last()
+    if before is None or before.date == first or before.closing == statement.opening:
+        return None
     said = _("It opens with {opening}, but the statement up to {day} closed with {closing}. Is one missing?")
-    return [said.format(opening=grouped(statement.opening), day=before.last_day, closing=grouped(before.closing))]
+    return said.format(opening=grouped(statement.opening), day=before.date, closing=grouped(before.closing))
+
+
+def _doubting_twins(statement: Statement, entries: list[Entry]) -> list[Entry]:
+    """After a gap: the bank may have sent a stored payment again, under another date."""
+    days = (statement.first_day - SAME_PAYMENT_WITHIN, statement.last_day)
+    recent = BankLine.objects.filter(statement__bank_account=statement.bank_account, date__range=days)
+    twins = set(recent.values_list("amount", "purpose"))
+    return [replace(entry, needs_staff=True) if (entry.amount, entry.purpose) in twins else entry for entry in entries]
 
 
 def _sum_up(outcome: BankOutcome, last_day: date) -> None:

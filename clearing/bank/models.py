@@ -5,7 +5,6 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from exchange.core import fields, guards
-from exchange.core.codes import MAX_CODE_LENGTH
 from exchange.intake.models import Imported
 
 
@@ -70,15 +69,23 @@ class BankLine(models.Model):
 
     @property
     def state(self) -> str:
-        return "unmatched" if not hasattr(self, "match") else "matched" if self.match.payment_key else "set-aside"
+        return self.match.outcome if hasattr(self, "match") else "unmatched"
+
+    @property
+    def payments(self) -> str:
+        return " ".join(share.payment_key for share in self.shares.all())
 
 
 class Match(models.Model):
-    """What a line is in Troy's books: a payment, or with no key not members' money at all."""
+    """What staff or the import decided about a line. One that was put aside by mistake can still be matched."""
+
+    class Outcome(models.TextChoices):
+        MATCHED = "matched"  # Its shares say to which payments.
+        SET_ASIDE = "set-aside"  # It is in the bank's balance, but is not members' money.
+        REPEAT = "repeat"  # Another line is the same payment, so it counts nowhere.
 
     line = models.OneToOneField(BankLine, on_delete=models.PROTECT, primary_key=True, related_name="match")
-    # By key, so that it follows the payment through a correction.
-    payment_key = models.CharField(max_length=MAX_CODE_LENGTH, db_collation="C", null=True, unique=True)
+    outcome = models.CharField(max_length=16, choices=Outcome)
     reason = models.TextField(blank=True)
     matched_at = models.DateTimeField()
     matched_by = models.TextField()
@@ -86,10 +93,24 @@ class Match(models.Model):
     class Meta:
         triggers = [
             pgtrigger.Protect(
-                name="matched_once", operation=pgtrigger.Update, condition=pgtrigger.Q(old__payment_key__isnull=False)
+                name="matched_once", operation=pgtrigger.Update, condition=pgtrigger.Q(old__outcome="matched")
             ),
             pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),
         ]
 
     def __str__(self) -> str:
         return str(self.line)
+
+
+class Share(models.Model):
+    """How much of a line is this payment. The bank may pay several together, or one in parts."""
+
+    line = models.ForeignKey(BankLine, on_delete=models.PROTECT, related_name="shares")
+    payment_key = fields.code(db_index=True)  # By key, so that it follows the payment through a correction.
+    amount = _balance()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.line} {self.payment_key}"

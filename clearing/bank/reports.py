@@ -16,13 +16,13 @@ def line_row(line: BankLine) -> Row:
     outcome = (
         line.state,
         line.doubt if line.state == "unmatched" else None,
-        line.match.payment_key if line.state == "matched" else None,
+        line.payments or None,
     )
     return line.pk, line.date, line.amount, line.number, line.party, line.purpose, *outcome
 
 
 def _lines(selection: Selection) -> Iterable[Row]:
-    return map(line_row, BankLine.objects.filter(date__range=selection.days).select_related("match").order_by("id"))
+    return map(line_row, selectors.lines().filter(date__range=selection.days).order_by("id"))
 
 
 BANK = Report("bank", _("payments in the bank's statements, and what became of each"), LINE_COLUMNS, _lines)
@@ -30,7 +30,7 @@ UNMATCHED = Report(
     "unmatched",
     _("the queue of payments that could not be matched"),
     LINE_COLUMNS,
-    lambda selection: map(line_row, selectors.queue().filter(date__range=selection.days).select_related("match")),
+    lambda selection: map(line_row, selectors.queue().filter(date__range=selection.days)),
 )
 RECONCILIATION = Report(
     "reconciliation",

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -19,7 +19,7 @@ class Entry:
     number: str  # The payment order's, or the bank's own. Neither is unique.
     purpose: str
     party: str
-    needs_staff: bool = False  # A reversal, or a batch that cannot be split: its text may mislead.
+    needs_staff: bool = False  # A reversal, a batch that cannot be split, or what may be a repeat.
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,10 @@ class Day:
     seen: frozenset[Decimal]  # Balances at which a statement began or ended the day.
 
 
+# The accounts that a purpose names.
+Names = Callable[[str], frozenset[str]]
+
+
 def days_of(statement: Statement, form: str) -> Iterator[tuple[date, Day]]:
     balance = statement.opening
     for day, own in groupby(sorted(statement.entries, key=lambda entry: entry.day), lambda entry: entry.day):
@@ -51,42 +55,49 @@ def days_of(statement: Statement, form: str) -> Iterator[tuple[date, Day]]:
         balance = closing
 
 
-def merged(stored: Day, sent: Day) -> Day | None:
+def merged(stored: Day, sent: Day, names: Names) -> Day | None:
     """The day with the new entries added at its end, or None if the two contradict each other.
 
     Statements come twice, overlap, or cover part of a day, and two real payments can look exactly alike. What tells
-    a repeat from a second payment is where the statement stands in the day, and its balances say that.
+    a repeat from a second payment is where the statement stands in the day, and its balances say that. They cannot
+    if the balance came back to where it was; then what might be a repeat is left to staff.
     """
-    new, left = unpaired(stored, sent)
+    new, left = unpaired(stored, sent, names)
     follows, precedes = sent.opening == stored.closing, sent.closing == stored.opening
     apart, seen = not (follows or precedes), stored.seen | sent.seen
     if not new and (apart or sent.seen <= stored.seen):
         return stored
-    if not left and (apart or sent.opening == stored.opening or sent.closing == stored.closing):
+    if not left and (apart or sent.opening == stored.opening):
         return Day(sent.opening, sent.closing, [*stored.entries, *new], seen)
     if apart:
         return None
+    could_overlap = stored.opening == stored.closing or (not left and sent.closing == stored.closing)
+    twins = {entry.amount for _form, entry in stored.entries if could_overlap}
+    added = [
+        (form, replace(entry, needs_staff=True) if entry.amount in twins else entry) for form, entry in sent.entries
+    ]
     opening, closing = (stored.opening, sent.closing) if follows else (sent.opening, stored.closing)
-    return Day(opening, closing, [*stored.entries, *sent.entries], seen)
+    return Day(opening, closing, [*stored.entries, *added], seen)
 
 
-def unpaired(stored: Day, sent: Day) -> tuple[list[tuple[str, Entry]], list[tuple[str, Entry]]]:
+def unpaired(stored: Day, sent: Day, names: Names) -> tuple[list[tuple[str, Entry]], list[tuple[str, Entry]]]:
     """The sent entries that are not stored, and the stored ones that were not sent.
 
     Formats number a payment and word its purpose differently, so between formats a pair needs less in common.
     """
     new, left = list(sent.entries), list(stored.entries)
     form = new[0][0] if new else ""
-    for key, across_formats in (
-        (lambda entry: (entry.amount, entry.number, _squeezed(entry.purpose)), False),
-        (lambda entry: (entry.amount, _squeezed(entry.purpose)), True),
-        (lambda entry: (entry.amount,), True),
-    ):
-        sent_keys = Counter(key(entry) for _form, entry in new)
-        stored_keys = Counter(key(entry) for its, entry in left if not across_formats or its != form)
-        # By the amount alone, and with more sent than stored, there is no telling which of them is the new one.
-        pairs = Counter({k: n for k, n in (sent_keys & stored_keys).items() if len(k) > 1 or n == sent_keys[k]})
-        new, left = _less(new, pairs, key, None), _less(left, pairs, key, form if across_formats else None)
+    keys: list[Callable[[Entry], Any]] = [
+        lambda entry: (entry.amount, entry.number, _squeezed(entry.purpose)),
+        lambda entry: (entry.amount, _squeezed(entry.purpose)),
+        lambda entry: (entry.amount, names(entry.purpose)),
+    ]
+    for key in keys:
+        except_form = None if key is keys[0] else form
+        pairs = Counter(key(entry) for _form, entry in new) & Counter(
+            key(entry) for its, entry in left if its != except_form
+        )
+        new, left = _less(new, pairs, key, None), _less(left, pairs, key, except_form)
     return new, left
 
 

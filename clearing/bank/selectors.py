@@ -1,10 +1,12 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import DecimalField, ExpressionWrapper, F, OuterRef, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 
-from clearing.bank.models import BankLine, Match
+from clearing.bank.models import BankLine, Share
 from clearing.cash.models import CashMovement
 from exchange.core.amounts import from_kopecks
 from exchange.core.sql import SqlFolder
@@ -14,13 +16,21 @@ _SQL = SqlFolder("clearing.bank")
 
 
 def queue() -> QuerySet[BankLine]:
-    return BankLine.objects.filter(match=None).order_by("id")
+    return lines().filter(match=None).order_by("id")
 
 
-def unseen_payments() -> QuerySet[CashMovement]:
-    """Those that no line of a statement stands for: typed in by staff, or approved withdrawals."""
-    matched = Match.objects.filter(payment_key=OuterRef("key"))
-    return CashMovement.objects.filter(~Exists(matched), replaced_by=None).select_related("account").order_by("id")
+def lines() -> QuerySet[BankLine]:
+    return BankLine.objects.select_related("match").prefetch_related("shares")
+
+
+def unseen_payments() -> QuerySet[Any]:
+    """Those that the bank has not shown in full: typed in by staff, or approved withdrawals. `unseen` is the rest."""
+    shares = Share.objects.filter(payment_key=OuterRef("key")).values("payment_key").annotate(total=Sum("amount"))
+    rest = F("amount") - Coalesce(Subquery(shares.values("total")), Decimal(0))
+    current = CashMovement.objects.filter(replaced_by=None).select_related("account").order_by("id")
+    return current.annotate(unseen=ExpressionWrapper(rest, DecimalField(max_digits=20, decimal_places=2))).exclude(
+        unseen=0
+    )
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 from djmoney.money import Money
 
 from clearing.bank import selectors
-from clearing.bank.matching import Verdict
-from clearing.bank.models import BankLine, Match
+from clearing.bank.matching import Verdict, could_be
+from clearing.bank.models import BankLine, Match, Share
 from clearing.cash.models import CashMovement
 from clearing.cash.services import book_cash
 from exchange.audit import services as audit
@@ -22,29 +23,25 @@ from exchange.members.selectors import account_by_code
 
 
 def settle(decided: Sequence[tuple[BankLine, Verdict]], *, stamp: Stamp, reason: str = "") -> None:
-    """Book each line that is a new payment, and record what every line is."""
+    """Book each line that is a new payment, and record which payments every line is."""
     with books_locked():
         for some in in_slices(decided):
-            new = {line.pk: _payment(line, verdict.account) for line, verdict in some if verdict.account}
+            new = {line: _payment(line, verdict.account) for line, verdict in some if verdict.account}
             for taken in CashMovement.objects.filter(key__in=[payment.key for payment in new.values()])[:1]:
                 raise Refused(_("the reference {reference} is taken by another payment").format(reference=taken))
             book_cash(movements=list(new.values()), at=stamp.at)
-            payments = [(line, new.get(line.pk) or verdict.payment) for line, verdict in some]
-            Match.objects.bulk_create(
-                [
-                    Match(
-                        line=line,
-                        payment_key=paid.key if paid else None,
-                        reason=reason,
-                        matched_at=stamp.at,
-                        matched_by=stamp.actor,
-                    )
-                    for line, paid in payments
-                ],
-                update_conflicts=True,  # A line that was set aside by mistake can still be matched.
-                unique_fields=["line"],
-                update_fields=["payment_key", "reason", "matched_at", "matched_by"],
+            Share.objects.bulk_create(
+                Share(line=line, payment_key=key, amount=amount)
+                for line, verdict in some
+                for key, amount in ({new[line].key: line.amount} if line in new else verdict.shares).items()
             )
+            _record([line for line, _verdict in some], Match.Outcome.MATCHED, reason, stamp)
+
+
+def _record(lines: Sequence[BankLine], outcome: Match.Outcome, reason: str, stamp: Stamp) -> None:
+    facts = {"outcome": outcome, "reason": reason, "matched_at": stamp.at, "matched_by": stamp.actor}
+    matches = [Match(line=line, **facts) for line in lines]
+    Match.objects.bulk_create(matches, update_conflicts=True, unique_fields=["line"], update_fields=list(facts))
 
 
 def _payment(line: BankLine, account: Account) -> CashMovement:
@@ -62,47 +59,83 @@ def _payment(line: BankLine, account: Account) -> CashMovement:
     )
 
 
-def match_line(*, number: int, stamp: Stamp, account: str = "", payment: str = "", reason: str = "") -> BankLine:
-    """Take a line off the queue: as a new payment of an account, as one already booked, or as not members' money."""
+def match_line(
+    *,
+    number: int,
+    stamp: Stamp,
+    account: str = "",
+    payments: Sequence[str] = (),
+    repeat: bool = False,
+    reason: str = "",
+) -> BankLine:
+    """Take a line off the queue: as a new payment of an account, as payments already booked, as a repeat of another
+    line, or with only a reason as not members' money."""
     with books_locked():
-        line = BankLine.objects.filter(pk=number).first()
+        line = selectors.lines().filter(pk=number).first()
         if line is None:
             raise NotFound(_("There is no line {number} of a bank statement.").format(number=number))
-        if line.state == "matched":
+        if line.state == Match.Outcome.MATCHED:
             raise Refused(
-                _("{line} is already matched to payment {reference}.").format(
-                    line=line, reference=line.match.payment_key
-                )
+                _("{line} is already matched to payment {reference}.").format(line=line, reference=line.payments)
             )
-        if (account and payment) or not (account or payment or reason):
-            raise Refused(_("Name an account or a booked payment, not both; or say why it is not members' money."))
-        verdict = Verdict(
-            account=account_by_code(account) if account else None, payment=_booked(payment, line) if payment else None
-        )
-        settle([(line, verdict)], stamp=stamp, reason=reason)
-        audit.record(stamp, "bank.matched", line, account=account, payment=payment, reason=reason)
-    return BankLine.objects.get(pk=number)
+        if bool(account) + bool(payments) + repeat > 1 or not (account or payments or reason):
+            raise Refused(_("Name either an account or booked payments; or give the reason why the line is neither."))
+        if account:
+            settle(
+                [(line, Verdict(account=_unless_booked(line, account_by_code(account), reason)))],
+                stamp=stamp,
+                reason=reason,
+            )
+        elif payments:
+            settle([(line, Verdict(shares=_shares(line, payments)))], stamp=stamp, reason=reason)
+        else:
+            _record([line], Match.Outcome.REPEAT if repeat else Match.Outcome.SET_ASIDE, reason, stamp)
+        line = selectors.lines().get(pk=number)
+        audit.record(stamp, f"bank.{line.state}", line, payments=line.payments, reason=reason)
+    return line
 
 
-def _booked(reference: str, line: BankLine) -> CashMovement:
-    payment = selectors.unseen_payments().filter(key=fold(reference)).first()
-    if payment is None:
-        raise Refused(
-            _("There is no payment {reference}, or another line stands for it.").format(reference=shown(reference))
-        )
-    if payment.amount.amount != line.amount:
+def _unless_booked(line: BankLine, account: Account, reason: str) -> Account:
+    for payment in selectors.unseen_payments().filter(account=account, unseen=line.amount):
+        if could_be(payment, line.date) and not reason:
+            said = _(
+                "Payment {reference} of this account and amount is already booked. "
+                "Name it, or give the reason why this is another."
+            )
+            raise Refused(said.format(reference=payment))
+    return account
+
+
+def _shares(line: BankLine, references: Sequence[str]) -> dict[str, Decimal]:
+    """The line is a part of one payment, or all that is left of each of several."""
+    unseen = dict(
+        selectors.unseen_payments().filter(key__in=[fold(each) for each in references]).values_list("key", "unseen")
+    )
+    for reference in references:
+        if fold(reference) not in unseen:
+            raise Refused(
+                _("There is no payment {reference}, or another line stands for it.").format(reference=shown(reference))
+            )
+    total = sum(unseen.values())
+    if len(unseen) == 1 and 0 < line.amount / total < 1:
+        return dict.fromkeys(unseen, line.amount)
+    if total != line.amount:
         said = _("Payment {reference} is for {booked}, and this line for {amount}.")
-        raise Refused(
-            said.format(reference=payment, booked=grouped(payment.amount.amount), amount=grouped(line.amount))
-        )
-    return payment
+        raise Refused(said.format(reference=" + ".join(unseen), booked=grouped(total), amount=grouped(line.amount)))
+    return unseen
+
+
+def accounts_of(lines: Iterable[BankLine]) -> dict[str, str]:
+    """The account of each of their payments, by its key."""
+    keys = [share.payment_key for line in lines for share in line.shares.all()]
+    return dict(CashMovement.objects.filter(key__in=keys, replaced_by=None).values_list("key", "account__code"))
 
 
 def match_sentence(line: BankLine) -> str:
-    payment = CashMovement.objects.filter(key=line.match.payment_key or "", replaced_by=None).first()
-    if payment is None:
-        return _("{line}, {amount} BYN, is set aside as not members' money.").format(
-            line=line, amount=grouped(line.amount)
-        )
-    said = _("{line}, {amount} BYN, is payment {reference} of account {account}.")
-    return said.format(line=line, amount=grouped(line.amount), reference=payment, account=payment.account)
+    said = {
+        Match.Outcome.MATCHED: _("{line}, {amount} BYN, is payment {reference} of account {account}."),
+        Match.Outcome.SET_ASIDE: _("{line}, {amount} BYN, is set aside as not members' money."),
+        Match.Outcome.REPEAT: _("{line}, {amount} BYN, repeats another line and counts nowhere."),
+    }[Match.Outcome(line.state)]
+    accounts = ", ".join(sorted(set(accounts_of([line]).values())))
+    return said.format(line=line, amount=grouped(line.amount), reference=line.payments, account=accounts)

@@ -167,6 +167,7 @@ class WithdrawalApproval(ApiView):
 
         The free funds are checked again.
         """
+        self.body(fields.Body)
         return reply(WithdrawalInfo.of(services.approve_withdrawal(number=number, stamp=self.stamp)))
 
 

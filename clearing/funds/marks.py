@@ -9,7 +9,7 @@ from clearing.sessions import rules as session_rules
 from clearing.sessions import selectors as sessions
 from clearing.sessions.models import Session, Settlement
 from exchange.calendars.models import Calendar
-from exchange.calendars.rules import ONE_DAY, WorkingCalendar
+from exchange.calendars.rules import WorkingCalendar
 from exchange.calendars.selectors import stored_calendar
 from exchange.core.amounts import TICK_VALUE_PLACES, ZERO, padded
 from exchange.core.sql import SqlFolder
@@ -17,7 +17,7 @@ from exchange.futures import rules as futures_rules
 from exchange.futures import selectors as futures
 from exchange.futures.models import Series
 from exchange.marketdata import selectors as marketdata
-from exchange.marketdata.models import Fixing
+from exchange.marketdata.models import Fixing, StaffPrice
 from fees.tariffs.rules import FeeTerms
 from fees.tariffs.selectors import tariff_on
 
@@ -33,7 +33,7 @@ class Market:
     fee_terms: FeeTerms
 
 
-def market_now() -> Market:
+def market_now(today: date) -> Market:
     latest = sessions.latest_session()
     through = latest.date if latest else date.min
     listed = (
@@ -47,24 +47,29 @@ def market_now() -> Market:
     tariff, parameters = tariff_on(day), sessions.parameters_on(day)
     if tariff is None or parameters is None:
         return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
-    marker = _Marker(day, latest, calendar, parameters.margin_multiplier)
+    marker = _Marker(day, max(day, today), latest, calendar, parameters.margin_multiplier)
     marks = {pk: mark for pk, row in series.items() if (mark := marker.mark(row))}
     terms = FeeTerms(tariff.fee_percent, tariff.market_maker_share, tariff.minimum_fee.amount)
     return Market(latest, series, marks, futures.market_makers_on(day), terms)
 
 
 class _Marker:
-    def __init__(self, day: date, latest: Session | None, calendar: WorkingCalendar, multiplier: Decimal) -> None:
+    def __init__(
+        self, day: date, today: date, latest: Session | None, calendar: WorkingCalendar, multiplier: Decimal
+    ) -> None:
         self._day, self._calendar, self._multiplier = day, calendar, padded(multiplier, 0)
         recorded = marketdata.rates_up_to(day).items()
         self._rates = {
             on: rate for on, rate in recorded if rate and on.year in calendar.years and calendar.is_working(on)
         }
         self._previous = dict(Settlement.objects.filter(session=latest).values_list("series", "price"))
-        self._staff_prices = marketdata.staff_prices_on(day)
-        self._fixings = dict(Fixing.objects.filter(date=day).values_list("instrument", "price"))
-        traded = _SQL.run("turnover", cleared_through=day - ONE_DAY)
-        self._turnover = {row[0]: session_rules.Turnover(*map(int, row[1:])) for row in traded}
+        # Several days may be waiting for their sessions, and the newest price is the one that counts.
+        staff_prices = StaffPrice.objects.filter(date__range=(day, today)).order_by("date")
+        self._staff_prices = {row.series_id: row for row in staff_prices}
+        fixings = Fixing.objects.filter(date__range=(day, today)).values_list("instrument", "date", "price")
+        self._fixings = {(instrument_id, on): price for instrument_id, on, price in fixings}
+        traded = _SQL.run("turnover", first_day=day, last_day=today)
+        self._turnover = {pk: (on, session_rules.Turnover(*map(int, sums))) for pk, on, *sums in traded}
 
     def mark(self, series: Series) -> Mark | None:
         day = max(self._day, series.first_trading_day)
@@ -97,11 +102,18 @@ class _Marker:
         )
 
     def _price(self, series: Series, previous: Decimal) -> Decimal:
-        if self._day == series.execution_day and (fixing := self._fixings.get(series.instrument_id)):
+        if fixing := self._fixings.get((series.instrument_id, series.execution_day)):
             return session_rules.final_price(fixing=fixing, lot_size=series.lot_size)
-        return session_rules.daily_price(
-            staff_price=self._staff_prices.get(series.pk),
-            turnover=self._turnover.get(series.pk, session_rules.Turnover()),
-            previous_price=previous,
-            tick=series.tick,
-        )[0]
+        traded_on, turnover = self._turnover.get(series.pk, (date.min, session_rules.Turnover()))
+        set_by_staff = self._staff_prices.get(series.pk)
+        staff_price = set_by_staff.price if set_by_staff and set_by_staff.date >= traded_on else None
+        price, _source = session_rules.daily_price(
+            staff_price=staff_price, turnover=turnover, previous_price=previous, tick=series.tick
+        )
+        if staff_price is not None or not turnover.lots:
+            return price
+        # A trade beyond the limit holds the session, and may be a slip: it must not wipe out everyone's free funds.
+        reach = sum(
+            futures.limits_on(series, on).price_limit for on in self._calendar.working_days(self._day, traded_on)
+        )
+        return min(max(price, previous - reach), previous + reach)

@@ -26,7 +26,7 @@ _SQL = SqlFolder("clearing.funds")
 
 def standings(accounts: Sequence[Account], *, today: date, market: Market | None = None) -> list[Standing]:
     """In a fixed number of queries."""
-    market = market or market_now()
+    market = market or market_now(today)
     latest, ids = market.latest, [account.pk for account in accounts]
     closings = dict(Balance.objects.filter(session=latest, account__in=ids).values_list("account", "closing"))
     # Money that is promised for a later day is not there yet, but money that will leave is as good as gone.

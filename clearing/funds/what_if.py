@@ -73,7 +73,7 @@ def estimate(account: Account, *, today: date) -> Estimate:
 
 def what_if(account: Account, trades: Sequence[ProposedTrade], moves: Sequence[PriceMove], *, today: date) -> WhatIf:
     """A proposed trade pays the full fee, and does not move the price. A move comes after the trades."""
-    market = market_now()
+    market = market_now(today)
     (now,) = standings([account], today=today, market=market)
     marks = {mark.series: mark for mark in market.marks.values()}
     holdings = {line.mark.series: line.holding for line in now.lines}
@@ -81,7 +81,9 @@ def what_if(account: Account, trades: Sequence[ProposedTrade], moves: Sequence[P
         (series,) = _named(trade.series, market, or_metal=False)
         holdings[series.code] = _traded(holdings.get(series.code, Holding()), trade, series, market)
     for move in moves:
-        for series in _named(move.series, market, or_metal=move.price is None):
+        if move.price is not None and SeriesCode.parse(move.series) is None:
+            raise Refused(_("A new price is for one series. Move a whole metal by a percentage."))
+        for series in _named(move.series, market, or_metal=True):
             marks[series.code] = replace(marks[series.code], price=padded(_moved(marks[series.code], move)))
     then = replace(now, lines=[Line(mark, holdings[code]) for code, mark in marks.items() if code in holdings])
     return WhatIf(_estimate(now, market), _estimate(then, market))

@@ -38,7 +38,7 @@ class NextSession:
 
 @dataclass(frozen=True)
 class RunInfo:
-    """`totals` are those of a dry run that is done."""
+    """`error` says why it is held or failed. `totals` are those of a dry run of a day that was not cleared."""
 
     number: int
     date: date

@@ -34,8 +34,8 @@ def perform_runs(*, now: datetime) -> None:
                 elif totals := rehearse_day(day=run.date, stamp=stamp):
                     run.totals = asdict(totals)
                 run.state = Run.State.DONE
-            except Held:
-                run.state = Run.State.HELD
+            except Held as held:
+                run.state, run.error = Run.State.HELD, " ".join(hold.sentence for hold in held.holds)
             except Exception as error:  # Whatever it is, staff must see it and the queue must move on.
                 log.exception("session.failed", extra={"day": str(run.date)})
                 run.state, run.error = Run.State.FAILED, one_line(error)

@@ -52,7 +52,7 @@ class ApiView(APIView):
     authentication_classes = permission_classes = ()
     renderer_classes = (JSONRenderer,)
     content_negotiation_class = _WhateverIsAccepted
-    http_method_names = ["get", "post", "delete"]
+    http_method_names = ["get", "head", "post", "delete"]
 
     token: Token
     viewer: Viewer
@@ -67,7 +67,7 @@ class ApiView(APIView):
         self.token = request.auth = token_of(request)
         self.viewer, self.stamp = self.token.viewer, Stamp(self.token.actor, now)
         allowance.spend(str(self.token), at=now, heavy=self.is_heavy())
-        method = str(request.method).lower()
+        method = "get" if request.method == "HEAD" else str(request.method).lower()
         if method not in self.scopes:
             raise Failure(405, _("This address takes: {methods}.").format(methods=", ".join(self.allowed_methods)))
         if not set(self.scopes[method]) & set(self.token.rights):
@@ -77,9 +77,14 @@ class ApiView(APIView):
         if self.exchange_only and not self.viewer.is_exchange:
             raise Failure(403, _("This is only for the exchange's staff and systems."))
         known = self.parameters() if method == "get" else ()
-        if stray := [name for name, values in request.query_params.lists() if name not in known or len(values) > 1]:
-            said = _("Give each parameter once. This address takes: {names}.").format(names=", ".join(known) or "—")
-            raise Failure(400, _("The request is not valid."), [(name[:64], said) for name in stray])
+        for name, values in request.query_params.lists():
+            if name not in known:
+                said = _("There is no such parameter. This address takes: {names}.").format(
+                    names=", ".join(known) or "—"
+                )
+                raise Failure(400, _("The request is not valid."), [(name[:64], said)])
+            if len(values) > 1 or not values[0].strip():
+                raise Failure(400, _("The request is not valid."), [(name, _("Give it one value, or leave it out."))])
 
     def is_heavy(self) -> bool:
         return self.heavy

@@ -260,7 +260,8 @@ _WORDS = {
     "several-accounts": _("it names several accounts"),
     "may-repeat": _("it may already be booked"),
     "other-withdrawal": _("it does not fit the withdrawal that it names"),
-    "irregular": _("a reversal, a batch or a contradiction"),
+    "irregular": _("a reversal, a batch, or possibly a repeat"),
+    "repeat": _("a repeat"),
     "ru": _("Russian"),
     "en": _("English"),
 }

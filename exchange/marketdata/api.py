@@ -101,11 +101,12 @@ class _MarketData(ListView):
         content = posting.as_file(self.importer, [given])
         flags: dict[str, Any] = {name: given.get(name, False) for name in ("replace", "confirm")}
         with posting.explained():
-            if self.token.user:
+            options = Options(dry_run=self.token.user is not None, **flags)
+            stored = posting.store(self.importer, content, options=options, stamp=self.stamp)
+            if self.token.user and (stored.added or stored.replaced):
                 name = " ".join(as_text(given[part]) for part in ("asset", "series", "date") if part in given)
                 payload = {"kind": self.importer.kind, "name": name, **flags}
                 return proposed(actions.Request("import", payload, content), user=self.token.user, stamp=self.stamp)
-            stored = posting.store(self.importer, content, options=Options(**flags), stamp=self.stamp)
         return reply(stored, 201 if stored.added or stored.replaced else 200)
 
 

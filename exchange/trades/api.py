@@ -4,6 +4,7 @@ from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
+import django_filters
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
@@ -15,6 +16,7 @@ from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
 from exchange.core.amounts import padded
 from exchange.core.cleared import cleared_books
+from exchange.core.codes import fold
 from exchange.intake import dates
 from exchange.intake.importer import Options
 from exchange.tokens.rules import Scope
@@ -61,6 +63,10 @@ class TradeBody(fields.Body):
     time = fields.Text(dates.clock_time, required=False, allow_null=True, help_text="Minsk time, as in 14:30:05.")
 
 
+class OneTradeBody(TradeBody):
+    replace = fields.Flag(default=False, help_text="Correct the stored trade, if it is not yet cleared.")
+
+
 class BatchBody(fields.Body):
     trades = fields.Many(child=TradeBody(), min_length=1, max_length=MAX_BATCH)
     replace = fields.Flag(default=False, help_text="Correct stored trades that are not yet cleared.")
@@ -78,8 +84,12 @@ class CloseBody(fields.Body):
 
 class TradeFilters(filters.Filters):
     date = filters.day("date")
+    trade_id = django_filters.CharFilter("key", method="by_id")
     account = filters.account()
     series = filters.series()
+
+    def by_id(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
+        return rows.filter(key=fold(code))
 
     def by_account(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
         return selectors.of_accounts(rows, [self.request.auth.viewer.account(code).pk])
@@ -96,18 +106,14 @@ def _store(view: ApiView, trades: list[dict[str, Any]], *, replace: bool = False
 
 
 class Trades(ListView):
-    """Trades of one day or, with no `date`, those not yet cleared."""
+    """Trades of one `date` or one `trade_id`; with neither, those not yet cleared."""
 
     scopes = {"get": [Scope.READ, Scope.TRADES], "post": [Scope.TRADES]}
     item, filterset_class, key = TradeInfo, TradeFilters, ("place",)
 
     def rows(self) -> QuerySet[Trade]:
-        rows = selectors.trades(self.viewer)
-        return (
-            rows
-            if self.request.GET.get("date", "").strip()
-            else rows.filter(date__gt=cleared_books().through() or date.min)
-        )
+        rows, narrowed = selectors.trades(self.viewer), self.request.GET.keys() & {"date", "trade_id"}
+        return rows if narrowed else rows.filter(date__gt=cleared_books().through() or date.min)
 
     def items(self, rows: list[Trade]) -> Iterable[TradeInfo]:
         for row in rows:
@@ -127,13 +133,14 @@ class Trades(ListView):
                 cancelled=hasattr(row, "cancellation"),
             )
 
-    @extend_schema(request=TradeBody, responses=_STORED)
+    @extend_schema(request=OneTradeBody, responses=_STORED)
     def post(self, request: Request) -> HttpResponse:
         """Post a trade.
 
         Safe to retry: the same trade again is 200 and changes nothing. Its id with other content is 409.
         """
-        return _store(self, [self.body(TradeBody)])
+        given = self.body(OneTradeBody)
+        return _store(self, [given], replace=given["replace"])
 
 
 class TradeBatch(ApiView):

@@ -227,6 +227,11 @@ class PostedTradeImporter(TradeImporter):
     def store_whole(self, table: Table, batch: Batch) -> int | None:
         return None
 
+    def check(self, new: TradeRecord, old: TradeRecord | None) -> None:
+        if old and old.cancelled:  # A correction that was delayed on the way must not undo the cancellation.
+            raise Refused(_("trade {code} is cancelled; to restore it, give it a new id").format(code=old.trade_id))
+        super().check(new, old)
+
     def stored(self, records: Sequence[TradeRecord]) -> Iterable[TradeRecord]:
         self._accounts = AccountIds({code.key for record in records for code in (record.buyer, record.seller)})
         return super().stored(records)

@@ -38,7 +38,7 @@ def close_trading(*, day: date, trades: int, stamp: Stamp) -> bool:
             raise Refused(_("{day} has not come yet in Minsk.").format(day=day))
         stored = Trade.objects.filter(date=day, cancellation=None).count()
         if stored != trades:
-            said = _("The trades of {day} number {stored} here, not {trades}, so the day stays open.")
+            said = _("The trades of {day} number {stored} here, not {trades}. Nothing was recorded.")
             raise Conflict(said.format(day=day, stored=stored, trades=trades))
         _close, new = Close.objects.get_or_create(
             date=day, defaults={"trades": trades, "closed_at": stamp.at, "closed_by": stamp.actor}

@@ -156,9 +156,9 @@ def test_every_route_says_whom_it_is_open_to():
         assert (audience == Audience.ANYONE) == (route.name in PUBLIC), route.sample
         if view := getattr(route.view, "cls", None):
             assert issubclass(view, ApiView)
-            assert set(view.scopes) == {method for method in view.http_method_names if hasattr(view, method)}, (
-                route.sample
-            )
+            assert set(view.scopes) == {
+                method for method in ("get", "post", "put", "patch", "delete") if hasattr(view, method)
+            }, route.sample
 
 
 def test_a_route_that_states_nothing_is_found_and_opens_to_nobody(client, settings):

@@ -27,7 +27,7 @@ def test_statements_invoices_tokens_and_bank_files_from_the_command_line(demo, t
     assert demo("token", "create", "M1").stdout.startswith("troy_")
     assert "no member 'M9'" in demo("token", "create", "M9", status=1).stderr
     demo("token", "revoke", "1")
-    assert "not 0, so the day stays open" in demo("close", "2025-02-03", "--trades", "0", status=1).stderr
+    assert "not 0. Nothing was recorded" in demo("close", "2025-02-03", "--trades", "0", status=1).stderr
 
     assert "2 added" in demo("import", "bank", "fixtures/demo/bank.xml").stdout
     assert "of account M3-H" in demo("match", "2", "--account", "M3-H").stdout

@@ -71,7 +71,13 @@ class Migration(migrations.Migration):
                         to="bank.bankline",
                     ),
                 ),
-                ("payment_key", models.CharField(db_collation="C", max_length=64, null=True, unique=True)),
+                (
+                    "outcome",
+                    models.CharField(
+                        choices=[("matched", "Matched"), ("set-aside", "Set Aside"), ("repeat", "Repeat")],
+                        max_length=16,
+                    ),
+                ),
                 ("reason", models.TextField(blank=True)),
                 ("matched_at", models.DateTimeField()),
                 ("matched_by", models.TextField()),
@@ -107,14 +113,28 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT, related_name="lines", to="bank.bankstatement"
             ),
         ),
+        migrations.CreateModel(
+            name="Share",
+            fields=[
+                ("id", models.AutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("payment_key", models.CharField(db_collation="C", db_index=True, max_length=64)),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=20)),
+                (
+                    "line",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="shares", to="bank.bankline"
+                    ),
+                ),
+            ],
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="match",
             trigger=pgtrigger.compiler.Trigger(
                 name="matched_once",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."payment_key" IS NOT NULL)',
+                    condition="WHEN (OLD.\"outcome\" = 'matched')",
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="48d993c05da7c274891c5100c83dc03a5a402190",
+                    hash="b7bcf90c88220c625519432c7a86fc796a386301",
                     operation="UPDATE",
                     pgid="pgtrigger_matched_once_e18b9",
                     table="bank_match",
@@ -162,6 +182,21 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE OR TRUNCATE",
                     pgid="pgtrigger_append_only_76ead",
                     table="bank_bankline",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="share",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            RAISE integrity_constraint_violation\n            USING MESSAGE = TG_TABLE_NAME || ' is append-only: ' || TG_OP || ' is refused';\n        ",
+                    hash="d24ab60717ca0583d71cdb7a11b608a30eacb827",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_6291a",
+                    table="bank_share",
                     when="BEFORE",
                 ),
             ),

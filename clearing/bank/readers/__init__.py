@@ -18,6 +18,8 @@ def read_statements(stream: IO[bytes]) -> Read:
     content = stream.read((MAX_FILE_MB << 20) + 1)
     if len(content) > MAX_FILE_MB << 20:
         raise Refused(_("the file is larger than {most} MB. Split it").format(most=MAX_FILE_MB))
+    if not content.strip():
+        raise Refused(_("the file is empty"))
     start = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
     if not start.startswith((b"<", client_bank.SIGNATURE)):
         raise Refused(_("this is neither a 1CClientBankExchange file nor a camt.053 one"))

@@ -21,6 +21,7 @@ from exchange.intake import dates, texts
 
 FORM = "camt.053"
 MAX_ELEMENTS = 1_000_000  # A tree takes many times the memory of its text.
+USTRD_LENGTH = 140
 _SIGNS = texts.Keyword({1: ("CRDT",), -1: ("DBIT",)})
 
 
@@ -85,7 +86,7 @@ def _statement(statement: Element, place: str) -> Statement:
         for entry in _entries(element, f"{place}, Ntry {number}")
         if entry.amount
     ]
-    # PRCD is the closing balance of the day before. Some banks date OPBD so too, which does no harm.
+    # PRCD is the closing balance of the day before.
     first_day = min(opened_on + ONE_DAY, last_day, *(entry.day for entry in entries)) if kind == "PRCD" else opened_on
     return Statement(account, max(first_day, opened_on), last_day, opening, closing, entries)
 
@@ -105,16 +106,19 @@ def _entries(entry: Element, place: str) -> Iterator[Entry]:
     sign, amount = _sign(entry, place), _amount(entry, place, "Amt")
     day = value(_day, _text(entry, "BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm"), "BookgDt", place)
     details = entry.findall("NtryDtls/TxDtls") or [Element("TxDtls")]
-    parts = [(details[0], sign * amount)] if len(details) == 1 else _split(details, sign, place)
+    parts, count = _split(details, sign, place), _text(entry, "NtryDtls/Btch/NbOfTxs")
+    if len(details) == 1 and not parts and count in ("", "1"):  # A single payment need not repeat its amount.
+        parts = [(details[0], sign * amount)]
     whole = sum(share for _detail, share in parts) == sign * amount
     doubtful = not whole or _text(entry, "RvslInd").lower() in ("true", "1")
     for detail, share in parts if whole else [(details[0], sign * amount)]:
         other = "RltdPties/" + ("Dbtr" if share > 0 else "Cdtr")
-        said = [
-            each.text
-            for path in ("RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Ustrd", "RmtInf/Strd/AddtlRmtInf")
-            for each in detail.findall(path)
-        ]
+        # A text longer than an element holds is cut wherever the element ends, even inside a code.
+        pieces = (each.text or "" for each in detail.findall("RmtInf/Ustrd"))
+        unstructured = "".join(text + " " * (len(text) != USTRD_LENGTH) for text in pieces)
+        structured = (
+            each.text for path in ("CdtrRefInf/Ref", "AddtlRmtInf") for each in detail.findall(f"RmtInf/Strd/{path}")
+        )
         own_id = _text(detail, "Refs/EndToEndId").replace("NOTPROVIDED", "")
         yield Entry(
             day,
@@ -122,7 +126,8 @@ def _entries(entry: Element, place: str) -> Iterator[Entry]:
             values.words(
                 own_id or _text(detail, "Refs/AcctSvcrRef", "Refs/TxId") or _text(entry, "AcctSvcrRef", "NtryRef")
             ),
-            values.words(*said) or values.words(_text(detail, "AddtlTxInf") or _text(entry, "AddtlNtryInf") or own_id),
+            values.words(*structured, unstructured)
+            or values.words(_text(detail, "AddtlTxInf") or _text(entry, "AddtlNtryInf") or own_id),
             values.words(_text(detail, f"{other}/Nm", f"{other}/Pty/Nm")),
             needs_staff=doubtful,
         )

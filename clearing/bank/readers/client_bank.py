@@ -4,8 +4,9 @@ import codecs
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from itertools import pairwise
 
 from clearing.bank.readers import values
@@ -21,6 +22,10 @@ FORM = "1c"
 SIGNATURE = b"1cclientbankexchange"
 _ENDS = {"секциярасчсчет": "конецрасчсчет", "секциядокумент": "конецдокумента"}
 _BALANCES, _DOCUMENT = _ENDS
+# How a document's keys begin, to tell them from an = in a purpose.
+_KEY = re.compile(
+    r"(номер|дата|сумма|квитанция|плате|получатель|вид|код|статус|показатель|ока|окт|срок|очеред|назначение|условие|дополн)\w*"
+)
 
 
 @dataclass
@@ -51,7 +56,7 @@ def read(content: bytes) -> Read:
     entries: dict[str, list[Entry]] = {account: [] for account in balances}
     for document in (section for section in sections if section.kind == _DOCUMENT):
         for account, entry in _entries(document, entries.keys()):
-            entries[account].append(entry)
+            entries[account] += [entry] * bool(entry.amount)
     return Read(FORM, [_statement(account, header, own, entries[account]) for account, own in balances.items()])
 
 
@@ -80,14 +85,15 @@ def _sections(text: str) -> list[_Section]:
             raise Refused(_("line {line}: {value} is out of place").format(line=number, value=shown(line)))
         elif current is header:
             header.fields.setdefault(name, content.strip())
-        elif not equals:  # A long purpose runs on to the next line.
+        elif not equals or (last_name.startswith("назначениеплатежа") and not _KEY.fullmatch(name)):
+            name = last_name  # A long purpose runs on to the next line.
             if last_name in current.fields:
                 current.fields[last_name] += " " + line.strip()
         elif current.fields.setdefault(name, content.strip()) != content.strip():
             raise Refused(
                 _("line {line}: {value} is given twice in its section").format(line=number, value=shown(name))
             )
-        last_name = name if equals else last_name
+        last_name = name
     if current is not header:
         raise Refused(_("{place} never ends, so the file is cut short").format(place=current.place))
     return sections
@@ -95,12 +101,17 @@ def _sections(text: str) -> list[_Section]:
 
 def _entries(document: _Section, ours: Collection[str]) -> Iterator[tuple[str, Entry]]:
     """One, or two if it moves money between the file's own accounts."""
-    amount = document.read(values.amount, "Сумма")
+    amount = document.read(partial(values.amount, least=0), "Сумма")
     lines = (document.get(f"НазначениеПлатежа{n}") for n in range(1, 7))
     purpose = values.words(document.get("НазначениеПлатежа")) or values.words(*lines)
     sides = (("Получатель", "ДатаПоступило", 1, "Плательщик"), ("Плательщик", "ДатаСписано", -1, "Получатель"))
     accounts = {side: _own_account(document, side[0], ours) for side in sides}
     own = [side for side in sides if accounts[side]]
+    if not own and len(ours) == 1:  # A bank's own charge may leave our account blank, and give only its date.
+        own = [
+            side for side in sides if document.get(side[1]) and not document.get(f"{side[0]}Счет", f"{side[0]}РасчСчет")
+        ][:1]
+        accounts = dict.fromkeys(own, next(iter(ours)))
     if not own:
         raise Refused(_("{place} is neither from nor to the statement's account").format(place=document.place))
     # A bank that lists a transfer once for each account fills in only that account's date.
@@ -138,5 +149,7 @@ def _statement(account: str, header: _Section, sections: list[_Section], entries
                 raise Refused(said.format(name=name, declared=declared, account=account, listed=listed))
     first, last = sections[0], sections[-1]
     last_day = day(last, "ДатаКонца") if last.get("ДатаКонца") or header.get("ДатаКонца") else day(last, "ДатаНачала")
+    if day(first, "ДатаНачала") == last_day:  # An order may be dated before the one day on which it can have been paid.
+        entries = [replace(entry, day=max(entry.day, last_day)) for entry in entries]
     opening, closing = first.read(values.balance, "НачальныйОстаток"), last.read(values.balance, "КонечныйОстаток")
     return Statement(account, day(first, "ДатаНачала"), last_day, opening, closing, entries)

@@ -3,6 +3,11 @@ WITH closing_day AS (
     SELECT DISTINCT last_day AS day FROM bank_bankstatement
     WHERE last_day BETWEEN %(first_day)s AND %(last_day)s
     ORDER BY day DESC LIMIT %(most)s
+), payment AS (
+    SELECT key, date, amount, key IN (
+        SELECT paid.key FROM funds_withdrawal JOIN cash_cashmovement AS paid ON paid.id = payment_id) AS is_withdrawal
+    FROM cash_cashmovement AS movement
+    WHERE NOT EXISTS (SELECT FROM cash_cashmovement WHERE replaces_id = movement.id)
 ), change AS MATERIALIZED (
     SELECT date, sum(ledger) AS ledger, sum(unmatched) AS unmatched, sum(set_aside) AS set_aside, sum(transit) AS transit
     FROM (
@@ -12,19 +17,19 @@ WITH closing_day AS (
         UNION ALL
         SELECT line.date, 0,
                CASE WHEN match.line_id IS NULL THEN line.amount ELSE 0 END,
-               CASE WHEN match.line_id IS NOT NULL AND match.payment_key IS NULL THEN line.amount ELSE 0 END,
+               CASE WHEN match.outcome = 'set-aside' THEN line.amount ELSE 0 END,
                0
         FROM bank_bankline AS line LEFT JOIN bank_match AS match ON match.line_id = line.id
         UNION ALL
         -- In transit from the day of the books to the day of the bank, which a withdrawal may not have yet.
         SELECT leg.date, 0, 0, 0, leg.amount
-        FROM cash_cashmovement AS payment
-        LEFT JOIN bank_match AS match ON match.payment_key = payment.key
-        LEFT JOIN bank_bankline AS line ON line.id = match.line_id,
-        LATERAL (VALUES (payment.date, -payment.amount), (line.date, payment.amount)) AS leg (date, amount)
-        WHERE leg.date IS NOT NULL AND NOT EXISTS (SELECT FROM cash_cashmovement WHERE replaces_id = payment.id)
-          AND (line.id IS NOT NULL OR payment.key IN (
-              SELECT paid.key FROM funds_withdrawal JOIN cash_cashmovement AS paid ON paid.id = payment_id))
+        FROM bank_share AS share
+        JOIN bank_bankline AS line ON line.id = share.line_id
+        JOIN payment ON payment.key = share.payment_key,
+        LATERAL (VALUES (payment.date, CASE WHEN is_withdrawal THEN 0 ELSE -share.amount END), (line.date, share.amount))
+            AS leg (date, amount)
+        UNION ALL
+        SELECT date, 0, 0, 0, -amount FROM payment WHERE is_withdrawal
     ) AS part
     GROUP BY date
 )

@@ -26,7 +26,12 @@ def read(content):
         ONE_C.replace("НазначениеПлатежа=Взнос, л/с", "НазначениеПлатежа1=Взнос,\nНазначениеПлатежа2=л/с"),
         ONE_C.replace("ПолучательСчет", "ПолучательРасчСчет").replace("Дата=10.03.2025", "Дата=07.03.2025"),
         ONE_C.replace("КонецРасчСчет", "ВсегоПоступило=1342.84\nВсегоСписано=0.5\nКонецРасчСчет"),
+        ONE_C.replace(f"ПлательщикСчет={ACCOUNT}", "ПлательщикСчет="),
+        ONE_C.replace(
+            "КонецФайла", f"СекцияДокумент=Ордер\nДата=10.03.2025\nСумма=0.00\nПолучательСчет={ACCOUNT}\nКонецДокумента"
+        ),
         CAMT,
+        CAMT.replace("Взнос, л/с M1-H", "Взнос, л/с M1".rjust(140) + "</Ustrd><Ustrd>-H"),
         CAMT.replace("UTF-8", "windows-1251").encode("cp1251"),
         CAMT.replace("UTF-8", "UTF-16").encode("utf-16"),
         CAMT.replace("001.08", "001.02").replace("<Cd>BOOK</Cd>", "BOOK").replace("<Pty>", "").replace("</Pty>", ""),
@@ -49,6 +54,12 @@ def test_every_way_of_saving_a_statement_reads_the_same(content):
     ]
 
 
+def test_a_purpose_runs_on_even_through_an_equals_sign_and_a_one_day_statement_dates_its_orders():
+    content = bank_statement(PAYMENTS[0]).replace("Взнос, ", "Взнос\nНДС=0, ").replace("ДатаПоступило=10.03.2025\n", "")
+    (entry,) = read(content.replace("\nДата=10.03", "\nДата=07.03")).statements[0].entries
+    assert (entry.purpose, str(entry.day)) == ("Взнос НДС=0, л/с M1-H", MON)
+
+
 def test_a_batch_is_split_if_its_parts_add_up_and_else_left_to_staff():
     def batch(*amounts):
         parts = "".join(
@@ -60,7 +71,7 @@ def test_a_batch_is_split_if_its_parts_add_up_and_else_left_to_staff():
         ]
 
     assert batch("1000", "342.84") == [("1000.00", False), ("342.84", False)]
-    assert batch("1000", "") == batch("1000", "1") == [("1342.84", True)]
+    assert batch("1000") == batch("1000", "") == batch("1000", "1") == [("1342.84", True)]
 
 
 @pytest.mark.parametrize(
@@ -74,7 +85,7 @@ def test_a_batch_is_split_if_its_parts_add_up_and_else_left_to_staff():
             "closes with 1332.34, but its opening balance and payments come to 1332.84",
         ),
         (ONE_C.replace("Сумма=1342.84", "Сумма=1342.845"), "line 14: Сумма '1342.845' has more than 2 decimal places"),
-        (ONE_C.replace("Сумма=0.50", "Сумма=-0.50"), "must be above zero"),
+        (ONE_C.replace("Сумма=0.50", "Сумма=-0.50"), "below the least"),
         (ONE_C.replace("Сумма=0.50", "Сумма=0.50\nСумма=5"), "given twice"),
         (ONE_C.replace("КонечныйОстаток", "Остаток"), "КонечныйОстаток is missing"),
         (ONE_C.replace(f"ПолучательСчет={ACCOUNT}", "ПолучательСчет=1"), "neither from nor to"),

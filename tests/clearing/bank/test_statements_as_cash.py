@@ -73,7 +73,7 @@ def test_however_a_day_is_cut_and_resent_each_payment_is_taken_once(payments, da
         for first, last in (sent[-1], data.draw(st.sampled_from(sent))):
             statement = rules.Statement("", date.min, date.min, balances[first], balances[last], entries[first:last])
             ((_day, part),) = rules.days_of(statement, data.draw(st.sampled_from(["1c", "camt.053"])))
-            stored = rules.merged(stored, part) if stored else part
+            stored = rules.merged(stored, part, frozenset) if stored else part
         assert Counter(entry for _form, entry in stored.entries) == Counter(entries[:end])
 
 
@@ -86,7 +86,57 @@ def test_a_statement_that_contradicts_a_stored_one_needs_confirming_and_then_onl
     assert (credited(market), market.one("unmatched")["doubt"]) == (100, "irregular")
 
 
+def test_a_line_that_the_bank_corrected_is_marked_a_repeat_and_counts_nowhere(market):
+    market.bank(("17", MON, "100", "Пополнение"))
+    market.bank(TO_A, confirm=True)
+    old, new = map(int, market.column("unmatched", "line"))
+    match_line(number=new, account="A", stamp=STAMP)
+    match_line(number=old, repeat=True, reason="Corrected", stamp=STAMP)
+    assert reconciled(market, MON) == ["100.00", "100.00", "0.00", "0.00", "0.00", "0.00"]
+
+
+SWEEP = ("18", MON, "-100", "На депозит")
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "options"),
+    [
+        ([TO_A, SWEEP], [("17", MON, "100", "Взнос, л/с A"), SWEEP], {}),  # The day again, reworded.
+        ([TO_A, SWEEP], [TO_A], {}),  # The morning's statement, late.
+        ([TO_A], [TO_A, SWEEP], {"opening": "100"}),  # The afternoon's, with the same payment again.
+        ([TO_A, SWEEP], [("x", MON, "100", "л/с C")], {"write": camt}),
+        ([TO_A], [("17", TUE, "100", "л/с A")], {}),  # Sent again under the next day's date.
+    ],
+)
+def test_where_the_balances_cannot_tell_a_repeat_from_a_new_payment_staff_decide(market, first, then, options):
+    market.bank(*first)
+    market.bank(*then, **options)
+    assert (credited(market), market.column("unmatched", "doubt", amount="100.00")) == (100, ["irregular"])
+
+
+def test_withdrawals_paid_together_or_in_parts_are_not_debited_again(market):
+    market.bank(("1", MON, "200", "л/с A"))
+    stamp, codes = Stamp("test", minsk(f"{TUE} 12:00")), []
+    for amount in (60, 40, 30):
+        made, _new = request_withdrawal(
+            account=account_by_code("A"), amount=Decimal(amount), reference=str(amount), stamp=stamp
+        )
+        codes.append(str(approve_withdrawal(number=made.pk, stamp=stamp)))
+    market.bank(
+        *((str(n), TUE, amount, "Возврат, л/с A") for n, amount in enumerate(("-100", "-10", "-20"))), opening="200"
+    )
+    lump, part, rest = map(int, market.column("unmatched", "line"))
+    match_line(number=lump, payments=codes[:2], stamp=STAMP)
+    match_line(number=part, payments=codes[2:], stamp=STAMP)
+    assert reconciled(market, TUE) == ["70.00", "70.00", "-20.00", "0.00", "20.00", "0.00"]
+    match_line(number=rest, payments=codes[2:], stamp=STAMP)
+    assert (credited(market), reconciled(market, TUE)[2:]) == (70, ["0.00"] * 4)
+
+
 def test_a_gap_is_mentioned_and_another_bank_account_needs_confirming(market):
+    both = "".join(bank_statement(TO_A).replace(ACCOUNT, number) for number in (ACCOUNT, "BY22OTHER"))
+    with pytest.raises(Refused, match="BY22OTHER is new"):
+        market.bank_file(both)
     market.bank(TO_A)
     said = " ".join(market.bank(("19", WED, "1", "л/с A"), opening="150").warnings)
     assert ("Is one missing?" in said, "differs from the ledger by 50.00" in said) == (True, True)
@@ -119,8 +169,10 @@ def test_a_payment_that_staff_typed_in_is_not_credited_again(market):
     queued = market.one("unmatched")
     assert (queued["doubt"], credited(market), credited(market, "B")) == ("may-repeat", 100, 200)
     with pytest.raises(Refused, match=r"is for 5\.00, and this line for 200\.00"):
-        match_line(number=int(queued["line"]), payment="never-came", stamp=STAMP)
-    match_line(number=int(queued["line"]), payment="urgent", stamp=STAMP)
+        match_line(number=int(queued["line"]), payments=["never-came"], stamp=STAMP)
+    with pytest.raises(Refused, match="URGENT of this account and amount is already booked"):
+        match_line(number=int(queued["line"]), account="B", stamp=STAMP)
+    match_line(number=int(queued["line"]), payments=["urgent"], stamp=STAMP)
     assert reconciled(market, TUE) == ["300.00", "305.00", "0.00", "0.00", "0.00", "-5.00"]
     market.bank(("19", WED, "7", "л/с D"), opening="300")
     assert "has already brought such a payment" in market.rows("cash", f"AGAIN,{THU},D,7").warnings[0]

@@ -45,6 +45,7 @@ def withdraw(caller, amount, status=201, reference="W1"):
         ("trades", f"T2,{TUE},{GOLD},2000,2,A,C", "2799.28"),  # Two more lots and their fee.
         ("trades", f"T2,{TUE},{GOLD},2000,10,C,A", "3998.80"),  # Closing frees nothing until it is cleared.
         ("trades", f"T2,{TUE},{GOLD},1990,1,C,D", "3699.40"),  # Others' trades show a loss of 10 × 10 × 3.
+        ("trades", f"T2,{TUE},{GOLD},20,1,C,D", "999.40"),  # A slip counts only as far as the price limit.
         ("trades", f"T2,{TUE},{GOLD},2050,1,C,D", "3999.40"),  # A gain does not count yet.
         ("trades", f"T2,{WED},{SILV},300,1,C,A", "2799.31"),  # 2 × 20 × 30, and 300 × 30 × 0.001%.
         ("trades", f"T2,{TUE},{GOLD},2000,7,A,C", "0.00"),
@@ -57,6 +58,14 @@ def withdraw(caller, amount, status=201, reference="W1"):
 def test_free_funds_allow_for_what_is_not_yet_cleared(member, market, kind, row, free):
     market.rows(kind, row)
     assert outlook(member)["free"] == free
+
+
+def test_with_several_days_waiting_the_newest_price_counts(member, market):
+    market.rows("trades", f"T2,{WED},{GOLD},1910,1,C,D")
+    market.rows("prices", f"{TUE},{GOLD},2000")
+    assert outlook(member)["free"] == "1299.40"  # A loss of 10 × 90 × 3.
+    market.rows("fixings", f"{EXECUTION},GOLD,1900")
+    assert outlook(member)["free"] == "999.40"
 
 
 def test_a_cancelled_trade_does_not_count_and_a_transfer_does(member, market):
@@ -140,6 +149,7 @@ def test_the_what_if_prices_trades_and_moves_and_stores_nothing(member, market):
     [
         ({"trades": [{"series": "GOLD-09-2025", "side": "buy", "quantity": 1}]}, "not a series"),
         ({"trades": [{"series": GOLD, "side": "buy", "quantity": 1, "price": "2000.005"}]}, "not a multiple"),
+        ({"moves": [{"series": "GOLD", "price": "1"}]}, "by a percentage"),
         ({"moves": [{"series": GOLD}]}, "either a price or a percentage"),
         ({"moves": [{"series": GOLD, "percent": "-100"}]}, "above zero"),
         ({"moves": [{"series": GOLD, "percent": "999999999"}] * 100}, "above zero"),

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import httpx
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -9,6 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from clearing.billing.services import issue_due_invoices
 from clearing.funds.services import request_withdrawal
 from clearing.statements.issuing import due_statements, issue_statement
+from config.wsgi import application
 from exchange.api.views import ListView
 from exchange.core import allowance
 from exchange.members.selectors import account_by_code
@@ -25,6 +27,7 @@ TRADE = {"trade_id": "T1", "date": MON, "series": GOLD, "price": "2000", "quanti
         ("GET", "nowhere", None, 404, "not-found", []),
         ("PUT", "trades", None, 405, "wrong-method", []),
         ("GET", "trades?dtae=2025-03-10", None, 400, "invalid", ["dtae"]),
+        ("GET", "trades?date=", None, 400, "invalid", ["date"]),
         ("GET", "trades?date=10.03.2025", None, 400, "invalid", ["date"]),
         ("GET", "trades?limit=1001&cursor=x", None, 400, "invalid", ["cursor", "limit"]),
         ("GET", "trades?account=A%00", None, 400, "invalid", []),
@@ -63,6 +66,16 @@ def test_a_form_is_refused_and_errors_follow_the_language(market):
     assert caller.post("/api/v1/trades", TRADE).status_code == 415
     reply = caller.get("/api/v1/accounts", headers={"Accept-Language": "ru", "Accept": "text/html"})
     assert reply.json()["error"]["message"] == "Нужен токен с правом read."
+    reply = caller.get("/api/v1/trades?limit=0", headers={"Accept-Language": "ru"})
+    assert reply.json()["error"]["details"][0]["message"].startswith("Убедитесь")
+
+
+@pytest.mark.parametrize("charset", ["charset=base64", "charset*=x''%41"])
+def test_a_false_charset_does_no_harm(market, monkeypatch, charset):
+    monkeypatch.setattr(connection, "close_if_unusable_or_obsolete", lambda: None)
+    headers = {"Authorization": f"Bearer {Caller().secret}", "Content-Type": f"application/json; {charset}"}
+    with httpx.Client(transport=httpx.WSGITransport(application), headers=headers) as api:
+        assert api.get("http://localhost/api/v1/series?limit=1").status_code == 200
 
 
 def test_past_the_rate_limit_a_caller_is_told_how_long_to_wait_and_others_go_on(market, settings, monkeypatch, broker):

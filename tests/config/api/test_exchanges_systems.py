@@ -50,7 +50,9 @@ def test_a_batch_is_all_or_nothing_names_each_bad_trade_and_can_be_resent_in_par
         True,
         False,
     ]
+    system.send("trades", trade("T1", quantity=9, replace=True), 422)
     assert market.column("trades", "seller", cancelled="") == ["C", "D"]
+    assert [row["cancelled"] for row in system.read("trades?trade_id=t0")["results"]] == [True, False]
 
 
 def test_the_schedule_can_wait_until_the_trading_system_closes_the_day_with_the_right_count(
@@ -84,6 +86,7 @@ def test_a_system_stores_market_data_at_once_and_a_person_needs_a_supervisor(mar
     assert (first, market.column("rates", "rate")) == (again, ["3.1250"])
     approvals.approve(proposal_id=first["number"], user=staff["supervisor"], at=STAMP.at)
     assert person.read(f"requests/{first['number']}")["state"] == "approved"
+    assert person.send("rates", {"date": TUE, "rate": None}, 200)["skipped"] == 1
     assert [row["rate"] for row in person.read("rates")["results"]] == ["3.1250", None]
     assert market.one("fixings")["published_at"] == f"{EXECUTION}T13:35:00+03:00"
 
@@ -98,7 +101,7 @@ def test_staff_see_the_holds_rehearse_and_run_a_session(market, staff):
         return person.read(f"runs/{number}")
 
     assert [hold["check"] for hold in person.read("sessions/next")["holds"]] == ["missing-rate"]
-    assert run()["state"] == "held"
+    assert [run()[name] for name in ("state", "error")] == ["held", f"No USD/BYN rate is recorded for {MON}."]
     market.flat_rates()
     assert "date order" in person.send("runs", {"date": TUE}, 422)["error"]["message"]
     assert run(dry_run=True)["totals"]["fees"] == "1.20"  # 2 × 2000 × 10 × 3 × 0.001%

@@ -14,9 +14,18 @@ class Command(TroyCommand):
         parser.add_argument("line", metavar="LINE", type=int, help=_("its number in `troy report unmatched`"))
         what = parser.add_mutually_exclusive_group()
         what.add_argument("--account", help=_("book it as a new payment of this account"))
-        what.add_argument("--payment", metavar="REFERENCE", help=_("it is already booked under this reference"))
+        what.add_argument(
+            "--payment",
+            dest="payments",
+            action="append",
+            default=[],
+            metavar="REFERENCE",
+            help=_("it is already booked under this reference; may be repeated"),
+        )
+        what.add_argument("--repeat", action="store_true", help=_("it repeats another line; needs --reason"))
         add_reason_argument(parser, required=False)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        given = {name: options[name] or "" for name in ("account", "payment", "reason")}
+        given: dict[str, Any] = {name: options[name] or "" for name in ("account", "reason")}
+        given |= {name: options[name] for name in ("payments", "repeat")}
         self.stdout.write(match_sentence(match_line(number=options["line"], stamp=self.stamp(), **given)))
