@@ -1,6 +1,7 @@
 """The `troy` command: Django's management commands behind a front page of our own."""
 
 import difflib
+import gc
 import gettext
 import io
 import os
@@ -99,7 +100,11 @@ def _dispatch(name: str, arguments: list[str]) -> int:
     from django.utils.translation import gettext as _
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    # What is loaded now lives as long as the process. Not collecting it, now or at exit, saves a quarter of a second.
+    gc.disable()
     django.setup()
+    gc.freeze()
+    gc.enable()
     commands = get_commands()
     if name not in commands:
         guesses = (

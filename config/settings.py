@@ -54,7 +54,6 @@ INSTALLED_APPS = [
     "django_otp",
     "django_otp.plugins.otp_totp",
     "djmoney",
-    "drf_spectacular",
     "drf_spectacular_sidecar",
     "pghistory",
     "pgtrigger",

@@ -13,7 +13,7 @@ from config.installation import install
 from config.postgres.server import EmbeddedServer
 from exchange.users import services as users
 from tests.servers import Feeds, Mailbox, Serving
-from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, browser_of, database_url
+from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, browser_of, database_url, sql
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -31,6 +31,9 @@ def pytest_unconfigure(config):
 def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         install(today=date(2026, 1, 1))
+        if connection.settings_dict.get("EMBEDDED"):  # It is thrown away. Tests of durability start their own.
+            sql("ALTER SYSTEM SET fsync = off")
+            sql("SELECT pg_reload_conf()")
 
 
 @pytest.fixture
@@ -67,7 +70,7 @@ def new_database(django_db_setup, django_db_blocker):
         return Cli(django_settings.TROY_HOME, database_url(names[-1]), database=names[-1])
 
     yield create
-    for name in names:
+    for name in [] if connection.settings_dict.get("EMBEDDED") else names:
         run(f"DROP DATABASE {name} WITH (FORCE)")
 
 

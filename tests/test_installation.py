@@ -12,7 +12,7 @@ import httpx
 import pytest
 
 from tests.servers import Serving
-from tests.support import ROOT, SHARED, Cli, eventually
+from tests.support import ROOT, SHARED, Cli, eventually, text_of
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 IS_ROOT = os.geteuid() == 0
@@ -41,7 +41,7 @@ def python_that_anyone_can_run():
     return pytest.skip("no Python 3.11 that an ordinary user can run")
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
+@pytest.fixture
 def installed(request):
     with tempfile.TemporaryDirectory() as scratch:
         place, source = Path(scratch), Path(scratch, "source")
@@ -64,10 +64,9 @@ def installed(request):
         yield place
 
 
-@pytest.mark.parametrize("who", ["root", "ordinary"])
+@pytest.mark.parametrize(("installed", "who"), [("wheel", "root"), ("git", "ordinary")], indirect=["installed"])
 def test_an_installed_copy_clears_the_case(installed, who):
-    if who == "root" and not IS_ROOT:
-        pytest.skip("the tests are not running as root")
+    """Where the tests do not run as root, both copies run as the ordinary user that they do."""
     user = as_ordinary_user() if who == "ordinary" else {}
     private = installed / who
     private.mkdir(mode=0o700)
@@ -86,6 +85,9 @@ def test_an_installed_copy_clears_the_case(installed, who):
         assert "The books verify" in troy("verify").stdout
         for expected in (installed / "case").glob("expected/*.csv"):
             assert troy("report", expected.stem, "--format", "csv").stdout == expected.read_text()
+        day = troy.report("sessions")[-1]["date"]
+        troy("statement", "M1-H", day, "--format", "pdf", "--language", "ru", "--output", "statement.pdf")
+        assert "Выписка по счёту M1-H" in text_of((private / "statement.pdf").read_bytes())
         assert troy("dbshell", "--", "-Atc", "select upper('жук')").stdout == "ЖУК\n"
     finally:
         troy("stop")

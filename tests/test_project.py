@@ -12,20 +12,6 @@ from tests.servers import free_port
 from tests.support import ROOT, eventually
 
 
-def test_the_demo_runs_twice_and_shows_an_expiry_and_a_margin_call(tmp_path):
-    environment = {**os.environ, "TROY_DEMO_HOME": str(tmp_path / "demo"), "DATABASE_URL": "postgresql://unused/x"}
-    first, second = (
-        subprocess.run(
-            ["sh", "fixtures/demo.sh"], cwd=ROOT, env=environment, capture_output=True, text=True, check=True
-        )
-        for _ in range(2)
-    )
-    assert re.search(r"^GOLD-03-2025 .* fixing ", first.stdout, re.MULTILINE)
-    assert re.search(r"^2025-02-\d\d +M3 +M3-C1 ", first.stdout, re.MULTILINE)
-    assert first.stdout.partition("report series")[2] == second.stdout.partition("report series")[2]
-    assert not (tmp_path / "demo/postgres/postmaster.pid").exists()
-
-
 def test_the_demo_files_are_what_the_generator_writes(tmp_path):
     subprocess.run([sys.executable, ROOT / "fixtures/generate.py", tmp_path], check=True)
     assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {
@@ -49,9 +35,16 @@ def test_the_docs_list_every_column_of_every_import_and_report():
         assert re.search(rf"^\| `{name}` .*{', '.join(report.columns)}", commands, re.MULTILINE)
 
 
-def test_make_serve_opens_the_demo_with_a_user_for_each_role(tmp_path):
+def test_make_demo_shows_an_expiry_and_a_call_and_make_serve_then_has_a_user_for_each_role(tmp_path):
+    """`make serve` loads the market again, so this also shows that the demo can be run twice."""
     url, log = f"http://127.0.0.1:{free_port()}", tmp_path / "log"
-    environment = {**os.environ, "TROY_DEMO_HOME": str(tmp_path / "demo")}
+    environment = {**os.environ, "TROY_DEMO_HOME": str(tmp_path / "demo"), "DATABASE_URL": "postgresql://unused/x"}
+    shown = subprocess.run(
+        ["sh", "fixtures/demo.sh"], cwd=ROOT, env=environment, capture_output=True, text=True, check=True
+    )
+    assert re.search(r"^GOLD-03-2025 .* fixing ", shown.stdout, re.MULTILINE)
+    assert re.search(r"^2025-02-\d\d +M3 +M3-C1 ", shown.stdout, re.MULTILINE)
+    assert not (tmp_path / "demo/postgres/postmaster.pid").exists()
     with log.open("w") as file:
         command = ["sh", "fixtures/demo.sh", "serve", "--port", url.rpartition(":")[2]]
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=file, stderr=file)

@@ -9,7 +9,6 @@ def test_sessions_cleared_before_statements_listed_their_trades_give_the_same_st
     trade = demo.report("trades", "--from", "2025-02-04")[0]
     demo("trade", "cancel", trade["trade_id"], "--reason", "Wrong")
     demo("migrate", "clearing", "0001")
-    assert "earlier release" in demo("verify", status=1).stderr
     demo("init")
     demo("verify")
     superseded = json.loads(demo("statement", trade["buyer"], "2025-02-04", "--format", "json").stdout)

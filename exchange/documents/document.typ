@@ -63,5 +63,6 @@
 
 #block(above: 12pt, breakable: false, {
   set text(8pt, fill: soft)
+  if data.notes.len() > 0 { text(weight: "bold", data.notes_title) }
   for note in data.notes { block(above: 5pt, below: 0pt, note) }
 })

@@ -27,6 +27,7 @@ def write_pdf(stream: IO[bytes], document: Document) -> None:
     data = {
         **{name: getattr(document, name) for name in ("title", "subtitle", "warnings", "notes", "footer")},
         "language": get_language(),
+        "notes_title": _("Notes"),
         "page": _("Page"),
         "of": _("of"),
         "figures": [(caption, as_readable(cell, gap=None)) for caption, cell in document.figures],
