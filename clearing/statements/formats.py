@@ -32,9 +32,11 @@ CSV_COLUMNS = ("record", *dict.fromkeys(name for section in _SECTIONS for name i
 
 
 def write_json(stream: IO[bytes], statement: Content) -> None:
-    document = _day_as_json(statement) if isinstance(statement, Statement) else _set_as_json(statement)
-    # Not indented: that takes Python's slow encoder, and most of a request's time.
-    stream.write(json.dumps(document, ensure_ascii=False, default=as_json).encode() + b"\n")
+    # A set is not indented: that takes Python's slow encoder, and a member's may have millions of values.
+    document, indent = (
+        (_day_as_json(statement), 2) if isinstance(statement, Statement) else (_set_as_json(statement), None)
+    )
+    stream.write(json.dumps(document, ensure_ascii=False, indent=indent, default=as_json).encode() + b"\n")
 
 
 def _day_as_json(statement: Statement) -> dict[str, Any]:
