@@ -3,10 +3,7 @@
 import io
 from datetime import date
 
-from clearing.bank.importing import import_statement
-from clearing.bank.models import BankLine
-from clearing.bank.selectors import lines as bank_lines
-from clearing.bank.services import accounts_of, match_line, match_sentence
+from clearing.bank.actions import ImportBankStatement, MatchLine
 from clearing.sessions.corrections import reverse_session, transfer_position, transfer_sentence
 from clearing.sessions.services import waive_hold
 from config.catalogue import IMPORTERS
@@ -20,7 +17,7 @@ from exchange.core.tables import as_readable
 from exchange.core.words import _
 from exchange.futures.selectors import series_by_code
 from exchange.intake.importer import Options
-from exchange.intake.services import CHANGES_SHOWN, import_file, shown_cells
+from exchange.intake.services import import_file, shown_cells
 from exchange.members.selectors import account_by_code
 from exchange.members.viewers import EXCHANGE
 from exchange.tokens.services import revoke_token
@@ -56,40 +53,6 @@ class Import(Action):
         return Effect(
             [counts, *outcome.notes], [*outcome.warnings, *confirmed], list(layout.names), rows, outcome.first_day
         )
-
-
-class ImportBankStatement(Import):
-    def carry_out(self, stamp: Stamp) -> Effect:
-        options = Options(confirm=self.payload["confirm"])
-        outcome = import_statement(
-            stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
-        )
-        lines = bank_lines().filter(pk__in=[line.pk for line in outcome.lines[:CHANGES_SHOWN]]).order_by("id")
-        accounts = accounts_of(lines)
-        rows = [
-            (line.date, line.amount, line.party, line.purpose, accounts.get(line.payments) or word(line.doubt))
-            for line in lines
-        ]
-        counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
-        confirmed = [_("The author has confirmed a new bank account, or a contradiction.")] * options.confirm
-        return Effect(
-            [counts, *outcome.notes],
-            [*outcome.warnings, *confirmed],
-            ["date", "amount", "party", "payment_purpose", "account"],
-            [[(as_readable(cell), None) for cell in row] for row in rows],
-            outcome.first_day,
-        )
-
-
-class MatchLine(Action):
-    @property
-    def title(self) -> str:
-        return _("Match {line}").format(line=BankLine(pk=self.payload["number"]))
-
-    def carry_out(self, stamp: Stamp) -> Effect:
-        line = match_line(stamp=stamp, **self.payload)
-        said = [match_sentence(line), f"{line.party}: {line.purpose}"]
-        return Effect(said, bears_on=line.date if self.payload["account"] else None)
 
 
 class CancelTrade(Action):

@@ -21,7 +21,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Funds:
+class FundsTotals:
     opening: Money
     cash: Money
     variation_margin: Money
@@ -29,6 +29,10 @@ class Funds:
     closing: Money
     deposit_margin: Money
     margin_call: Money
+
+
+@dataclass(frozen=True)
+class Funds(FundsTotals):
     call_due: date | None
 
 
@@ -108,17 +112,6 @@ class Statement:
     transfers: list[TransferLine]
     terms: Terms
     notes: list[str]
-
-
-@dataclass(frozen=True)
-class FundsTotals:
-    opening: Money
-    cash: Money
-    variation_margin: Money
-    fees: Money
-    closing: Money
-    deposit_margin: Money
-    margin_call: Money
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ JSON.parse(document.getElementById("charts")?.textContent ?? "[]").forEach((char
       interaction: { mode: "index", intersect: false },
       plugins: { legend: { position: "bottom", labels: { boxWidth: 10, boxHeight: 10 } } },
       scales: {
-        x: { stacked, grid: { display: false }, ticks: { maxTicksLimit: 5, maxRotation: 0 } },
+        x: { stacked, grid: { display: false }, ticks: { maxTicksLimit: innerWidth < 600 ? 3 : 5, maxRotation: 0 } },
         y: { stacked, border: { display: false }, ticks: { maxTicksLimit: 6 } },
       },
     },
