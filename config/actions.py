@@ -1,12 +1,15 @@
-"""Everything that the console can change. All but trades and revoked tokens wait for a second person."""
+"""Everything that the console can change. Most of it waits for a second person."""
 
 import io
 from datetime import date
 
 from clearing.bank.actions import ImportBankStatement, MatchLine
+from clearing.collateral.actions import SettleHold
 from clearing.sessions.corrections import reverse_session, transfer_position, transfer_sentence
 from clearing.sessions.services import waive_hold
 from config.catalogue import IMPORTERS
+from contracts.registry.actions import TerminateContract
+from contracts.signatures import actions as certificates
 from exchange.approvals.actions import Action, Effect
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import confirm_year
@@ -15,6 +18,7 @@ from exchange.core.labels import label, word
 from exchange.core.stamp import Stamp
 from exchange.core.tables import as_readable
 from exchange.core.words import _
+from exchange.deals.actions import AnnulDeal
 from exchange.futures.selectors import series_by_code
 from exchange.intake.importer import Options
 from exchange.intake.services import import_file, shown_cells
@@ -31,7 +35,7 @@ class Import(Action):
 
     @property
     def needs_approval(self) -> bool:
-        return bool(self.payload["kind"] != "trades")
+        return self.payload["kind"] not in ("trades", "deals")
 
     @property
     def title(self) -> str:
@@ -39,7 +43,9 @@ class Import(Action):
 
     def carry_out(self, stamp: Stamp) -> Effect:
         importer = IMPORTERS[self.payload["kind"]]
-        options = Options(replace=self.payload["replace"], confirm=self.payload["confirm"])
+        options = Options(
+            replace=self.payload["replace"], confirm=self.payload["confirm"], history=self.payload.get("history", False)
+        )
         outcome = import_file(
             importer=importer, stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
         )
@@ -197,5 +203,12 @@ ACTIONS: dict[str, type[Action]] = {
     "transfer": TransferPosition,
     "confirm-year": ConfirmYear,
     "user": SaveUser,
+    "annul-deal": AnnulDeal,
+    "terminate-contract": TerminateContract,
+    "settle-hold": SettleHold,
+    "trust-authority": certificates.TrustAuthority,
+    "register-signer": certificates.RegisterSigner,
+    "add-revocation-list": certificates.AddRevocationList,
+    "retire-certificate": certificates.RetireCertificate,
     "revoke-token": RevokeToken,
 }

@@ -6,13 +6,19 @@ from clearing.bank import reports as bank
 from clearing.billing import reports as billing
 from clearing.calls import reports as calls
 from clearing.cash.importers import CashImporter
+from clearing.collateral import reports as collateral
+from clearing.collateral.importers import DepositImporter
 from clearing.funds import reports as funds
 from clearing.ledger import reports as ledger
 from clearing.sessions import reports as sessions
 from clearing.sessions.importers import ParametersImporter
+from contracts.registry import reports as registry
+from contracts.signatures import reports as signatures
 from exchange.audit import reports as audit
 from exchange.calendars import reports as calendars
 from exchange.calendars.importers import CalendarImporter
+from exchange.deals import reports as deals
+from exchange.deals.importers import DealImporter
 from exchange.feeds import reports as feeds
 from exchange.futures import reports as futures
 from exchange.futures.importers.instruments import InstrumentImporter
@@ -24,6 +30,8 @@ from exchange.marketdata import reports as marketdata
 from exchange.marketdata.importers.fixings import FixingImporter
 from exchange.marketdata.importers.prices import PriceImporter
 from exchange.marketdata.importers.rates import RateImporter
+from exchange.markets import reports as markets
+from exchange.markets.importers import GroupImporter, MarketImporter, RoleImporter
 from exchange.members import reports as members
 from exchange.members.importers import AccountImporter, MemberImporter
 from exchange.tokens import reports as tokens
@@ -38,6 +46,7 @@ _IMPORTERS: tuple[type[Importer[Any]], ...] = (
     *(AccountImporter, SeriesImporter, LimitImporter, MarketMakerImporter, RateImporter, FixingImporter),
     *(CashImporter, TradeImporter, PriceImporter),
     *(MemberImporter, CalendarImporter, InstrumentImporter, TariffImporter, ParametersImporter),
+    *(MarketImporter, GroupImporter, RoleImporter, DepositImporter, DealImporter),
 )
 IMPORTERS = {importer.kind: importer for importer in _IMPORTERS}
 
@@ -50,6 +59,15 @@ REPORTS = {
         *(calendars.CALENDAR, futures.INSTRUMENTS, tariffs.TARIFFS, sessions.PARAMETERS),
         *(marketdata.PRICES, sessions.TRANSFERS, sessions.REVERSALS, members.MEMBERS),
         *(billing.INVOICES, funds.WITHDRAWALS, bank.BANK, bank.UNMATCHED, bank.RECONCILIATION, tokens.TOKENS),
+        *(
+            deals.DEALS,
+            registry.CONTRACTS,
+            registry.BREACHES,
+            collateral.COLLATERAL,
+            collateral.HOLDS,
+            collateral.REFUNDS,
+        ),
+        *(markets.MARKETS, markets.GROUPS, markets.ROLES, signatures.CERTIFICATES),
         *(feeds.FETCHES, feeds.ALERTS, users.USERS, audit.AUDIT),
     )
 }

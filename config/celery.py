@@ -11,7 +11,7 @@ from config.serving.broker import broker_url
 
 log = logging.getLogger("troy.tasks")
 
-app = Celery("troy", include=["clearing.schedule.tasks"])
+app = Celery("troy", include=["clearing.schedule.tasks", "contracts.registry.tasks"])
 app.conf.update(
     broker_url=broker_url().replace("unix://", "redis+socket://", 1),
     broker_connection_retry_on_startup=True,
@@ -23,11 +23,12 @@ app.conf.update(
     # Beat keeps no file and knows nothing of working days: each tick asks the books what is due.
     beat_scheduler="celery.beat:Scheduler",
     beat_schedule={
-        "advance": {
-            "task": "troy.advance",
+        name: {
+            "task": f"troy.{name}",
             "schedule": settings.TROY_TICK_SECONDS,
             "options": {"expires": max(settings.TROY_TICK_SECONDS, 10)},
         }
+        for name in ("advance", "remind")
     },
 )
 

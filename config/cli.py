@@ -37,6 +37,9 @@ def overview() -> str:
         "trade": _("cancel a trade that is not yet cleared"),
         "transfer": _("move a position to another account"),
         "reverse": _("reverse the latest session"),
+        "contract": _("sign a file, or take a deal's contract a step further"),
+        "certificate": _("manage whose signatures are accepted"),
+        "collateral": _("print a statement of collateral, or pay some back"),
         "calendar": _("confirm a year of a calendar"),
         "verify": _("recompute every session, balance and seal"),
         "backup": _("write everything to one file"),
@@ -47,7 +50,7 @@ def overview() -> str:
     return "\n".join(
         [
             "usage: troy COMMAND [options]\n",
-            _("Troy clears gold and silver futures: files in, daily clearing, margin statements out.") + "\n",
+            _("Troy clears gold and silver futures, and takes commodity deals to registered contracts.") + "\n",
             *(f"  {name:<11} {summary}" for name, summary in commands.items()),
             "\n"
             + _(

@@ -3,8 +3,10 @@
 import json
 import os
 import secrets
+import shlex
 import tempfile
 from pathlib import Path
+from string import Formatter
 from urllib.parse import SplitResult, urlsplit
 
 import platformdirs
@@ -102,6 +104,19 @@ def headers(name: str) -> dict[str, str]:
     ):
         raise ImproperlyConfigured(f'{name} must be a JSON object, such as {{"Authorization": "Bearer …"}}.')
     return given
+
+
+def command(name: str, *, needs: tuple[str, ...], may_have: tuple[str, ...]) -> list[str]:
+    """A program and its arguments, split as a shell would, with blanks in braces."""
+    try:
+        parts = shlex.split(text(name))
+        blanks = {blank for part in parts for _text, blank, *_rest in Formatter().parse(part) if blank is not None}
+    except ValueError:
+        parts, blanks = [name], set()
+    if parts and not set(needs) <= blanks <= {*needs, *may_have}:
+        wanted, optional = (", ".join(f"{{{blank}}}" for blank in names) for names in (needs, may_have))
+        raise ImproperlyConfigured(f"{name} must be a command with {wanted} in it, and perhaps {optional}.")
+    return parts
 
 
 def language() -> str:

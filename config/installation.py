@@ -10,6 +10,7 @@ from exchange.calendars.services import copy_years
 from exchange.core import guards
 from exchange.core.locks import books_locked_across_transactions
 from exchange.futures.services import install_standard_instruments
+from exchange.markets.services import install_standard_markets
 from fees.tariffs.services import install_standard_tariff
 
 # The year of the specification, and of today's rouble.
@@ -28,3 +29,4 @@ def install(*, today: date) -> None:
         install_standard_instruments(effective_from=STANDARD_TERMS_FROM)
         install_standard_tariff(effective_from=STANDARD_TERMS_FROM)
         install_standard_parameters(effective_from=STANDARD_TERMS_FROM)
+        install_standard_markets(effective_from=STANDARD_TERMS_FROM)

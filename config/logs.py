@@ -28,6 +28,8 @@ def configuration(level: str) -> dict[str, Any]:
         "root": {"handlers": ["stderr"], "level": "WARNING"},
         "loggers": {
             "troy": {"level": level},
+            # They log a trace for each signature that fails, which is a user's mistake and is told to the user.
+            **{name: {"level": "CRITICAL"} for name in ("pyhanko", "pyhanko_certvalidator")},
             # Django's own handlers would mail its errors to nobody; Granian's would write plain text.
             **{name: {"handlers": [], "level": "ERROR", "propagate": True} for name in ("django", "axes", "_granian")},
         },

@@ -19,6 +19,9 @@ INSTALLED_APPS = [
     "config",
     "config.console",
     "config.portal",
+    "contracts.registry",
+    "contracts.signatures",
+    "clearing.collateral",
     "clearing.schedule",
     "clearing.verification",
     "clearing.bank",
@@ -30,6 +33,8 @@ INSTALLED_APPS = [
     "clearing.ledger",
     "fees.invoices",
     "fees.tariffs",
+    "exchange.deals",
+    "exchange.markets",
     "exchange.feeds",
     "exchange.trades",
     "exchange.marketdata",
@@ -93,9 +98,10 @@ environment.url("REDIS_URL", "redis", "rediss", "unix")
 CURRENCIES = ("BYN",)
 CURRENCY_CHOICES = [(code, code) for code in CURRENCIES]
 
-# What lower layers declare and upper ones supply: exchange.core.cleared, exchange.approvals.actions, the broker.
+# What lower layers declare and upper ones supply: exchange.core.cleared, approvals.actions, deals.desk; the broker.
 TROY_CLEARED_BOOKS = "clearing.sessions.selectors.StandingSessions"
 TROY_ACTIONS = "config.actions.ACTIONS"
+TROY_DEAL_DESK = "contracts.registry.desk.ContractDesk"
 TROY_ENQUEUE = "config.celery.enqueue"
 
 # Language and time
@@ -128,6 +134,8 @@ DEFAULT_FROM_EMAIL = environment.text("TROY_MAIL_FROM") or "troy@localhost"
 
 # `troy serve` raises the level for its parts; other commands speak for themselves.
 LOGGING = logs.configuration("INFO" if environment.text("TROY_LOG_LEVEL").upper() == "INFO" else "WARNING")
+
+TROY_VERIFIER = environment.command("TROY_VERIFIER", needs=("signature", "document", "trust"), may_have=("time",))
 
 # The web
 

@@ -61,7 +61,7 @@ class BankLineAdmin(RecordAdmin):
     more_columns = {
         "number": "number",
         "doubt": "doubt",
-        "payment": lambda row: row.payments,
+        "booked_as": lambda row: row.payments,
         "reason": "match__reason",
         "by": "match__matched_by",
         "file": lambda row: str(row.statement.file_import),

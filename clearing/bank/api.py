@@ -18,12 +18,10 @@ from clearing.bank.models import BankLine, BankStatement, Match
 from clearing.bank.readers import MAX_FILE_MB
 from clearing.bank.reports import line_row
 from exchange.api import filters, posting
-from exchange.api.errors import Failure
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
 from exchange.approvals import actions
 from exchange.approvals.api import RequestInfo, proposed
-from exchange.core.words import _
 from exchange.intake.importer import Options
 from exchange.tokens.rules import Scope
 
@@ -38,7 +36,7 @@ class BankLineInfo:
     purpose: str
     state: str
     doubt: str | None
-    payment: str | None
+    booked_as: str | None
 
 
 class BankLineFilters(filters.DayFilters):
@@ -64,9 +62,7 @@ class BankStatements(ApiView):
         The body is the 1CClientBankExchange or camt.053 file itself. Safe to retry. With a person's token it is 202:
         as in the console, it waits for a supervisor.
         """
-        if request.content_type.startswith("multipart/"):
-            raise Failure(415, _("Send the file itself as the body, not a form."))
-        content, name, options = self.content(), posting.SOURCE_NAME, Options(dry_run=self.token.user is not None)
+        content, name, options = self.file(), posting.SOURCE_NAME, Options(dry_run=self.token.user is not None)
         outcome = importing.import_statement(stream=io.BytesIO(content), name=name, options=options, stamp=self.stamp)
         if self.token.user and (outcome.added or not outcome.skipped):
             payload = {"kind": importing.KIND, "name": name, "replace": False, "confirm": False}

@@ -9,7 +9,7 @@ from exchange.core.records import names_of
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
 
-LINE_COLUMNS = ("line", "date", "amount", "number", "party", "payment_purpose", "state", "doubt", "payment")
+LINE_COLUMNS = ("line", "date", "amount", "number", "party", "payment_purpose", "state", "doubt", "booked_as")
 
 
 def line_row(line: BankLine) -> Row:

@@ -1,4 +1,5 @@
 from django.contrib import admin
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy
 
 from clearing.ledger.models import Leg, Posting
@@ -23,7 +24,9 @@ class PostingAdmin(RecordAdmin):
 
     def grids(self, row: Posting) -> list[Grid]:
         legs = Leg.objects.filter(posting=row, line__lte=LEGS_SHOWN).order_by("line")
-        rows = legs.values_list("account__holder__code", "account__purpose", "kopecks")
+        rows = legs.values_list(
+            Coalesce("account__holder__code", "account__member__code"), "account__purpose", "kopecks"
+        )
         return [
             Grid.of(
                 ["account", "purpose", "amount"],

@@ -4,7 +4,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from exchange.core import fields, guards
-from exchange.members.models import Account
+from exchange.members.models import Account, Member
 
 
 class Purpose(models.TextChoices):
@@ -12,23 +12,32 @@ class Purpose(models.TextChoices):
     BANK = "bank", _("money at the bank")
     FEES = "fees", _("fees earned")
     ROUNDING = "rounding", _("kopecks left by rounding")
+    DEPOSIT = "deposit", _("a participant's free collateral")
+    HELD = "held", _("a participant's held collateral")
+    COLLATERAL_BANK = "collateral-bank", _("collateral at the bank")
+    FORFEITED = "forfeited", _("forfeited collateral")
 
 
 class LedgerAccount(models.Model):
+    """With neither a holder nor a member, it is the exchange's own."""
+
     purpose = models.CharField(max_length=16, choices=Purpose)
-    holder = fields.bulk_key(Account, null=True)  # Null for the exchange's own.
+    holder = fields.bulk_key(Account, null=True)  # Of funds.
+    member = models.ForeignKey(
+        Member, on_delete=models.PROTECT, null=True, db_index=False, related_name="+"
+    )  # Of collateral.
     currency = models.CharField(max_length=3)
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                name="one_ledger_account", fields=["holder", "purpose", "currency"], nulls_distinct=False
+                name="one_ledger_account", fields=["holder", "member", "purpose", "currency"], nulls_distinct=False
             )
         ]
         triggers = [guards.append_only(), guards.references(holder_id="members_account")]
 
     def __str__(self) -> str:
-        return f"{self.holder or 'exchange'}:{self.purpose}:{self.currency}"
+        return f"{self.holder or self.member or 'exchange'}:{self.purpose}:{self.currency}"
 
 
 class Posting(models.Model):

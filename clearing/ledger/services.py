@@ -14,7 +14,14 @@ _SQL = SqlFolder("clearing.ledger")
 
 def exchange_account(purpose: Purpose, currency: str = BYN) -> int:
     """The id of one of the exchange's own accounts, which is opened on first use."""
-    return LedgerAccount.objects.get_or_create(holder=None, purpose=purpose, currency=currency)[0].pk
+    return LedgerAccount.objects.get_or_create(holder=None, member=None, purpose=purpose, currency=currency)[0].pk
+
+
+def member_account(member_id: int, purpose: Purpose, currency: str) -> int:
+    """The id of one of a member's accounts for collateral, which is opened on first use."""
+    return LedgerAccount.objects.get_or_create(holder=None, member_id=member_id, purpose=purpose, currency=currency)[
+        0
+    ].pk
 
 
 def funds_accounts(holder_ids: Iterable[int], currency: str = BYN) -> dict[int, int]:

@@ -31,7 +31,7 @@ class _Statement(ApiView):
     scopes = {"get": [Scope.READ]}
     query: ClassVar[tuple[str, ...]] = ("lang",)
 
-    def file(self, holder: Account | Member, extension: str, **days: str) -> HttpResponse:
+    def statement(self, holder: Account | Member, extension: str, **days: str) -> HttpResponse:
         given = validated(DayQuery(data=self.request.query_params)) if self.request.query_params else {}
         first, *last = (path_day(name, text) for name, text in days.items())
         wanted = files.Wanted(holder, first, last[0] if last else None, given.get("attempt"))
@@ -55,7 +55,7 @@ class AccountStatement(_Statement):
     @_described(Statement, DayQuery, "date")
     def get(self, request: Request, account: str, date: str, extension: str) -> HttpResponse:
         """An account's statement for a day."""
-        return self.file(self.viewer.account(account), extension, date=date)
+        return self.statement(self.viewer.account(account), extension, date=date)
 
 
 class AccountPeriodStatement(_Statement):
@@ -64,7 +64,7 @@ class AccountPeriodStatement(_Statement):
     @_described(StatementSet, Language, "first_day", "last_day")
     def get(self, request: Request, account: str, extension: str, **days: str) -> HttpResponse:
         """An account's statement for a period."""
-        return self.file(self.viewer.account(account), extension, **days)
+        return self.statement(self.viewer.account(account), extension, **days)
 
 
 class MemberStatement(_Statement):
@@ -73,7 +73,7 @@ class MemberStatement(_Statement):
     @_described(StatementSet, DayQuery, "date")
     def get(self, request: Request, member: str, date: str, extension: str) -> HttpResponse:
         """A member's statement for a day."""
-        return self.file(self.viewer.member(member), extension, date=date)
+        return self.statement(self.viewer.member(member), extension, date=date)
 
 
 class MemberPeriodStatement(_Statement):
@@ -82,7 +82,7 @@ class MemberPeriodStatement(_Statement):
     @_described(StatementSet, Language, "first_day", "last_day")
     def get(self, request: Request, member: str, extension: str, **days: str) -> HttpResponse:
         """A member's statement for a period."""
-        return self.file(self.viewer.member(member), extension, **days)
+        return self.statement(self.viewer.member(member), extension, **days)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ _SQL = SqlFolder("clearing.verification")
 
 def exchange_account_ids() -> dict[Purpose, int]:
     """Zero for an account that does not exist, which no posting can match."""
-    own = dict(LedgerAccount.objects.filter(holder=None, currency=BYN).values_list("purpose", "id"))
+    own = dict(LedgerAccount.objects.filter(holder=None, member=None, currency=BYN).values_list("purpose", "id"))
     return {purpose: own.get(purpose, 0) for purpose in Purpose}
 
 

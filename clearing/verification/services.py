@@ -4,6 +4,7 @@ from clearing.sessions.models import Seal, Session
 from clearing.sessions.sealing import compute_seal
 from clearing.sessions.selectors import settlements_of, standing_sessions
 from clearing.verification import issued, ledger
+from clearing.verification.collateral import check_collateral
 from clearing.verification.differences import Difference, mismatch
 from clearing.verification.inputs import check_inputs, place_of
 from clearing.verification.results import Recomputation
@@ -47,6 +48,7 @@ def verify(*, progress: Progress = silent) -> Verified:
         ledger.check_totals(sessions, superseded)
         for session in (*sessions, *superseded):
             issued.check_trade_lists(session)
+        check_collateral()
         issued.check_files()
         issued.check_invoices()
         _check_keys()

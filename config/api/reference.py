@@ -17,7 +17,7 @@ from exchange.users.audiences import Audience, open_to
 DESCRIPTION = """\
 Send a token as `Authorization: Bearer troy_…`. A member's token sees only that member; anything else is 404.
 
-Amounts and prices are strings, in requests too: money in BYN, prices in USD a lot. Dates are ISO, in Minsk.
+Amounts and prices are strings, in requests too: for futures, money in BYN and prices in USD a lot. Dates are ISO.
 A list gives `results`, and `next` while there are more. Every error has one shape.
 """
 

@@ -3,6 +3,7 @@ from django.urls import path, re_path
 from clearing.bank import api as bank
 from clearing.billing import api as billing
 from clearing.calls import api as calls
+from clearing.collateral import api as collateral
 from clearing.explanations import api as explanations
 from clearing.funds import api as funds
 from clearing.schedule import api as schedule
@@ -10,9 +11,12 @@ from clearing.sessions import api as sessions
 from clearing.statements import api as statements
 from config import converters  # noqa: F401 - it registers them
 from config.api import reference
+from contracts.registry import api as registry
 from exchange.approvals import api as approvals
+from exchange.deals import api as deals
 from exchange.futures import api as futures
 from exchange.marketdata import api as marketdata
+from exchange.markets import api as markets
 from exchange.tokens import api as tokens
 from exchange.trades import api as trades
 
@@ -59,6 +63,30 @@ ROUTES = {
     "bank/statements": bank.BankStatements,
     "bank/lines": bank.BankLines,
     "bank/reconciliations": bank.Reconciliations,
+    "markets": markets.MarketList,
+    "groups": markets.Groups,
+    "roles": markets.Roles,
+    "deals": deals.Deals,
+    "deals/annul": deals.DealAnnulment,
+    "contracts": registry.Contracts,
+    "contracts/<id:contract>": registry.OneContract,
+    "contracts/<id:contract>/files/<id:number>": registry.ContractFile,
+    "contracts/<id:contract>/archive": registry.ContractArchive,
+    "contracts/<id:contract>/form": registry.ContractForm,
+    "contracts/<id:contract>/document": registry.ContractDocument,
+    "contracts/<id:contract>/upload": registry.ContractUpload,
+    "contracts/<id:contract>/signature": registry.ContractSignature,
+    "contracts/<id:contract>/refuse": registry.ContractRefusal,
+    "contracts/<id:contract>/terminate": registry.ContractTermination,
+    "collateral": collateral.Collateral,
+    "collateral/holds": collateral.Holds,
+    "collateral/holds/<id:number>/settle": collateral.HoldSettlement,
+    "collateral/deposits": collateral.Deposits,
+    "collateral/withdrawals": collateral.CollateralWithdrawals,
+    "collateral/withdrawals/<id:number>": collateral.OneCollateralWithdrawal,
+    "collateral/orders": collateral.Orders,
+    "collateral/orders/end": collateral.OrderEnd,
+    f"members/<path:member>/collateral/{_PERIOD}": collateral.CollateralStatement,
 }
 
 app_name = "api"

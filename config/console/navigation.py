@@ -26,7 +26,14 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     upload = [page(_("Upload a file"), "upload", "upload_file")] if getattr(request.user, "can_act", False) else []
     daily = [page(_("Today"), "index", "today"), listed("approvals.proposal", "how_to_reg") | {"badge": waiting}]
     return [
-        {"items": [*daily, *upload, page(_("Reports"), "reports", "table_view")]},
+        {
+            "items": [
+                *daily,
+                *upload,
+                page(_("Queues"), "queues", "pending_actions"),
+                page(_("Reports"), "reports", "table_view"),
+            ]
+        },
         group(
             _("Books"),
             clearing_session="verified",
@@ -41,6 +48,22 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             bank_bankline="rule",
             bank_bankstatement="account_balance",
             invoices_invoice="receipt_long",
+        ),
+        group(
+            _("Commodities"),
+            deals_deal="handshake",
+            registry_contract="contract",
+            collateral_hold="lock",
+            collateral_movement="savings",
+            markets_group="inventory_2",
+            markets_admission="badge",
+            markets_marketterms="tune",
+        ),
+        group(
+            _("Signatures"),
+            signatures_signer="draw",
+            signatures_authority="verified_user",
+            signatures_revocationlist="block",
         ),
         group(
             _("Market data"),

@@ -6,7 +6,7 @@ from django.urls import URLPattern, path
 from unfold.sites import UnfoldAdminSite
 
 from config.console import signing_in
-from config.console.pages import account, reports, today, upload
+from config.console.pages import account, queues, reports, today, upload
 
 
 class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
@@ -21,6 +21,7 @@ class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
             "today/alerts/<int:alert_id>/dismiss/": today.dismiss,
             "upload/": upload.upload,
             "reports/": reports.reports,
+            "queues/": queues.queues,
             "account/": account.account,
         }
         return [path(route, self.admin_view(view), name=view.__name__) for route, view in pages.items()]

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from clearing.bank import selectors as bank
+from clearing.collateral import selectors as collateral
 from clearing.funds.models import Withdrawal
 from clearing.schedule import selectors as schedule
 from clearing.schedule.models import Run
@@ -16,6 +17,9 @@ from clearing.sessions import activity, selectors
 from clearing.sessions.holds import Hold
 from clearing.sessions.planning import Plan
 from clearing.sessions.services import due_days, next_plan, next_session_day
+from contracts.registry import selectors as contracts
+from contracts.registry.rules import Party
+from contracts.signatures import selectors as signatures
 from exchange.approvals.services import title_of
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
@@ -27,6 +31,7 @@ from exchange.feeds.models import Feed
 from exchange.feeds.selectors import last_round
 from exchange.feeds.services import base_url
 from exchange.futures.selectors import unexecuted_series
+from exchange.members.viewers import EXCHANGE
 from exchange.notices.services import unsent
 
 
@@ -106,7 +111,7 @@ def concerns(now: datetime) -> list[tuple[str, Button | None]]:
     if settings.EMAIL_HOST and (stuck := unsent(now).exclude(error="").last()):
         said = _("Mail is not going out: {cause}").format(cause=stuck.error)
         found.append((said, Button(_("Open"), reverse("admin:notices_notice_changelist"))))
-    found += _of_money()
+    found += (*_of_money(), *_of_commodities(now))
     day = next_session_day() or timezone.localdate(now)
     years = {day.year, *unexecuted_series().values_list("year", flat=True)}
     for year in (*unconfirmed_years(Calendar.BELARUS, years), *unconfirmed_years(Calendar.LONDON, years)):
@@ -131,3 +136,25 @@ def _of_money() -> Iterator[tuple[str, Button]]:
     for result in bank.reconciliations(most=1):
         if result.difference:
             yield result.sentence, opening("bank_bankstatement")
+
+
+def _of_commodities(now: datetime) -> Iterator[tuple[str, Button]]:
+    waiting, refunds = contracts.by_due(contracts.open_contracts(EXCHANGE)), collateral.refund_queue(now=now)
+    counts = {
+        _("Contracts to register: {count}."): sum(term.party == Party.EXCHANGE for _row, term in waiting),
+        _("Contracts that are overdue: {count}."): sum(
+            term.has_passed(row.deal.market.day_at(now)) for row, term in waiting
+        ),
+        _("Payments of collateral to make: {count}."): len(refunds),
+        _("Of those, overdue: {count}."): sum(hold.overdue for hold in refunds),
+    }
+    if any(counts.values()):
+        yield (
+            " ".join(said.format(count=count) for said, count in counts.items() if count),
+            Button(_("Open"), reverse("admin:queues")),
+        )
+    for authority in signatures.lapsing_lists(now):
+        yield (
+            signatures.list_warning(authority),
+            Button(_("Open"), reverse("admin:signatures_revocationlist_changelist")),
+        )

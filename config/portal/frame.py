@@ -57,6 +57,13 @@ class Visit:
     def account(self, account_id: int) -> Account:
         return get_object_or_404(self.viewer.accounts(), pk=account_id)
 
+    def number(self, name: str) -> int | None:
+        """A small one from the address, such as an attempt or a version."""
+        given = self.request.GET.get(name, "")
+        if given and not (given.isdecimal() and len(given) < 5):
+            raise Http404
+        return int(given) if given else None
+
     def spend_heavy(self) -> None:
         allowance.spend(self.stamp.actor, at=self.stamp.at, heavy=True)
 
@@ -69,7 +76,13 @@ class Visit:
             "archive": _("Statements"),
             "invoices": _("Invoices"),
             "what_if": _("What if"),
-        } | ({"withdrawals": _("Withdrawals"), "tokens": _("API")} if user_of(self.request).is_broker else {})
+            "withdrawals": _("Withdrawals"),
+            "contracts": _("Contracts"),
+            "collateral": _("Collateral"),
+            "tokens": _("API"),
+        }
+        if not user_of(self.request).is_broker:
+            del tabs["withdrawals"], tabs["tokens"]
         current = section or (self.request.resolver_match.url_name if self.request.resolver_match else "")
         frame = {
             "member": self.member,

@@ -3,7 +3,18 @@ from django.urls import path
 
 from config import converters  # noqa: F401 - it registers them
 from config.portal import frame
-from config.portal.pages import access, accounts, days, invoices, lists, statements, what_if, withdrawals
+from config.portal.pages import (
+    access,
+    accounts,
+    collateral,
+    contracts,
+    days,
+    invoices,
+    lists,
+    statements,
+    what_if,
+    withdrawals,
+)
 from exchange.console.pages import View
 from exchange.users.audiences import Audience, open_to
 
@@ -23,10 +34,17 @@ _READING: dict[str, View] = {
     "invoices/<slug:number>/": invoices.invoice,
     "invoices/<slug:number>.<extension:extension>": invoices.invoice_file,
     "what-if/": what_if.what_if,
+    "contracts/": contracts.contracts,
+    "contracts/<id:contract_id>/": contracts.contract,
+    "contracts/<id:contract_id>/files/<id:number>/": contracts.contract_paper,
+    "contracts/<id:contract_id>/archive/": contracts.contract_archive,
+    "collateral/": collateral.collateral,
+    "collateral/file/": collateral.collateral_file,
 }
 _BROKERS_OWN: dict[str, View] = {
     "withdrawals/": withdrawals.withdrawals,
     "withdrawals/<id:number>/cancel/": withdrawals.cancel,
+    "collateral/<id:number>/cancel/": collateral.cancel_collateral,
     "tokens/": access.tokens,
     "tokens/<id:number>/revoke/": access.revoke,
     "me/": access.me,

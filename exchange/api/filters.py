@@ -4,6 +4,7 @@ import django_filters
 from django.db.models import QuerySet
 
 from exchange.api.paging import CURSOR_PATTERN, DEFAULT_PAGE, MAX_PAGE
+from exchange.core.codes import fold
 from exchange.futures.selectors import series_by_code
 
 
@@ -35,6 +36,9 @@ class Filters(django_filters.FilterSet):  # type: ignore[misc]
 
     def by_member(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
         return rows.filter(**{field: self.request.auth.viewer.member(code).pk})
+
+    def by_key(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
+        return rows.filter(**{field: fold(code)})
 
     def by_series(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
         return rows.filter(**{field: series_by_code(code).pk})

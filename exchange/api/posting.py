@@ -29,7 +29,8 @@ class Stored:
 
 
 def as_file(importer: type[Importer[Any]], rows: Sequence[Mapping[str, Any]]) -> bytes:
-    names = importer.layouts[0].names
+    layout = importer.layouts[0]
+    names = list(dict.fromkeys([*layout.names, *(name for row in rows for name in row if layout.others_field)]))
     return written([names, *([as_text(row.get(name)) for name in names] for row in rows)])
 
 

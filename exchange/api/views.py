@@ -110,6 +110,11 @@ class ApiView(APIView):
             raise Failure(413, _("The body can be at most {most} MB here.").format(most=self.max_body_mb))
         return self.request._request.read()
 
+    def file(self) -> bytes:
+        if self.request.content_type.startswith("multipart/"):
+            raise Failure(415, _("Send the file itself as the body, not a form."))
+        return self.content()
+
     def body(self, shape: type[fields.Body]) -> dict[str, Any]:
         content = self.content()
         if content and self.request._request.content_type != "application/json":

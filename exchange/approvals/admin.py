@@ -49,7 +49,9 @@ class ProposalAdmin(RecordAdmin):
             return FileResponse(
                 io.BytesIO(proposal.content),
                 as_attachment=True,
-                filename=name if name.lower().endswith((".csv", ".xlsx", ".txt", ".xml")) else "rows.csv",
+                filename=name
+                if name.lower().endswith((".csv", ".xlsx", ".txt", ".xml", ".pem", ".cer", ".crt", ".der", ".crl"))
+                else "rows.csv",
             )
         return page(request, "proposal", services.title_of(proposal), proposal=proposal, **_outlook(proposal))
 

@@ -1,9 +1,11 @@
 from dataclasses import dataclass
+from typing import Any
 
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
+from exchange.api import posting
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, reply
 from exchange.approvals import actions, services
@@ -11,6 +13,7 @@ from exchange.approvals.models import Proposal
 from exchange.core.errors import NotFound
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.intake.importer import Importer, Options
 from exchange.tokens.rules import Scope
 from exchange.users.models import User
 
@@ -29,12 +32,41 @@ class RequestInfo:
         return cls(row.pk, services.title_of(row), Proposal.State(row.state), row.comment)
 
 
+@dataclass(frozen=True)
+class Done:
+    notes: list[str]
+
+
 def proposed(request: actions.Request, *, user: User, stamp: Stamp) -> HttpResponse:
     return reply(RequestInfo.of(services.propose(request, user=user, at=stamp.at)), 202)
 
 
+DONE_OR_PROPOSED = {200: shape(Done), 202: shape(RequestInfo)}
+STORED_OR_PROPOSED = {201: shape(posting.Stored), 200: shape(posting.Stored), 202: shape(RequestInfo)}
+
+
+def done_or_proposed(view: ApiView, action: str, payload: dict[str, Any]) -> HttpResponse:
+    """A system acts alone, as the command line does. A person needs a second one, as in the console."""
+    request = actions.Request(action, payload)
+    if view.token.user:
+        return proposed(request, user=view.token.user, stamp=view.stamp)
+    return reply(Done(actions.action_for(request).carry_out(view.stamp).notes))
+
+
+def stored_or_proposed(view: ApiView, importer: type[Importer[Any]], row: dict[str, Any], *, name: str) -> HttpResponse:
+    """The same for one row of an import. One that is already stored needs nobody's approval."""
+    flags: dict[str, Any] = {flag: row.get(flag, False) for flag in ("replace", "confirm")}
+    content, user = posting.as_file(importer, [row]), view.token.user
+    with posting.explained():
+        stored = posting.store(importer, content, options=Options(dry_run=user is not None, **flags), stamp=view.stamp)
+        if user and (stored.added or stored.replaced):
+            payload = {"kind": importer.kind, "name": name, **flags}
+            return proposed(actions.Request("import", payload, content), user=user, stamp=view.stamp)
+    return reply(stored, 201 if stored.added or stored.replaced else 200)
+
+
 class OneRequest(ApiView):
-    scopes = {"get": [Scope.READ, Scope.MARKET_DATA, Scope.BANK]}
+    scopes = {"get": [Scope.READ, Scope.MARKET_DATA, Scope.BANK, Scope.TRADES]}
     exchange_only = True
 
     @extend_schema(responses=shape(RequestInfo))

@@ -79,7 +79,7 @@ class EditableAdmin(RecordAdmin):
     key: ClassVar[tuple[str, ...]]
     options: ClassVar[Mapping[str, Callable[[], Iterable[str]]]] = {}  # Columns that are chosen from a list.
     can_jump: ClassVar[bool] = False
-    row_views = ("edit",)
+    row_views: ClassVar[tuple[str, ...]] = ("edit",)
 
     def list_buttons(self) -> list[Button]:
         return [Button(_("Add"), self.url("add"))]

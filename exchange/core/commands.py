@@ -142,6 +142,17 @@ def progress_bar() -> Iterator[Progress]:
         yield lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
 
 
+def read_file(path: Path, *, most_mb: int) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read((most_mb << 20) + 1)
+    except OSError as error:
+        raise Refused(_("Cannot read {path}: {cause}.").format(path=path, cause=error.strerror)) from error
+    if len(content) > most_mb << 20:
+        raise Refused(f"{path}: " + _("The file is larger than {most} KB.").format(most=most_mb << 10))
+    return content
+
+
 def add_language_argument(parser: ArgumentParser) -> None:
     codes = [code for code, _name in settings.LANGUAGES]
     parser.add_argument("--language", choices=codes, help=_("default: that of the messages"))

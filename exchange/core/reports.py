@@ -19,6 +19,7 @@ class Selection:
     last_day: date = date.max
     account_id: int | None = None
     series_id: int | None = None
+    as_of: date | None = None
 
     @property
     def days(self) -> tuple[date, date]:
@@ -33,3 +34,4 @@ class Report:
     rows: Callable[[Selection], Iterable[Row]]
     by_account: bool = False
     by_series: bool = False
+    takes_as_of: bool = False

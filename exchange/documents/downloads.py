@@ -30,7 +30,11 @@ def rendered(write: Callable[[IO[bytes], T], None], content: T) -> bytes:
     return stream.getvalue()
 
 
+def file_name(name: str, extension: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name) + f".{extension}"
+
+
 def download(file: File) -> HttpResponse:
-    name = re.sub(r"[^\w.-]+", "-", file.name) + f".{file.extension}"
-    headers = {"Content-Disposition": content_disposition_header(as_attachment=True, filename=name)}
-    return HttpResponse(file.content, content_type=MEDIA_TYPES[file.extension], headers=headers)
+    kind = (MEDIA_TYPES | {"zip": "application/zip"}).get(file.extension, "application/octet-stream")
+    disposition = content_disposition_header(as_attachment=True, filename=file_name(file.name, file.extension))
+    return HttpResponse(file.content, content_type=kind, headers={"Content-Disposition": disposition})

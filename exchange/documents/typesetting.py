@@ -13,12 +13,14 @@ if TYPE_CHECKING:
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def typeset(data: str) -> bytes:
+def typeset(data: str, template: str = "exchange.documents/document.typ") -> bytes:
+    """`template` is a package and a file in it."""
     import typst
 
-    template = (resources.files("exchange.documents") / "document.typ").read_bytes()
+    package, _slash, name = template.partition("/")
+    source = (resources.files(package) / name).read_bytes()
     # Tags for screen readers make a table's file thirty times larger; the workbook serves those readers better.
-    return typst.compile(template, font_paths=_fonts(), sys_inputs={"data": data}, pdf_tags=False)
+    return typst.compile(source, font_paths=_fonts(), sys_inputs={"data": data}, pdf_tags=False)
 
 
 def typeset_apart(data: str) -> bytes:

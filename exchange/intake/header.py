@@ -14,7 +14,7 @@ from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake import dates
 from exchange.intake.numbers import Number
-from exchange.intake.texts import shown
+from exchange.intake.texts import shown, text
 
 MISSPELLING_SIMILARITY = 0.8
 DISTINCTIVE_LETTERS = 5
@@ -61,6 +61,7 @@ class Layout:
     constants: Mapping[str, Any] = field(default_factory=dict)  # Values that the layout itself implies.
     also_has: tuple[str, ...] = ()  # Unread columns by which another publisher's table is recognised.
     skip_blank: str = ""  # A column that such a table leaves blank, or zero, on days without a value.
+    others_field: str = ""  # The field that takes every other column, by its heading in lower case.
 
     @property
     def day_field(self) -> str | None:
@@ -112,8 +113,19 @@ class Header:
             if title.strip() and not column and _squeezed(title) not in expected
         ]
 
+    @cached_property
+    def others(self) -> dict[str, int]:
+        """The place of each column that `Layout.others_field` takes."""
+        unknown = set(self.unknown)
+        found = [(text(title).lower(), place) for place, title in enumerate(self.titles) if title.strip() in unknown]
+        if len({fold(name) for name, _place in found}) < len(found):
+            raise Refused(_("two columns have the same heading. Keep one"))
+        return dict(found)
+
     def check(self) -> None:
         """Refuse a header under which a column would be misread, or silently left out."""
+        if self.layout.others_field:
+            self.others  # noqa: B018 - it refuses a repeated heading
         for column in self.layout.columns:
             titles = [title for title, found in zip(self.titles, self._columns, strict=True) if found is column]
             if len(titles) > 1:
@@ -122,7 +134,7 @@ class Header:
                         titles=", ".join(map(shown, titles)), name=column.name
                     )
                 )
-            for title in () if titles else self.unknown:
+            for title in () if titles or self.layout.others_field else self.unknown:
                 if column.resembles(title):
                     raise Refused(
                         _("column {title} looks like {name}. Name it so, or remove it").format(

@@ -47,6 +47,7 @@ class Options:
     replace: bool = False
     confirm: bool = False
     header_row: int | None = None  # What to count the header as, where the user never saw it.
+    history: bool = False  # Only record the rows: what would follow from them happened long ago.
 
 
 class Importer(ABC, Generic[R]):

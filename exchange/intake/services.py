@@ -127,7 +127,12 @@ class _Run(Generic[R]):
     def run(self, progress: Progress) -> Outcome:
         importer, table = self.importer, self.table
         if table.header.unknown:
-            self._warn(_("Columns not read: {titles}.").format(titles=", ".join(map(shown, table.header.unknown))))
+            said = (
+                _("Columns read as terms: {titles}.")
+                if table.header.layout.others_field
+                else _("Columns not read: {titles}.")
+            )
+            self._warn(said.format(titles=", ".join(map(shown, table.header.unknown))))
         label = _("Importing {file}").format(file=importer.source.file_name)
         progress(label, 0, 100)
         for batch in table.batches(importer.batch_rows):

@@ -11,7 +11,7 @@ from exchange.core.words import _
 from exchange.intake.header import Column, Header
 from exchange.intake.numbers import Number, Spelling
 from exchange.intake.sheet import Sheet
-from exchange.intake.texts import shown
+from exchange.intake.texts import shown, text
 
 SPELLING_SAMPLE_ROWS = 5_000
 REMEMBERED_CELLS = 4_096  # Dates, series and prices repeat, and are parsed once.
@@ -97,6 +97,9 @@ class Table:
                 problems.append(f"{self.header.titles[self.header.places[column.name]].strip()} {problem}")
         if problems:
             raise Refused("; ".join(problems))
+        if field := self.header.layout.others_field:
+            filled = ((name, row[place]) for name, place in self.header.others.items() if place < len(row))
+            values[field] = {name: text(cell) for name, cell in filled if cell.strip()}
         return values
 
     def _cell(self, row: Cells, name: str) -> str:
@@ -115,8 +118,8 @@ class Table:
 
         @lru_cache(REMEMBERED_CELLS)
         def read_cell(cell: str) -> Any:
-            if text := cell.strip():
-                return read(text)
+            if stripped := cell.strip():
+                return read(stripped)
             if column.optional:
                 return column.default
             raise Refused(_("is empty"))

@@ -8,15 +8,13 @@ from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.request import Request
 
-from exchange.api import fields, filters, posting
-from exchange.api.shapes import shape
-from exchange.api.views import ListView, reply
-from exchange.approvals import actions
-from exchange.approvals.api import RequestInfo, proposed
+from exchange.api import fields, filters
+from exchange.api.views import ListView
+from exchange.approvals.api import STORED_OR_PROPOSED, stored_or_proposed
 from exchange.core.amounts import RATE_PLACES, padded, padded_or_none
 from exchange.core.tables import as_text
 from exchange.intake import dates
-from exchange.intake.importer import Importer, Options
+from exchange.intake.importer import Importer
 from exchange.intake.numbers import NONE
 from exchange.marketdata.importers.fixings import FixingImporter
 from exchange.marketdata.importers.prices import PriceImporter
@@ -98,21 +96,12 @@ class _MarketData(ListView):
         as in the console, it waits for a supervisor.
         """
         given = {name: NONE if value is None else value for name, value in self.body(self.body_shape).items()}
-        content = posting.as_file(self.importer, [given])
-        flags: dict[str, Any] = {name: given.get(name, False) for name in ("replace", "confirm")}
-        with posting.explained():
-            options = Options(dry_run=self.token.user is not None, **flags)
-            stored = posting.store(self.importer, content, options=options, stamp=self.stamp)
-            if self.token.user and (stored.added or stored.replaced):
-                name = " ".join(as_text(given[part]) for part in ("asset", "series", "date") if part in given)
-                payload = {"kind": self.importer.kind, "name": name, **flags}
-                return proposed(actions.Request("import", payload, content), user=self.token.user, stamp=self.stamp)
-        return reply(stored, 201 if stored.added or stored.replaced else 200)
+        name = " ".join(as_text(given[part]) for part in ("asset", "series", "date") if part in given)
+        return stored_or_proposed(self, self.importer, given, name=name)
 
 
 def _takes(body: type[fields.Body]) -> Any:
-    replies = {201: shape(posting.Stored), 200: shape(posting.Stored), 202: shape(RequestInfo)}
-    return extend_schema_view(post=extend_schema(request=body, responses=replies))
+    return extend_schema_view(post=extend_schema(request=body, responses=STORED_OR_PROPOSED))
 
 
 @_takes(RateBody)

@@ -4,7 +4,7 @@ from exchange.core.codes import Code, fold
 from exchange.core.errors import NotFound, Refused
 from exchange.core.words import _
 from exchange.intake.texts import shown
-from exchange.members.models import Account
+from exchange.members.models import Account, Member
 
 
 def account_by_code(code: str) -> Account:
@@ -26,3 +26,14 @@ class AccountIds:
             return self.by_key[code.key]
         except KeyError:
             raise Refused(_("account {code} is unknown; import the accounts first").format(code=code)) from None
+
+
+class MemberIds:
+    def __init__(self) -> None:
+        self._by_key = dict(Member.objects.values_list("key", "id"))
+
+    def __getitem__(self, code: Code) -> int:
+        try:
+            return self._by_key[code.key]
+        except KeyError:
+            raise Refused(_("member {code} is unknown; import the members first").format(code=code)) from None

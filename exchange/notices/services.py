@@ -41,15 +41,17 @@ def notify(*, key: str, address: str, compose: Callable[[], Message], at: dateti
     Notice.objects.get_or_create(key=key, address=address, defaults={"subject": subject, "body": body, "queued_at": at})
 
 
-def notify_staff(*, key: str, compose: Callable[[], Message], at: datetime) -> None:
-    """To every operator and supervisor who has an address, each in their language."""
+def notify_staff(
+    *, key: str, compose: Callable[[], Message], at: datetime, to: Callable[[User], bool] = lambda user: user.can_act
+) -> None:
+    """By default to every operator and supervisor who has an address, each in their language."""
 
     def with_link() -> Message:
         message = compose()
         return Message(message.subject, f"{message.body}\n\n{settings.TROY_URL}".rstrip())
 
     for user in User.objects.exclude(email="").order_by("id"):
-        if user.can_act:
+        if to(user):
             notify(key=key, address=user.email, compose=with_link, at=at, language=user.language)
 
 

@@ -10,6 +10,8 @@ class Scope(StrEnum):
     SESSIONS = "sessions"
     BANK = "bank"
     APPROVE = "approve"
+    CONTRACTS = "contracts"
+    REGISTER = "register"
 
 
 SYSTEM, MEMBER = "system", "member"
@@ -17,9 +19,10 @@ _DAILY_WORK = (Scope.READ, Scope.TRADES, Scope.MARKET_DATA, Scope.SESSIONS, Scop
 
 # By holder: a member, one of the exchange's own systems, or a user of that role.
 GRANTABLE = {
-    MEMBER: (Scope.READ, Scope.WITHDRAW, Scope.TOKENS),
+    MEMBER: (Scope.READ, Scope.WITHDRAW, Scope.TOKENS, Scope.CONTRACTS),
     SYSTEM: _DAILY_WORK,
     "auditor": (Scope.READ,),
     "operator": _DAILY_WORK,
-    "supervisor": (*_DAILY_WORK, Scope.APPROVE),
+    "supervisor": (*_DAILY_WORK, Scope.APPROVE, Scope.REGISTER),
+    "registrar": (Scope.READ, Scope.REGISTER),
 }

@@ -16,7 +16,6 @@ from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
 from exchange.core.amounts import padded
 from exchange.core.cleared import cleared_books
-from exchange.core.codes import fold
 from exchange.intake import dates
 from exchange.intake.importer import Options
 from exchange.tokens.rules import Scope
@@ -84,12 +83,9 @@ class CloseBody(fields.Body):
 
 class TradeFilters(filters.Filters):
     date = filters.day("date")
-    trade_id = django_filters.CharFilter("key", method="by_id")
+    trade_id = django_filters.CharFilter("key", method="by_key")
     account = filters.account()
     series = filters.series()
-
-    def by_id(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
-        return rows.filter(key=fold(code))
 
     def by_account(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
         return selectors.of_accounts(rows, [self.request.auth.viewer.account(code).pk])

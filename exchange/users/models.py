@@ -11,6 +11,7 @@ class Role(models.TextChoices):
     OPERATOR = "operator", _("operator")
     SUPERVISOR = "supervisor", _("supervisor")
     AUDITOR = "auditor", _("auditor")
+    REGISTRAR = "registrar", _("registrar")
     BROKER = "broker", _("broker")
 
 
@@ -45,7 +46,7 @@ class User(AbstractBaseUser):
     @property
     def is_staff(self) -> bool:
         """May read everything in the console."""
-        return self.is_active and self.role in (Role.OPERATOR, Role.SUPERVISOR, Role.AUDITOR)
+        return self.is_active and self.role in (Role.OPERATOR, Role.SUPERVISOR, Role.AUDITOR, Role.REGISTRAR)
 
     @property
     def can_act(self) -> bool:
@@ -55,6 +56,11 @@ class User(AbstractBaseUser):
     @property
     def can_approve(self) -> bool:
         return self.is_active and self.role == Role.SUPERVISOR
+
+    @property
+    def can_register(self) -> bool:
+        """May refuse a contract, and send the exchange's signature of one."""
+        return self.is_active and self.role in (Role.REGISTRAR, Role.SUPERVISOR)
 
     def get_full_name(self) -> str:
         return self.name or self.username

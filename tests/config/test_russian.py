@@ -15,7 +15,7 @@ KEYWORDS = ("_", "gettext", "gettext_lazy", "gettext_noop")
 
 
 def phrases():
-    for package in ("config", "clearing", "fees", "exchange"):
+    for package in ("config", "contracts", "clearing", "fees", "exchange"):
         for path in (ROOT / package).rglob("*"):
             if path.suffix in (".py", ".html"):
                 source = (

@@ -1,6 +1,7 @@
--- Postings that no cash movement and no session accounts for.
+-- Postings that no session, and no movement of cash or collateral, accounts for.
 SELECT key FROM ledger_posting
 EXCEPT SELECT concat(prefix, key, ':', revision) FROM cash_cashmovement, unnest(ARRAY['cash:', 'reversal:cash:']) AS prefix
+EXCEPT SELECT concat('collateral:', id) FROM collateral_movement
 EXCEPT SELECT unnest(%(session_keys)s::text[])
 ORDER BY key
 LIMIT 1

@@ -26,6 +26,10 @@ class UploadForm(RequestForm):
         required=False, label=gettext_lazy("Confirm large jumps, limits at short notice, or a new bank account")
     )
 
+    history = forms.BooleanField(
+        required=False, label=gettext_lazy("Past deals: open no contracts and hold no collateral")
+    )
+
     def as_request(self) -> Request:
         given = dict(self.cleaned_data)
         file = given.pop("file")

@@ -43,11 +43,19 @@ class Command(TroyCommand):
             help=_("take a large jump in a rate or fixing, a limit at short notice, or a new bank account"),
         )
 
+        parser.add_argument(
+            "--history", action="store_true", help=_("past deals: open no contracts and hold no collateral")
+        )
+
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["file"]
+        if options["history"] and options["kind"] != "deals":
+            self.wrong_usage(
+                _("{option} does not apply to {report}").format(option="--history", report=options["kind"])
+            )
         name = os.fsencode(path.name).decode(errors="replace")
         with _opened(path) as stream, progress_bar() as progress:
-            flags = Options(options["dry_run"], options["replace"], options["confirm"])
+            flags = Options(options["dry_run"], options["replace"], options["confirm"], history=options["history"])
             given: dict[str, Any] = {"stream": stream, "name": name, "options": flags, "stamp": self.stamp()}
             if options["kind"] == bank.KIND:
                 outcome: Outcome = bank.import_statement(**given)

@@ -13,7 +13,7 @@ from exchange.members.selectors import account_by_code
 
 
 class Command(TroyCommand):
-    help = _("Print a report. Amounts are in BYN and prices in USD a lot.")
+    help = _("Print a report. For futures, amounts are in BYN and prices in USD a lot.")
     details = "\n  ".join([_("reports:"), *(f"{name:<15} {report.summary}" for name, report in REPORTS.items())])
     examples = (
         "troy report balances --from 2025-02-03 --to 2025-02-07",
@@ -30,6 +30,9 @@ class Command(TroyCommand):
         )
         parser.add_argument("--account", help=_("only this account"))
         parser.add_argument("--series", help=_("only this series"))
+        parser.add_argument(
+            "--as-of", metavar="DATE", type=day_argument, help=_("contracts as they stood at the end of that day")
+        )
         add_output_arguments(parser, WRITERS)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -39,6 +42,8 @@ class Command(TroyCommand):
         if (account and not report.by_account) or (series and not report.by_series):
             option = "--account" if account and not report.by_account else "--series"
             self.wrong_usage(_("{option} does not apply to {report}").format(option=option, report=report.name))
+        if options["as_of"] and not report.takes_as_of:
+            self.wrong_usage(_("{option} does not apply to {report}").format(option="--as-of", report=report.name))
         self.require_output_for_binary(options)
         with snapshot():
             selection = Selection(
@@ -46,6 +51,7 @@ class Command(TroyCommand):
                 options["last_day"],
                 account_id=account_by_code(account).pk if account else None,
                 series_id=series_by_code(series).pk if series else None,
+                as_of=options["as_of"],
             )
             with output_to(options["output"]) as stream:
                 WRITERS[options["format"]](stream, report.columns, report.rows(selection))

@@ -27,6 +27,7 @@ class TokenForm(RequestForm):
         required=False, initial=True, label=gettext_lazy("read: balances, statements, invoices, what-if")
     )
     withdraw = forms.BooleanField(required=False, label=gettext_lazy("withdraw: ask for withdrawals"))
+    contracts = forms.BooleanField(required=False, label=gettext_lazy("contracts: form contracts and send signatures"))
     tokens = forms.BooleanField(required=False, label=gettext_lazy("tokens: make and revoke tokens"))
 
 

@@ -17,6 +17,7 @@ from clearing.sessions.models import Balance, Session
 from config.portal import estimates, figures
 from config.portal.figures import AccountDay
 from config.portal.frame import Visit
+from contracts.registry.selectors import waiting_for_member
 from exchange.console.grids import Grid, Linked
 from exchange.core.amounts import ZERO, from_kopecks, padded
 from exchange.core.codes import fold
@@ -51,6 +52,7 @@ def overview(visit: Visit) -> HttpResponse:
         _("Overview"),
         latest=latest,
         day_url=day_url,
+        awaited=waiting_for_member(visit.member.pk).count(),
         calls=_calls(latest, ids),
         totals=figures.tiles(Balance.FIGURES, (Linked(from_kopecks(total), day_url) for total in totals.values())),
         downloads=figures.downloads(first_day=latest.date) if latest else [],

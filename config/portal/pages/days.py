@@ -1,6 +1,6 @@
 """A cleared day on the screen, and the explanation of each of its figures."""
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
@@ -26,15 +26,8 @@ _POSITIONS = (
 )
 
 
-def _attempt(visit: Visit) -> int | None:
-    given = visit.request.GET.get("attempt", "")
-    if given and not (given.isdecimal() and len(given) < 5):
-        raise Http404
-    return int(given) if given else None
-
-
 def member_day(visit: Visit, day: str) -> HttpResponse:
-    number = _attempt(visit)
+    number = visit.number("attempt")
     attempt = attempt_of(day_of(day), number)
     session = attempt.sealed.session
     balances = visit.viewer.own_by_account(Balance.objects.filter(session=session))
@@ -71,7 +64,7 @@ def member_day(visit: Visit, day: str) -> HttpResponse:
 
 
 def account_day(visit: Visit, account_id: int, day: str) -> HttpResponse:
-    holder, own = visit.account(account_id), AccountDay(account_id, day_of(day), _attempt(visit))
+    holder, own = visit.account(account_id), AccountDay(account_id, day_of(day), visit.number("attempt"))
     content = statement(account=holder, day=own.day, attempt=own.attempt, with_reason=False)
     trades, buttons = visit.paged(content.trades, TRADES_A_PAGE)
     funds, columns = cells_of(content.funds), names_of(TradeLine)
@@ -105,7 +98,7 @@ def account_day(visit: Visit, account_id: int, day: str) -> HttpResponse:
 
 def explanation(visit: Visit, account_id: int, day: str, figure: str) -> HttpResponse:
     """Inside the open page's dialog, or as a page of its own."""
-    holder, own = visit.account(account_id), AccountDay(account_id, day_of(day), _attempt(visit))
+    holder, own = visit.account(account_id), AccountDay(account_id, day_of(day), visit.number("attempt"))
     part = Part(Figure(figure), visit.request.GET.get("series"), visit.request.GET.get("trade"))
     found = explain(account=holder, day=own.day, part=part, attempt=own.attempt)
     inputs = (

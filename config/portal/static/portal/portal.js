@@ -11,3 +11,8 @@ for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   document.addEventListener(failure, (event) => location.assign(event.detail.elt.href));
 }
 dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
+
+// In the console, Unfold's script does this.
+for (const input of document.querySelectorAll(".file input[type=file]")) {
+  input.addEventListener("change", () => (input.closest(".file").lastElementChild.value = input.files[0]?.name ?? ""));
+}

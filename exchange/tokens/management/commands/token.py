@@ -18,10 +18,12 @@ class Command(TroyCommand):
         "  read          balances, statements, invoices and the what-if; the default\n"
         "  withdraw      a member asks for, or cancels, a withdrawal\n"
         "  tokens        a member makes and revokes tokens\n"
-        "  trades        post and cancel trades, and close the trading day\n"
+        "  contracts     a member forms and signs contracts\n"
+        "  trades        post and cancel trades, deals and orders, and close the trading day\n"
         "  market-data   post rates, fixings and prices\n"
         "  sessions      run sessions\n"
-        "  bank          post bank statements\n"
+        "  bank          post bank statements, deposits and refunds\n"
+        "  register      a registrar registers or refuses contracts\n"
         "  approve       a supervisor decides on withdrawals"
     )
     examples = (

@@ -1,0 +1,95 @@
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from clearing.cash.importers import MAX_AMOUNT
+from clearing.collateral import moves
+from clearing.collateral.models import Movement
+from clearing.collateral.rules import Move
+from exchange.core.amounts import from_kopecks, to_kopecks
+from exchange.core.codes import Code
+from exchange.core.errors import Refused
+from exchange.core.words import _, grouped
+from exchange.intake import dates, texts
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Record
+from exchange.intake.numbers import Number
+from exchange.markets.columns import CURRENCY
+from exchange.markets.importers import OfMarkets
+from exchange.members.importers import MEMBER
+
+
+@dataclass(frozen=True, slots=True)
+class DepositRecord(Record):
+    reference: Code
+    day: date
+    member: Code
+    amount: Decimal
+    currency: str
+
+    @property
+    def key(self) -> Code:
+        return self.reference
+
+
+class DepositImporter(OfMarkets[DepositRecord]):
+    kind = "deposits"
+    record_type = DepositRecord
+    max_rows = 10_000
+    layouts = (
+        Layout(
+            (
+                Column("reference", texts.code, ("номер платежа", "номер документа", "номер")),
+                Column("date", dates.day, ("дата", "дата поступления"), field="day"),
+                MEMBER,
+                Column("amount", Number(places=2, least=-MAX_AMOUNT, most=MAX_AMOUNT), ("сумма",)),
+                CURRENCY,
+            )
+        ),
+    )
+
+    def stored(self, records: Sequence[DepositRecord]) -> Iterable[DepositRecord]:
+        for row in Movement.objects.filter(key__in=[record.reference.key for record in records]).select_related(
+            "member"
+        ):
+            member, amount = Code.of(row.member.code), from_kopecks(row.kopecks)
+            yield DepositRecord(Code.of(row.reference), row.date, member, amount, row.currency, id=row.pk)
+
+    def check(self, new: DepositRecord, old: DepositRecord | None) -> None:
+        today = moves.today_for(new.currency, self.stamp)
+        self.members[new.member]
+        if old:
+            raise Refused(
+                _("a deposit is never replaced; take it back under a new reference, with an amount below zero")
+            )
+        if not new.amount:
+            raise Refused(_("amount is zero"))
+        if today is None:
+            raise Refused(_("no market takes collateral in {currency}").format(currency=new.currency))
+        if new.day > today:
+            raise Refused(_("{day} has not come yet, so the money cannot have been received").format(day=new.day))
+
+    def check_together(self, changes: Sequence[Change[DepositRecord]]) -> Mapping[int, str]:
+        """Only what is free before the file can be taken back."""
+        taken: Counter[tuple[int, str]] = Counter()
+        problems = {}
+        for change in (change for change in changes if change.new.amount < 0):
+            whose = (self.members[change.new.member], change.new.currency)
+            taken[whose] -= to_kopecks(change.new.amount)
+            if taken[whose] > (free := moves.free_kopecks(*whose)):
+                problems[change.row] = _("only {free} is free to be taken back").format(
+                    free=grouped(from_kopecks(free))
+                )
+        return problems
+
+    def store(self, changes: Sequence[Change[DepositRecord]]) -> None:
+        for new in (change.new for change in changes):
+            whose = {"member_id": self.members[new.member], "currency": new.currency, "file_import": self.source}
+            named = {"reference": new.reference.text, "key": new.reference.key}
+            moves.book(
+                Movement(kind=Move.DEPOSIT, date=new.day, kopecks=to_kopecks(new.amount), **whose, **named), self.stamp
+            )
+        for member, currency in dict.fromkeys((change.new.member, change.new.currency) for change in changes):
+            moves.cover_shortfalls(self.members[member], currency, self.stamp)

@@ -1,0 +1,61 @@
+"""Clauses are those of the Section rules for selling household coal."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from clearing.ledger.rules import Entry
+from exchange.calendars.rules import WorkingCalendar
+from exchange.core.amounts import exact, round_up
+
+POSTING_KIND = "collateral"
+DEPOSIT, HELD, BANK, FORFEITED = "deposit", "held", "collateral-bank", "forfeited"  # Purposes of ledger accounts.
+
+
+class Move(StrEnum):
+    DEPOSIT = "deposit"
+    HOLD = "hold"
+    RELEASE = "release"
+    REFUND = "refund"
+    FORFEIT = "forfeit"
+
+
+# The ledger accounts that each takes the money from, and gives it to.
+ROUTES = {
+    Move.DEPOSIT: (BANK, DEPOSIT),
+    Move.HOLD: (DEPOSIT, HELD),
+    Move.RELEASE: (HELD, DEPOSIT),
+    Move.REFUND: (HELD, BANK),
+    Move.FORFEIT: (HELD, FORFEITED),
+}
+
+
+def change(move: str, purpose: str) -> int:
+    """1 if the move adds to that ledger account, −1 if it takes from it, else 0."""
+    source, target = ROUTES[Move(move)]
+    return (purpose == target) - (purpose == source)
+
+
+def entry(*, number: int, move: str, day: date, kopecks: int, currency: str, accounts: Mapping[str, int]) -> Entry:
+    source, target = ROUTES[Move(move)]
+    legs = [(accounts[source], -kopecks), (accounts[target], kopecks)]
+    return Entry(f"{POSTING_KIND}:{number}", POSTING_KIND, day, legs, currency)
+
+
+@exact
+def share(*, price: Decimal, quantity: Decimal, percent: Decimal) -> Decimal:
+    """Rounded up, since it must be no less than the percentage (clause 6)."""
+    return round_up(price * quantity * percent / 100)
+
+
+def last_deposit_day(*, trading_day: date, working_days: int, calendar: WorkingCalendar) -> date:
+    """Only money received that many working days before the trading day counts (clause 6)."""
+    for _count in range(working_days):
+        trading_day = calendar.before(trading_day)
+    return trading_day
+
+
+def refund_due(*, submitted_on: date, working_days: int, calendar: WorkingCalendar) -> date:
+    """Counted from the contract's submission for registration (clause 6). Ours: a banking day is a working day."""
+    return calendar.after(submitted_on, working_days)

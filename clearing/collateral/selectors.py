@@ -1,0 +1,127 @@
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db.models import F, Q, QuerySet, Sum
+
+from clearing.collateral import rules
+from clearing.collateral.models import Deposit, Hold
+from exchange.core.amounts import from_kopecks, padded, padded_or_none
+from exchange.core.errors import NotFound
+from exchange.core.words import _
+from exchange.markets.selectors import Markets
+from exchange.members.viewers import EXCHANGE, Viewer
+
+
+@dataclass(frozen=True)
+class CollateralHold:
+    """`required` is `percent` of price × quantity, rounded up; of an order, of what deals have not taken over.
+    `due` is the last day for a deal's refund, known once its contract has been submitted."""
+
+    number: int
+    member: str
+    kind: Hold.Kind
+    reference: str
+    currency: str
+    price: Decimal | None
+    quantity: Decimal | None
+    percent: Decimal | None
+    required: Decimal
+    held: Decimal
+    state: Hold.State
+    due: date | None
+    overdue: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class CollateralBalance:
+    """`short` is what deals require and the deposit has not covered."""
+
+    member: str
+    currency: str
+    free: Decimal
+    held: Decimal
+    short: Decimal
+
+
+def holds(viewer: Viewer) -> QuerySet[Hold]:
+    return viewer.own(Hold.objects.select_related("member", "market"))
+
+
+def hold(number: int, viewer: Viewer) -> Hold:
+    found = holds(viewer).filter(pk=number).first()
+    if found is None:
+        raise NotFound(_("There is no hold {number}.").format(number=number))
+    return found
+
+
+def due_of(row: Hold, markets: Markets) -> date | None:
+    if row.state != Hold.State.OPEN or not (row.submitted_on and row.market and row.refund_days):
+        return row.closed_due
+    return rules.refund_due(
+        submitted_on=row.submitted_on, working_days=row.refund_days, calendar=markets.calendar(row.market)
+    )
+
+
+def described(rows: Iterable[Hold], *, now: datetime) -> list[CollateralHold]:
+    markets = Markets()
+
+    def one(row: Hold) -> CollateralHold:
+        due = due_of(row, markets)
+        return CollateralHold(
+            number=row.pk,
+            member=row.member.code,
+            kind=Hold.Kind(row.kind),
+            reference=row.reference,
+            currency=row.currency,
+            price=padded_or_none(row.price),
+            quantity=row.quantity and padded(row.quantity - row.filled, 0),
+            percent=padded_or_none(row.percent, 0),
+            required=from_kopecks(row.required),
+            held=from_kopecks(row.held),
+            state=Hold.State(row.state),
+            due=due,
+            overdue=bool(due and row.market and (row.closed_on or row.market.day_at(now)) > due),
+            reason=row.reason,
+        )
+
+    return list(map(one, rows))
+
+
+def payable() -> QuerySet[Hold]:
+    """Withdrawals that are asked for, and shares of deals whose contracts have been submitted."""
+    return holds(EXCHANGE).filter(
+        Q(kind=Hold.Kind.WITHDRAWAL) | Q(submitted_on__isnull=False), state=Hold.State.OPEN, held__gt=0
+    )
+
+
+def refund_queue(*, now: datetime) -> list[CollateralHold]:
+    """By due date. Withdrawals have none, and come first."""
+    return sorted(described(payable(), now=now), key=lambda row: (row.due or date.min, row.number))
+
+
+def deposits(viewer: Viewer) -> QuerySet[Deposit]:
+    return viewer.own(Deposit.objects.select_related("member"))
+
+
+def balances(rows: Iterable[Deposit]) -> list[CollateralBalance]:
+    rows = list(rows)
+    lacking = Hold.objects.filter(member__in={row.member_id for row in rows}, state=Hold.State.OPEN).values_list(
+        "member", "currency"
+    )
+    short = {
+        (member, currency): kopecks
+        for member, currency, kopecks in lacking.annotate(short=Sum(F("required") - F("held")))
+    }
+    return [
+        CollateralBalance(
+            row.member.code,
+            row.currency,
+            from_kopecks(row.free),
+            from_kopecks(row.held),
+            from_kopecks(short.get((row.member_id, row.currency), 0)),
+        )
+        for row in rows
+    ]

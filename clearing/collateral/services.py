@@ -1,0 +1,130 @@
+"""Money leaving a deposit: withdrawals and refunds."""
+
+from collections import defaultdict
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+
+from clearing.collateral import moves, selectors
+from clearing.collateral.models import Hold
+from clearing.collateral.selectors import CollateralHold
+from exchange.audit import services as audit
+from exchange.core.amounts import from_kopecks, padded, to_kopecks
+from exchange.core.codes import fold
+from exchange.core.errors import Conflict, Refused
+from exchange.core.labels import word
+from exchange.core.locks import books_locked
+from exchange.core.stamp import Stamp
+from exchange.core.words import _, grouped
+from exchange.markets.selectors import Markets
+from exchange.members.models import Member
+from exchange.members.viewers import EXCHANGE, Viewer
+from exchange.notices.services import Message, notify_member, notify_staff
+
+MOST_PENDING = 10  # Withdrawals of one member. Each is a mail to staff.
+PAGE = "/portal/collateral/"
+
+State = Hold.State
+
+
+def request_withdrawal(
+    *, member: Member, currency: str, amount: Decimal, reference: str, stamp: Stamp
+) -> tuple[Hold, bool]:
+    """Hold the money. Also says whether the request is new: the same reference and content again changes nothing."""
+    own = Hold.objects.filter(member=member, kind=Hold.Kind.WITHDRAWAL)
+    with books_locked():
+        if made := own.filter(key=fold(reference)).first():
+            if (made.currency, made.required) != (currency, to_kopecks(amount)):
+                raise Conflict(_("That reference belongs to another withdrawal."))
+            return made, False
+        free = from_kopecks(moves.free_kopecks(member.pk, currency))
+        if not 0 < amount <= free:
+            said = _("{member} has {free} {currency} of free collateral, so {amount} cannot be withdrawn.")
+            raise Refused(
+                said.format(member=member, free=grouped(free), currency=currency, amount=grouped(padded(amount)))
+            )
+        if own.filter(state=State.OPEN).count() >= MOST_PENDING:
+            raise Refused(
+                _("A member can have {most} withdrawals of collateral waiting at most.").format(most=MOST_PENDING)
+            )
+        named = {"reference": reference, "key": fold(reference), "currency": currency}
+        made = Hold(member=member, kind=Hold.Kind.WITHDRAWAL, required=to_kopecks(amount), opened_at=stamp.at, **named)
+        moves.fill(made, stamp)
+        audit.record(stamp, "collateral.withdrawal-requested", made, amount=amount, currency=currency)
+        notify_staff(key=f"hold:{made.pk}", compose=partial(news, made), at=stamp.at)
+    return made, True
+
+
+def cancel_withdrawal(*, number: int, viewer: Viewer, stamp: Stamp) -> Hold:
+    with books_locked():
+        hold = selectors.hold(number, viewer)
+        if hold.kind != Hold.Kind.WITHDRAWAL:
+            raise Refused(_("Only a withdrawal can be cancelled."))
+        _close(hold, State.RELEASED, "", stamp)
+    return hold
+
+
+def settle_hold(*, number: int, pay_out: bool, reason: str = "", stamp: Stamp) -> Hold:
+    """Pay a withdrawal or a deal's refund to the member, or put it back in the free deposit. Safe to repeat."""
+    with books_locked():
+        hold = selectors.hold(number, EXCHANGE)
+        if hold.kind != Hold.Kind.WITHDRAWAL and hold.submitted_on is None:
+            raise Refused(
+                _("This collateral is returned only once its deal's contract has been submitted for registration.")
+            )
+        if hold.kind == Hold.Kind.WITHDRAWAL and not (pay_out or reason):
+            raise Refused(_("Say why you reject it."))
+        if _close(hold, State.REFUNDED if pay_out else State.RELEASED, reason, stamp):
+            notify_member(
+                key=f"hold:{hold.pk}:closed",
+                member_id=hold.member_id,
+                compose=partial(news, hold),
+                at=stamp.at,
+                page=PAGE,
+            )
+    return hold
+
+
+def _close(hold: Hold, state: Hold.State, reason: str, stamp: Stamp) -> bool:
+    """False if it already has that outcome."""
+    if hold.state == state:
+        return False
+    if hold.state != State.OPEN:
+        raise Conflict(_("Hold {number} is already closed: {state}.").format(number=hold.pk, state=word(hold.state)))
+    moves.close(hold, state, reason=reason, due=selectors.due_of(hold, Markets()), stamp=stamp)
+    audit.record(
+        stamp, f"collateral.{state}", hold, amount=from_kopecks(hold.held), currency=hold.currency, reason=reason
+    )
+    return True
+
+
+def news(hold: Hold) -> Message:
+    subject = {
+        State.OPEN: _("{member} asks to withdraw {amount} {currency} of collateral"),
+        State.REFUNDED: _("{amount} {currency} of collateral is paid back to {member}"),
+        State.RELEASED: _("{amount} {currency} is back in the free collateral of {member}"),
+        State.FORFEITED: _("{member} forfeits {amount} {currency} of collateral"),
+    }[State(hold.state)].format(member=hold.member, amount=grouped(from_kopecks(hold.held)), currency=hold.currency)
+    return Message(subject, f"{word(hold.kind).capitalize()} {hold.reference}. {hold.reason}".strip())
+
+
+def remind_of_refunds(*, now: datetime) -> None:
+    """Staff hear of each due date's refunds on the working day before it, and again once it has passed."""
+    markets = Markets()
+    by_term: dict[tuple[date, bool], list[CollateralHold]] = defaultdict(list)
+    rows = list(selectors.payable().exclude(submitted_on=None))
+    for row, hold in zip(rows, selectors.described(rows, now=now), strict=True):
+        if hold.due and row.market and row.market.day_at(now) >= markets.calendar(row.market).before(hold.due):
+            by_term[hold.due, hold.overdue].append(hold)
+    for (due, overdue), holds in by_term.items():
+        notify_staff(key=f"refunds:{due}:{overdue}:{holds[0].currency}", compose=partial(_reminder, holds), at=now)
+
+
+def _reminder(holds: list[CollateralHold]) -> Message:
+    subject = (
+        _("Refunds of collateral that were due by {day} are overdue")
+        if holds[0].overdue
+        else _("Refunds of collateral are due by {day}")
+    )
+    lines = (f"{hold.member}, {hold.reference}: {grouped(hold.held)} {hold.currency}" for hold in holds[:100])
+    return Message(subject.format(day=holds[0].due), "\n".join(lines))

@@ -1,0 +1,40 @@
+"""What the commodity markets are waiting for, the most urgent first."""
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils import timezone
+
+from clearing.collateral import selectors as collateral
+from clearing.collateral.reports import HOLD_COLUMNS, hold_row
+from contracts.registry import selectors as contracts
+from contracts.registry.rules import Party
+from contracts.registry.views import terms_grid
+from exchange.console.grids import Grid, Linked
+from exchange.console.pages import page
+from exchange.core.locks import snapshot
+from exchange.core.words import _
+from exchange.members.viewers import EXCHANGE
+
+ROWS_SHOWN = 200
+
+
+def queues(request: HttpRequest) -> HttpResponse:
+    now = timezone.now()
+    with snapshot():
+        waiting, refunds = contracts.by_due(contracts.open_contracts(EXCHANGE)), collateral.refund_queue(now=now)
+    ours = [pair for pair in waiting if pair[1].party == Party.EXCHANGE]
+    theirs = [pair for pair in waiting if pair[1].party != Party.EXCHANGE]
+    payments = (
+        [Linked(hold.number, reverse("admin:collateral_hold_change", args=[hold.number])), *hold_row(hold)[1:]]
+        for hold in refunds[:ROWS_SHOWN]
+    )
+    sections = [
+        (_("To register"), len(ours), terms_grid(ours[:ROWS_SHOWN], "admin:registry_contract_change", now)),
+        (_("Collateral to pay back"), len(refunds), Grid.of(HOLD_COLUMNS, payments)),
+        (
+            _("Waiting for the parties"),
+            len(theirs),
+            terms_grid(theirs[:ROWS_SHOWN], "admin:registry_contract_change", now),
+        ),
+    ]
+    return page(request, "queues", _("Queues"), sections=sections)

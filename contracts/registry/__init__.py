@@ -1,0 +1,1 @@
+"""A deal's contract, from its forming to its registration."""

@@ -1,0 +1,90 @@
+"""Telling each party of its turn, before its term ends, when that has passed, and of the outcome."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
+
+from django.db import transaction
+
+from clearing.collateral.models import Hold
+from clearing.collateral.services import news
+from contracts.registry import rules, selectors
+from contracts.registry.models import Contract, Step
+from contracts.registry.rules import Deed, Party, Term
+from exchange.core.labels import word
+from exchange.core.words import _
+from exchange.markets.selectors import Markets
+from exchange.members.viewers import EXCHANGE
+from exchange.notices.services import Message, notify_member, notify_staff
+
+TOLD_A_TICK = 500  # A large import must not keep the worker from its other tasks.
+
+
+def _page(contract: Contract) -> str:
+    return f"/portal/contracts/{contract.pk}/"
+
+
+def task_sentence(contract: Contract, term: Term) -> str:
+    said = {
+        Party.SELLER: _("The seller must form and sign the contract by {day}."),
+        Party.BUYER: _("The buyer must sign the contract by {day}."),
+        Party.EXCHANGE: _("The exchange must register or refuse the contract by {day}."),
+    }
+    return said[term.party].format(day=term.due)
+
+
+def remind(*, now: datetime) -> None:
+    """Safe to repeat. A term that the calendar has moved is told afresh."""
+    markets, told = Markets(), 0
+    for contract, term in selectors.by_due(selectors.open_contracts(EXCHANGE)):
+        market = contract.deal.market
+        kind = rules.news_due(
+            term=term, since=contract.since, today=market.day_at(now), calendar=markets.calendar(market)
+        )
+        key = f"contract:{contract.pk}:{contract.version}:{term.party}:{term.due}:{kind}"
+        if key != contract.told and (told := told + 1) <= TOLD_A_TICK:
+            with transaction.atomic():
+                _tell_of_term(contract, term, kind, key, now)
+                Contract.objects.filter(pk=contract.pk).update(told=key)
+
+
+def _tell_of_term(contract: Contract, term: Term, kind: str, key: str, now: datetime) -> None:
+    def compose() -> Message:
+        subject = {
+            "turn": _("The contract of deal {code} is waiting for your signature"),
+            "soon": _("Reminder: the contract of deal {code} is due by {day}"),
+            "last-day": _("Today is the last day for the contract of deal {code}"),
+            "overdue": _("The contract of deal {code} is overdue: {party}"),
+        }[kind].format(code=contract, day=term.due, party=word(term.party))
+        zone = _("The term ends at midnight, {zone}.").format(zone=contract.deal.market.zone)
+        return Message(subject, f"{task_sentence(contract, term)} {zone}")
+
+    overdue = kind == "overdue"
+    for party in (Party.SELLER, Party.BUYER):
+        if party == term.party or overdue:
+            notify_member(
+                key=key, member_id=contract.member_id_of(party) or 0, compose=compose, at=now, page=_page(contract)
+            )
+    if term.party == Party.EXCHANGE or overdue:
+        notify_staff(key=key, compose=compose, at=now, to=lambda user: user.can_register or (overdue and user.can_act))
+
+
+def tell_parties(contract: Contract, step: Step, holds: Sequence[Hold] = ()) -> None:
+    for member_id in (contract.deal.seller_id, contract.deal.buyer_id):
+        compose = partial(
+            _outcome, contract, step, [hold for hold in holds if hold.member_id == member_id and hold.held]
+        )
+        notify_member(
+            key=f"contract-step:{step.pk}", member_id=member_id, compose=compose, at=step.made_at, page=_page(contract)
+        )
+
+
+def _outcome(contract: Contract, step: Step, holds: Sequence[Hold]) -> Message:
+    subject = {
+        Deed.REGISTERED: _("The contract of deal {code} is registered as {number}"),
+        Deed.REFUSED: _("Registration of the contract of deal {code} is refused"),
+        Deed.ANNULLED: _("Deal {code} and its contract are annulled"),
+        Deed.TERMINATED: _("The contract of deal {code} is terminated"),
+    }[Deed(step.deed)].format(code=contract, number=contract.number)
+    said = _("Reason: {reason}").format(reason=step.reason) if step.reason else _("The receipt is in the portal.")
+    return Message(subject, "\n".join([said, *(f"{news(hold).subject}." for hold in holds)]))

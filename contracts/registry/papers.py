@@ -1,0 +1,113 @@
+"""Forming a contract's document (Regulation of exchange trading in oil products, clause 4.2)."""
+
+import hashlib
+from typing import Any
+
+from contracts.registry import documents, selectors
+from contracts.registry.models import Contract, Paper
+from contracts.registry.rules import Party, State
+from contracts.registry.turns import require_turn
+from exchange.audit import services as audit
+from exchange.core.errors import Refused
+from exchange.core.locks import books_locked
+from exchange.core.stamp import Stamp
+from exchange.core.words import _
+from exchange.intake import texts
+from exchange.members.viewers import EXCHANGE, Viewer
+
+MAX_FILE_MB = 10
+MAX_TERMS_LENGTH = 10_000
+MOST_DRAFTS = 20  # Of one version.
+_EXTENSIONS = {b"%PDF-": "pdf", b"PK\x03\x04": "docx", b"\xd0\xcf\x11\xe0": "doc", b"{\\rtf": "rtf"}
+
+
+def further_terms(text: str) -> str:
+    """Line by line, since a line is a paragraph."""
+    if len(text) > MAX_TERMS_LENGTH:
+        raise Refused(
+            _("{value} is longer than {most} characters").format(value=texts.shown(text), most=MAX_TERMS_LENGTH)
+        )
+    return "\n".join(filter(None, (texts.text(line, MAX_TERMS_LENGTH) for line in text.splitlines())))
+
+
+def make_document(
+    *, contract_id: int, viewer: Viewer, stamp: Stamp, english: bool = False, extra_ru: str = "", extra_en: str = ""
+) -> Paper:
+    """From the deal. The seller may form it again until they sign."""
+    inputs: dict[str, Any] = {"english": english, "extra_ru": extra_ru, "extra_en": extra_en}
+    with books_locked():
+        contract = _for_forming(contract_id, viewer)
+        if selectors.latest_paper(contract, Paper.Kind.FORM):
+            raise Refused(_("The sell order came with its own form of contract. Fill that in, and upload it as a PDF."))
+        if bool(extra_en) != (english and bool(extra_ru)):
+            raise Refused(
+                _("Further terms must be in Russian and, if the contract is also in English, in English too.")
+            )
+        return _keep_document(contract, documents.contract_pdf(contract, **inputs), inputs, stamp)
+
+
+def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> Paper:
+    """The sell order's form, filled in."""
+    with books_locked():
+        contract = _for_forming(contract_id, viewer)
+        if selectors.latest_paper(contract, Paper.Kind.FORM) is None:
+            raise Refused(_("The sell order has no form of contract, so the document is made from the deal."))
+        if _extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
+            raise Refused(_("The contract must be a whole PDF file."))
+        return _keep_document(contract, content, None, stamp)
+
+
+def attach_form(*, contract_id: int, content: bytes, stamp: Stamp) -> Paper:
+    """The form that came with the sell order. From then on the seller must use it."""
+    with books_locked():
+        contract, extension = selectors.contract(contract_id, EXCHANGE), _extension(content)
+        stored = selectors.latest_paper(contract, Paper.Kind.FORM)
+        if stored and bytes(stored.content) == content:
+            return stored
+        if contract.state != State.FORMING:
+            raise Refused(_("A form can be attached only before the seller signs."))
+        if extension is None:
+            raise Refused(_("A form must be a PDF, DOCX, DOC or RTF file."))
+        return keep(contract, Paper.Kind.FORM, content, stamp, extension=extension)
+
+
+def _for_forming(contract_id: int, viewer: Viewer) -> Contract:
+    contract = selectors.contract(contract_id, viewer)
+    if not viewer.sees(contract.deal.seller_id):
+        raise Refused(_("Only the seller forms the contract."))
+    require_turn(contract, Party.SELLER)
+    return contract
+
+
+def _extension(content: bytes) -> str | None:
+    if len(content) > MAX_FILE_MB << 20:
+        raise Refused(_("The file is larger than {most} KB.").format(most=MAX_FILE_MB << 10))
+    return next((extension for start, extension in _EXTENSIONS.items() if content.startswith(start)), None)
+
+
+def _keep_document(contract: Contract, content: bytes, inputs: dict[str, Any] | None, stamp: Stamp) -> Paper:
+    current, digest = selectors.current_document(contract), hashlib.sha256(content).hexdigest()
+    if current and current.sha256 == digest:
+        return current
+    # Or a signature given for that one would hold for this one too.
+    if (
+        Paper.objects.filter(sha256=digest)
+        .exclude(contract=contract, version=contract.version, kind=Paper.Kind.DOCUMENT)
+        .exists()
+    ):
+        raise Refused(
+            _("This very file is a blank form, an earlier version or another contract. Each must be a new one.")
+        )
+    if contract.papers.filter(kind=Paper.Kind.DOCUMENT, version=contract.version).count() >= MOST_DRAFTS:
+        raise Refused(_("A version can be formed {most} times at most.").format(most=MOST_DRAFTS))
+    return keep(contract, Paper.Kind.DOCUMENT, content, stamp, inputs=inputs)
+
+
+def keep(
+    contract: Contract, kind: Paper.Kind, content: bytes, stamp: Stamp, *, extension: str = "pdf", inputs: Any = None
+) -> Paper:
+    digest = hashlib.sha256(content).hexdigest()
+    facts = {"extension": extension, "content": content, "sha256": digest, "inputs": inputs}
+    paper = contract.papers.create(kind=kind, version=contract.version, made_at=stamp.at, made_by=stamp.actor, **facts)
+    audit.record(stamp, f"contract.{kind}-stored", contract, version=contract.version, sha256=digest)
+    return paper

@@ -1,0 +1,135 @@
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db.models import Prefetch, Q, QuerySet
+
+from contracts.registry import rules
+from contracts.registry.models import Contract, Paper, Step
+from contracts.registry.rules import STATE_AFTER, WAITING_FOR, Deed, Party, State, Term
+from exchange.core.errors import NotFound
+from exchange.core.words import _
+from exchange.deals.selectors import deal_by_code
+from exchange.markets.selectors import Markets
+from exchange.members.viewers import EXCHANGE, Viewer
+
+
+def contracts(viewer: Viewer) -> QuerySet[Contract]:
+    """Those to which the viewer is a party, less those of a deal's corrected revisions, which nobody signed."""
+    parts = ("group__market", "seller", "buyer", "terms", "annulment")
+    rows = Contract.objects.exclude(deal__annulment__corrected=True).select_related(
+        *(f"deal__{part}" for part in parts)
+    )
+    return (
+        rows if viewer.is_exchange else rows.filter(Q(deal__seller=viewer.member_id) | Q(deal__buyer=viewer.member_id))
+    )
+
+
+def contract(contract_id: int, viewer: Viewer) -> Contract:
+    found = contracts(viewer).filter(pk=contract_id).first()
+    if found is None:
+        raise NotFound(_("There is no contract {number}.").format(number=contract_id))
+    return found
+
+
+def contract_of_deal(code: str) -> Contract:
+    found = contracts(EXCHANGE).filter(deal=deal_by_code(code)).first()
+    if found is None:
+        raise NotFound(
+            _("Deal {code} has no contract: it was made off the exchange, or loaded as history.").format(code=code)
+        )
+    return found
+
+
+def open_contracts(viewer: Viewer) -> QuerySet[Contract]:
+    return contracts(viewer).filter(state__in=list(WAITING_FOR))
+
+
+def waiting_for_member(member_id: int) -> QuerySet[Contract]:
+    own_turn = Q(state=State.FORMING, deal__seller=member_id) | Q(state=State.SIGNING, deal__buyer=member_id)
+    return contracts(Viewer(member_id)).filter(own_turn)
+
+
+def term_of(row: Contract, markets: Markets) -> Term | None:
+    party = row.waiting_for
+    if party is None:
+        return None
+    return Term(
+        party, rules.due(since=row.since, working_days=row.days_of(party), calendar=markets.calendar(row.deal.market))
+    )
+
+
+def by_due(rows: QuerySet[Contract]) -> list[tuple[Contract, Term]]:
+    markets = Markets()
+    return sorted(
+        ((row, term) for row in rows if (term := term_of(row, markets))), key=lambda pair: (pair[1].due, pair[0].pk)
+    )
+
+
+def with_steps(rows: QuerySet[Contract]) -> QuerySet[Contract]:
+    return rows.prefetch_related(Prefetch("steps", Step.objects.defer("signature").order_by("id")))
+
+
+def as_of(row: Contract, day: date, markets: Markets) -> tuple[State, int, Term | None]:
+    """Its state, version and term at the end of that day. The row must come from `with_steps`."""
+    steps = list(row.steps.all())
+    following = next((step for step in steps if step.date > day), None)
+    if following is None:
+        return State(row.state), row.version, term_of(row, markets)
+    done = steps[: steps.index(following)]
+    term = Term(Party(following.waited_for), following.due) if following.due else None
+    return STATE_AFTER[Deed(done[-1].deed)] if done else State.FORMING, following.version, term
+
+
+def latest_paper(row: Contract, kind: Paper.Kind) -> Paper | None:
+    return row.papers.filter(kind=kind).defer("content").order_by("id").last()
+
+
+def current_document(row: Contract) -> Paper | None:
+    """What is to be signed. A draft lapses with its version, and when the sell order's form is attached after it."""
+    document, form = latest_paper(row, Paper.Kind.DOCUMENT), latest_paper(row, Paper.Kind.FORM)
+    return document if document and document.version == row.version and not (form and form.pk > document.pk) else None
+
+
+def papers(row: Contract, party: Party) -> list[Paper]:
+    """What that party may read: a document that the seller has not signed is the seller's own draft."""
+    signed = set(row.steps.values_list("document", flat=True))
+    rows = list(row.papers.defer("content").order_by("id"))
+    last = {(paper.kind, paper.version if paper.kind == Paper.Kind.DOCUMENT else 0): paper for paper in rows}
+    return [
+        paper
+        for paper in last.values()
+        if paper.kind != Paper.Kind.DOCUMENT or paper.pk in signed or party != Party.BUYER
+    ]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A step that is done, the one that is awaited, or one that will follow. `due` is its last day; a later
+    step has only its `working_days` yet. `late` is a breach: it was done after its term, or that has passed."""
+
+    version: int
+    deed: Deed
+    party: Party
+    done_at: datetime | None
+    due: date | None
+    working_days: int | None
+    late: bool
+    signer: str | None
+    reason: str
+
+
+def timeline(row: Contract, markets: Markets, now: datetime) -> Iterator[Entry]:
+    for step in row.steps.select_related("signer").defer("signature").order_by("id"):
+        party = Party(step.waited_for) if step.signer else Party.EXCHANGE
+        signer = step.signer.subject if step.signer else None
+        yield Entry(
+            step.version, Deed(step.deed), party, step.made_at, step.due, None, step.is_breach, signer, step.reason
+        )
+    if term := term_of(row, markets):
+        parties = list(Party)
+        for party in parties[parties.index(term.party) :]:
+            due, late = (
+                (term.due, term.has_passed(row.deal.market.day_at(now))) if party == term.party else (None, False)
+            )
+            yield Entry(row.version, rules.SIGNATURE_OF[party], party, None, due, row.days_of(party), late, None, "")

@@ -1,0 +1,127 @@
+"""Signing, registering and refusing (Regulation of exchange trading in oil products, clauses 4.2 to 4.5)."""
+
+from collections.abc import Collection
+
+from clearing.collateral import trading as collateral
+from contracts.registry import documents, notices, papers, rules, selectors
+from contracts.registry.models import Contract, Paper, Step
+from contracts.registry.rules import Deed, Party, State
+from contracts.registry.turns import require_turn, take_step
+from contracts.signatures import checking, formats
+from exchange.core.errors import Conflict, Refused
+from exchange.core.locks import books_locked
+from exchange.core.stamp import Stamp
+from exchange.core.words import _
+from exchange.markets.selectors import Markets
+from exchange.members.viewers import EXCHANGE, Viewer
+
+EARLIER_TRIED = 5  # Only to say why a signature is refused.
+
+
+def sign(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> Contract:
+    """Take the viewer's signature; the exchange's registers the contract. The same one again changes nothing."""
+    contract = selectors.contract(contract_id, viewer)
+    party, der = contract.party_of(viewer.member_id), formats.signature(content).der
+    document = _to_sign(contract, party, der)
+    if document is None:
+        return contract
+    older = (
+        contract.papers.filter(kind=Paper.Kind.DOCUMENT).exclude(sha256=document.sha256).order_by("-id")[:EARLIER_TRIED]
+    )
+    # An outside verifier may take seconds, so the signature is checked before the lock, and the turn again under it.
+    accepted = checking.accept(
+        content,
+        document=bytes(document.content),
+        earlier=(bytes(each.content) for each in older),
+        member_id=viewer.member_id,
+        at=stamp.at,
+    )
+    with books_locked():
+        contract = selectors.contract(contract_id, viewer)
+        current = _to_sign(contract, party, der)
+        if current is None:
+            return contract
+        if current != document or not checking.still_holds(accepted):
+            raise Conflict(
+                _("The contract or a certificate changed while the signature was being checked. Look again.")
+            )
+        if party == Party.EXCHANGE:
+            contract.number = _next_number(contract, stamp)
+        step = take_step(
+            contract,
+            rules.SIGNATURE_OF[party],
+            stamp,
+            document=document,
+            signature=accepted.der,
+            algorithm=accepted.algorithm,
+            signer=accepted.signer,
+            authority_ids=[each.pk for each in accepted.authorities],
+            list_ids=[each.pk for each in accepted.lists],
+        )
+        _follow(contract, step, document, stamp)
+    return contract
+
+
+def _to_sign(contract: Contract, party: Party, der: bytes) -> Paper | None:
+    """None if this very signature has been taken."""
+    if contract.steps.filter(version=contract.version, deed=rules.SIGNATURE_OF[party], signature=der).exists():
+        return None
+    require_turn(contract, party)
+    document = selectors.current_document(contract)
+    if document is None:
+        raise Refused(
+            _("Version {version} has no document yet. Form it, and sign that.").format(version=contract.version)
+        )
+    return document
+
+
+def _next_number(contract: Contract, stamp: Stamp) -> str:
+    """With no gaps in a market's year."""
+    market, year = contract.deal.market.code, contract.deal.market.day_at(stamp.at).year
+    taken = Contract.objects.filter(
+        number__startswith=rules.registration_number(market=market, year=year, place=0).rpartition("-")[0]
+    )
+    return rules.registration_number(market=market, year=year, place=taken.count() + 1)
+
+
+def _follow(contract: Contract, step: Step, document: Paper, stamp: Stamp) -> None:
+    if contract.state == State.SUBMITTED:
+        collateral.start_refund_term(contract.deal, step.date)
+    if contract.state == State.REGISTERED:
+        signed = list(contract.steps.filter(document=document).select_related("signer").order_by("id"))
+        papers.keep(contract, Paper.Kind.RECEIPT, documents.receipt_pdf(contract, document, signed), stamp)
+        notices.tell_parties(contract, step)
+
+
+def refuse(*, contract_id: int, version: int, reason: str, stamp: Stamp) -> Contract:
+    """The parties start a new version. `version` is the one that the registrar read. Safe to repeat."""
+    with books_locked():
+        contract = selectors.contract(contract_id, EXCHANGE)
+        if contract.steps.filter(version=version, deed=Deed.REFUSED).exists():
+            return contract
+        require_turn(contract, Party.EXCHANGE)
+        if version != contract.version:
+            raise Conflict(_("The contract is at version {version}.").format(version=contract.version))
+        notices.tell_parties(contract, take_step(contract, Deed.REFUSED, stamp, reason=reason))
+    return contract
+
+
+def terminate(*, contract_id: int, forfeiting: Collection[Party], reason: str, stamp: Stamp) -> Contract:
+    """Ours: end a contract that a party has not signed in time. Collateral that is not forfeited is released."""
+    with books_locked():
+        contract = selectors.contract(contract_id, EXCHANGE)
+        if not can_terminate(contract, stamp):
+            raise Refused(_("A contract can be terminated only when the seller's or the buyer's term has passed."))
+        members = {contract.member_id_of(party) for party in forfeiting}
+        held = {hold.member_id for hold in collateral.open_holds(contract.deal)}
+        if not members <= held:
+            raise Refused(_("That party has no collateral held for this deal, so it has none to forfeit."))
+        step = take_step(contract, Deed.TERMINATED, stamp, reason=reason)
+        holds = collateral.close_deal_holds(contract.deal, forfeiting=members, reason=reason, stamp=stamp)
+        notices.tell_parties(contract, step, holds)
+    return contract
+
+
+def can_terminate(contract: Contract, stamp: Stamp) -> bool:
+    term = selectors.term_of(contract, Markets())
+    return term is not None and term.party != Party.EXCHANGE and term.has_passed(contract.deal.market.day_at(stamp.at))

@@ -1,0 +1,1 @@
+"""Detached CMS signatures, and whom the exchange trusts to make them."""

@@ -1,0 +1,136 @@
+"""Whether a signature is accepted and, if it is not, the one reason why."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from asn1crypto import crl, x509
+
+from contracts.signatures import engines, formats, selectors
+from contracts.signatures.engines import Trust, Verdict
+from contracts.signatures.formats import Signature, name_of
+from contracts.signatures.models import Authority, RevocationList, Signer
+from exchange.core.errors import Refused
+from exchange.core.words import _
+
+STRONG_DIGESTS = ("sha256", "sha384", "sha512", "sha3_256", "sha3_384", "sha3_512")
+LEAST_BITS = {"rsa": 2_048, "rsassa_pss": 2_048, "ec": 256}
+
+
+@dataclass(frozen=True)
+class Accepted:
+    der: bytes
+    algorithm: str
+    signer: Signer
+    authorities: list[Authority]
+    lists: list[RevocationList]
+
+
+def accept(
+    content: bytes, *, document: bytes, earlier: Iterable[bytes], member_id: int | None, at: datetime
+) -> Accepted:
+    """`member_id` is the party's, or None for the exchange. `earlier` are documents that this one has replaced."""
+    signature = formats.signature(content)
+    authorities = selectors.chain_of(signature.certificate)
+    lists = _require_current(signature.certificate, authorities, at)
+    _require_fit(signature)
+    trust = Trust(
+        [x509.Certificate.load(bytes(each.der)) for each in authorities],
+        [crl.CertificateList.load(bytes(each.der)) for each in lists],
+    )
+    verdict = engines.check(signature, document, trust, at)
+    if verdict in (Verdict.OTHER_BYTES, Verdict.REFUSED_OUTSIDE) and any(
+        engines.check(signature, old, trust, at) is Verdict.GOOD for old in earlier
+    ):
+        raise Refused(
+            _("This is a signature of an earlier version of the contract. Download the current one and sign that.")
+        )
+    if verdict is not Verdict.GOOD:
+        raise Refused(_why(verdict))
+    return Accepted(
+        signature.der, f"{signature.algorithm}, {signature.digest}", _signer(signature, member_id), authorities, lists
+    )
+
+
+def still_holds(accepted: Accepted) -> bool:
+    """False if, since it was checked, its signer or an authority was retired or a newer revocation list came."""
+    standing = selectors.trusted().filter(pk__in=[each.pk for each in accepted.authorities]).count() == len(
+        accepted.authorities
+    )
+    newer = any(
+        RevocationList.objects.filter(authority=each.authority_id, pk__gt=each.pk).exists() for each in accepted.lists
+    )
+    own = Signer.objects.filter(pk=accepted.signer.pk, member=accepted.signer.member_id, retired_at=None)
+    return standing and not newer and own.exists()
+
+
+def _why(verdict: Verdict) -> str:
+    return {
+        Verdict.OTHER_BYTES: _(
+            "The signature does not match the document's bytes. "
+            "Sign the file exactly as you downloaded it; with openssl, add -binary."
+        ),
+        Verdict.DAMAGED: _("The signature is damaged, or was not made with its certificate's key."),
+        Verdict.UNTRUSTED: _("The certificate does not verify against the trusted authority that it names."),
+        Verdict.REFUSED_OUTSIDE: _(
+            "The verifier of national algorithms found that the signature does not match "
+            "the document or its certificate."
+        ),
+    }[verdict]
+
+
+def _require_current(certificate: x509.Certificate, authorities: list[Authority], at: datetime) -> list[RevocationList]:
+    """The lists that say so. The engines check this too, but cannot name the cause."""
+    chain = [certificate, *(x509.Certificate.load(bytes(each.der)) for each in authorities)]
+    for each in chain:
+        if at > each.not_valid_after:
+            raise Refused(
+                _("The certificate of {name} expired on {at}.").format(
+                    name=name_of(each.subject), at=each.not_valid_after
+                )
+            )
+        if at < each.not_valid_before:
+            said = _("The certificate of {name} is not valid until {at}.")
+            raise Refused(said.format(name=name_of(each.subject), at=each.not_valid_before))
+    lists = []
+    for each, issuer in zip(chain, authorities, strict=False):
+        latest = issuer.lists.order_by("id").last()
+        if latest and each.serial_number in formats.revoked_serials(crl.CertificateList.load(bytes(latest.der))):
+            raise Refused(_("The certificate of {name} has been revoked.").format(name=name_of(each.subject)))
+        if latest is None or latest.next_update < at:
+            said = _(
+                "The exchange has no current revocation list of {name}, so the certificate cannot be checked. "
+                "Tell its staff."
+            )
+            raise Refused(said.format(name=issuer))
+        lists.append(latest)
+    return lists
+
+
+def _require_fit(signature: Signature) -> None:
+    usage = signature.certificate.key_usage_value
+    if usage and not usage.native & {"digital_signature", "non_repudiation"}:
+        raise Refused(_("This certificate is not for signing documents."))
+    if signature.algorithm in engines.IN_PROCESS and (
+        signature.digest not in STRONG_DIGESTS
+        or signature.certificate.public_key.bit_size < LEAST_BITS[signature.algorithm]
+    ):
+        raise Refused(_("The signature is too weak. Use SHA-256 or better, with RSA of 2048 bits or ECDSA of 256."))
+
+
+def _signer(signature: Signature, member_id: int | None) -> Signer:
+    facts = formats.facts_of(signature.certificate)
+    signer = Signer.objects.filter(sha256=facts["sha256"], retired_at=None).first()
+    if signer is None:
+        raise Refused(
+            _("The certificate of {name} is not registered with the exchange as a signer's.").format(
+                name=facts["subject"]
+            )
+        )
+    if signer.member_id != member_id:
+        raise Refused(
+            _("The certificate of {name} is registered to another party than the one whose turn it is.").format(
+                name=signer
+            )
+        )
+    return signer

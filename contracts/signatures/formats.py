@@ -1,0 +1,154 @@
+"""Reading certificates, revocation lists and signatures, as DER or PEM. Nothing here depends on the algorithm."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from asn1crypto import cms, crl, pem, x509
+from django.utils.timezone import is_aware
+
+from exchange.core.errors import Refused
+from exchange.core.words import _
+
+MAX_FILE_KB = 256  # A certificate or a signature.
+MAX_LIST_MB = 20
+_NAME_PARTS = ("common_name", "surname", "given_name", "organization_name")
+
+
+@contextmanager
+def _parsing(refusal: str) -> Iterator[None]:
+    """asn1crypto parses a field only when it is read, and a bad one fails in many ways."""
+    try:
+        yield
+    except (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError):
+        raise Refused(refusal) from None
+
+
+def _der(content: bytes, most_kb: int) -> bytes:
+    if len(content) > most_kb << 10:
+        raise Refused(_("The file is larger than {most} KB.").format(most=most_kb))
+    if content.startswith(b"\x30"):
+        return content
+    text = content.removeprefix(b"\xef\xbb\xbf")
+    blocks = re.findall(rb"-----BEGIN [A-Z0-9 ]+-----([^-]*)-----END", text)
+    if len(blocks) > 1:
+        raise Refused(_("The file holds several items. Give them one at a time."))
+    # Some signing programs write bare Base64.
+    return base64.b64decode(b"".join((blocks[0] if blocks else text).split()), validate=True)
+
+
+def name_of(name: x509.Name) -> str:
+    parts = name.native
+    text = ", ".join(str(parts[part]) for part in _NAME_PARTS if part in parts) or name.human_friendly
+    return "".join(filter(str.isprintable, text))[:300]
+
+
+def facts_of(certificate: x509.Certificate) -> dict[str, Any]:
+    """The fields of `models.Certificate` that follow from it."""
+    return {
+        "der": certificate.dump(),
+        "sha256": hashlib.sha256(certificate.dump()).hexdigest(),
+        "subject": name_of(certificate.subject),
+        "issuer": name_of(certificate.issuer),
+        "serial": f"{certificate.serial_number:X}",
+        "valid_from": certificate.not_valid_before,
+        "valid_to": certificate.not_valid_after,
+    }
+
+
+def _read_whole(certificate: x509.Certificate) -> None:
+    """Touch all that is read later, so that a bad field fails now."""
+    facts, _extensions = (
+        facts_of(certificate),
+        (certificate.ca, certificate.key_usage_value and certificate.key_usage_value.native),
+    )
+    issued_by(certificate, certificate)
+    if not (is_aware(facts["valid_from"]) and is_aware(facts["valid_to"])):
+        raise ValueError
+
+
+def certificate(content: bytes) -> x509.Certificate:
+    with _parsing(_("This is not a certificate in DER or PEM.")):
+        found = x509.Certificate.load(_der(content, MAX_FILE_KB), strict=True)
+        _read_whole(found)
+        return found
+
+
+def revocation_list(content: bytes) -> crl.CertificateList:
+    with _parsing(_("This is not a revocation list in DER or PEM.")):
+        found = crl.CertificateList.load(_der(content, MAX_LIST_MB << 10), strict=True)
+        (
+            age_of(found),
+            found.issuer.hashable,
+            found.authority_key_identifier,
+            found["tbs_cert_list"]["next_update"].native,
+        )
+        return found
+
+
+def age_of(listed: crl.CertificateList) -> tuple[datetime, int, int]:
+    """Greater for a later list of the same authority, even within one second."""
+    number = listed.crl_number_value.native if listed.crl_number_value else 0
+    return listed["tbs_cert_list"]["this_update"].native, number, len(revoked_serials(listed))
+
+
+def revoked_serials(listed: crl.CertificateList) -> set[int]:
+    return {entry["user_certificate"].native for entry in listed["tbs_cert_list"]["revoked_certificates"]}
+
+
+def issued_by(item: x509.Certificate | crl.CertificateList, authority: x509.Certificate) -> bool:
+    """By name and key identifier alone. Whether the signature on it is good is for the verifier to say."""
+    wanted, own = item.authority_key_identifier, authority.key_identifier
+    return bool(item.issuer == authority.subject and (not wanted or not own or wanted == own))
+
+
+@dataclass(frozen=True)
+class Signature:
+    der: bytes
+    signed_data: cms.SignedData
+    certificate: x509.Certificate
+    algorithm: str  # A name, or the object identifier of one that asn1crypto does not know.
+    digest: str
+
+
+def signature(content: bytes) -> Signature:
+    with _parsing(_("This is not a CMS signature in DER or PEM.")):
+        der = _der(content, MAX_FILE_KB)
+        info = cms.ContentInfo.load(der, strict=True)
+        if info["content_type"].native != "signed_data":
+            raise ValueError
+        data = info["content"]
+        if data["encap_content_info"]["content"].native is not None:
+            raise Refused(_("The signature holds the document itself. Make a detached one."))
+        if len(data["signer_infos"]) != 1:
+            raise Refused(_("The file must hold exactly one signature."))
+        signer = data["signer_infos"][0]
+        # With two that fit, an outside verifier might check one while we name the other.
+        own = [
+            each.chosen
+            for each in data["certificates"]
+            if each.name == "certificate" and _fits(signer["sid"], each.chosen)
+        ]
+        if len(own) != 1:
+            raise Refused(_("The signature must include its signer's certificate, once."))
+        _read_whole(own[0])
+        key = own[0]["tbs_certificate"]["subject_public_key_info"]["algorithm"]["algorithm"].native
+        return Signature(der, data, own[0], key, signer["digest_algorithm"]["algorithm"].native)
+
+
+def _fits(named: cms.SignerIdentifier, candidate: x509.Certificate) -> bool:
+    if named.name == "subject_key_identifier":
+        return bool(named.chosen.native == candidate.key_identifier)
+    return bool(
+        (named.chosen["issuer"], named.chosen["serial_number"].native) == (candidate.issuer, candidate.serial_number)
+    )
+
+
+def as_pem(certificates: Iterable[bytes | memoryview], lists: Iterable[bytes | memoryview] = ()) -> bytes:
+    blocks = [*(("CERTIFICATE", der) for der in certificates), *(("X509 CRL", der) for der in lists)]
+    return b"".join(pem.armor(kind, bytes(der)) for kind, der in blocks)

@@ -1,0 +1,46 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from contracts.signatures import actions
+from contracts.signatures.formats import MAX_LIST_MB
+from exchange.approvals.actions import Action, Request
+from exchange.core.commands import TroyCommand, read_file
+from exchange.core.words import _
+
+_ACTIONS: dict[str, type[Action]] = {
+    "authority": actions.TrustAuthority,
+    "crl": actions.AddRevocationList,
+    "signer": actions.RegisterSigner,
+    "retire": actions.RetireCertificate,
+}
+
+
+class Command(TroyCommand):
+    help = _("Manage whose signatures are accepted. Files are DER or PEM. `troy report certificates` lists them.")
+    examples = (
+        "troy certificate authority root.pem",
+        "troy certificate crl root.crl",
+        "troy certificate signer director.pem --member M1",
+        "troy certificate signer registrar.pem --exchange",
+        "troy certificate retire signer 4",
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        steps = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+        authority = steps.add_parser("authority", help=_("trust a root, or an authority under one"))
+        listed = steps.add_parser("crl", help=_("add an authority's revocation list"))
+        signer = steps.add_parser("signer", help=_("register a signer's certificate"))
+        for each in (authority, listed, signer):
+            each.add_argument("file", metavar="FILE", type=Path)
+        party = signer.add_mutually_exclusive_group(required=True)
+        party.add_argument("--member", help=_("who it signs for"))
+        party.add_argument("--exchange", action="store_true", help=_("it is a registrar's"))
+        retire = steps.add_parser("retire", help=_("accept no more signatures under a certificate"))
+        retire.add_argument("kind", choices=list(actions.KINDS))
+        retire.add_argument("number", metavar="NUMBER", type=int)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        content = read_file(options["file"], most_mb=MAX_LIST_MB) if "file" in options else b""
+        for note in _ACTIONS[options["action"]](Request("", options, content)).carry_out(self.stamp()).notes:
+            self.stdout.write(note)

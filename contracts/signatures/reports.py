@@ -1,0 +1,27 @@
+from collections.abc import Iterable
+
+from django.db.models import Max
+from django.utils.translation import gettext_lazy as _
+
+from contracts.signatures.models import Authority, Signer
+from exchange.core.reports import Report, Selection
+from exchange.core.tables import Row
+
+_FIELDS = ("id", "subject", "issuer", "serial", "valid_to", "retired_at")
+
+
+def _certificates(selection: Selection) -> Iterable[Row]:
+    for *facts, listed_until in (
+        Authority.objects.order_by("id").values_list(*_FIELDS).annotate(Max("lists__next_update"))
+    ):
+        yield "authority", *facts, None, listed_until
+    for *facts, member in Signer.objects.order_by("id").values_list(*_FIELDS, "member__code"):
+        yield "signer", *facts, member or "exchange", None
+
+
+CERTIFICATES = Report(
+    "certificates",
+    _("trusted authorities and registered signers"),
+    ("kind", "number", "holder", "issuer", "serial", "valid_to", "retired", "signs_for", "listed_until"),
+    _certificates,
+)

@@ -1,0 +1,1 @@
+"""The register of commodity deals, made on the exchange or off it."""

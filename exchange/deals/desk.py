@@ -1,0 +1,26 @@
+"""What follows from a deal in the layers above, which this one may not import."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from exchange.core.stamp import Stamp
+from exchange.deals.models import Deal
+
+
+class Desk(Protocol):
+    """Called with the books locked."""
+
+    def opened(self, deals: Sequence[Deal], stamp: Stamp) -> list[str]:
+        """Open their contracts and hold their collateral. Returns warnings."""
+
+    def is_signed(self, deal_id: int) -> bool: ...
+
+    def annulled(self, deal: Deal, reason: str, stamp: Stamp) -> None: ...
+
+
+def desk() -> Desk:
+    found: Desk = import_string(settings.TROY_DEAL_DESK)()
+    return found

@@ -1,0 +1,242 @@
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Max
+
+from exchange.core.codes import Code, fold
+from exchange.core.errors import Refused
+from exchange.core.labels import word
+from exchange.core.sql import analyze, copy_rows
+from exchange.core.words import _, figure
+from exchange.deals.desk import desk
+from exchange.deals.models import Deal, Terms
+from exchange.deals.selectors import deals
+from exchange.deals.services import annul_deal
+from exchange.intake import dates, texts
+from exchange.intake.header import Column, Layout
+from exchange.intake.importer import Change, Record
+from exchange.intake.numbers import Number
+from exchange.markets.columns import CURRENCY, GROUP, MARKET
+from exchange.markets.importers import OfMarkets, in_another_market
+from exchange.markets.models import Group
+from exchange.members.viewers import EXCHANGE
+
+MAX_FIGURE = 999_999_999  # Of a price and of a quantity.
+MAX_TERMS = 20
+ANALYZE_AFTER_ROWS = 10_000
+KNOWN_TERMS = {
+    "basis": ("базис поставки", "базис"),
+    "delivery": ("срок поставки", "условия поставки"),
+    "payment": ("условия оплаты", "оплата"),
+    "quotation": ("котировка",),  # The price is then a premium to it.
+}
+_COLUMNS = (
+    *("code", "key", "revision", "date", "group_id", "segment", "seller_id", "buyer_id", "price", "quantity"),
+    *("currency", "terms_id", "sell_order", "buy_order", "file_import_id", "file_row"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class TermSet:
+    """Equal to any that differs only as two spellings of a code do."""
+
+    values: Mapping[str, str] = field(compare=False)
+    folded: tuple[tuple[str, str], ...]
+
+    @classmethod
+    def of(cls, values: Mapping[str, str]) -> "TermSet":
+        return cls(values, tuple(sorted((fold(name), fold(value)) for name, value in values.items())))
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.folded).encode()).hexdigest()
+
+    def __str__(self) -> str:
+        return str(Terms(values=self.values))
+
+
+@dataclass(frozen=True, slots=True)
+class DealRecord(Record):
+    deal_id: Code
+    day: date
+    market: str
+    segment: str
+    group: Code
+    seller: Code
+    buyer: Code
+    price: Decimal
+    quantity: Decimal
+    currency: str
+    terms: TermSet
+    sell_order: Code | None
+    buy_order: Code | None
+    revision: int = field(default=0, compare=False)
+    row_in_this_file: int | None = field(default=None, compare=False)
+    annulled: bool = field(default=False, compare=False)
+
+    @property
+    def key(self) -> Code:
+        return self.deal_id
+
+    def __getattr__(self, name: str) -> str | None:
+        """A known term, for the column of that name."""
+        if name not in KNOWN_TERMS:
+            raise AttributeError(name)
+        return self.terms.values.get(name)
+
+
+class DealImporter(OfMarkets[DealRecord]):
+    kind = "deals"
+    record_type = DealRecord
+    max_rows, batch_rows = 5_000_000, 20_000
+    layouts = (
+        Layout(
+            (
+                Column("deal_id", texts.code, ("номер сделки", "сделка", "код сделки")),
+                Column("date", dates.day, ("дата", "дата сделки"), field="day"),
+                MARKET,
+                Column(
+                    "segment",
+                    texts.Keyword(
+                        {
+                            "exchange": ("exchange", "биржевая", "биржевой", "биржа"),
+                            "otc": ("otc", "внебиржевая", "внебиржевой"),
+                        }
+                    ),
+                    ("сегмент", "вид сделки"),
+                ),
+                GROUP,
+                Column("seller", texts.code, ("продавец",)),
+                Column("buyer", texts.code, ("покупатель",)),
+                Column("price", Number(least=-MAX_FIGURE, most=MAX_FIGURE), ("цена", "цена сделки")),
+                Column("quantity", Number(most=MAX_FIGURE), ("количество", "кол-во", "объём")),
+                CURRENCY,
+                *(Column(name, texts.text, titles, optional=True) for name, titles in KNOWN_TERMS.items()),
+                Column("sell_order", texts.code, ("заявка на продажу",), optional=True),
+                Column("buy_order", texts.code, ("заявка на покупку",), optional=True),
+            ),
+            others_field="terms",
+        ),
+    )
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self._groups = {group.key: group for group in Group.objects.select_related("market")}
+        self._terms_ids: dict[TermSet, int] = {}
+        self._desk, self._count = desk(), 0
+
+    def record(self, values: dict[str, Any]) -> DealRecord:
+        terms = values.pop("terms") | {name: value for name in KNOWN_TERMS if (value := values.pop(name))}
+        return DealRecord(terms=TermSet.of(terms), **values)
+
+    def stored(self, records: Sequence[DealRecord]) -> Iterable[DealRecord]:
+        for row in deals(EXCHANGE).filter(key__in=[record.deal_id.key for record in records]):
+            yield DealRecord(
+                deal_id=Code.of(row.code),
+                day=row.date,
+                market=row.market.code,
+                group=Code.of(row.group.code),
+                terms=TermSet.of(row.terms.values),
+                **{name: getattr(row, name) for name in ("segment", "price", "quantity", "currency", "revision", "id")},
+                seller=Code.of(row.seller.code),
+                buyer=Code.of(row.buyer.code),
+                sell_order=Code.of(row.sell_order) if row.sell_order else None,
+                buy_order=Code.of(row.buy_order) if row.buy_order else None,
+                row_in_this_file=row.file_row if row.file_import_id == self.source.pk else None,
+                annulled=hasattr(row, "annulment"),
+            )
+
+    def earlier_row(self, old: DealRecord) -> int | None:
+        return old.row_in_this_file
+
+    def skipping(self, row: int, old: DealRecord) -> None:
+        if old.annulled:
+            self.warn(_("Row {row}: deal {code} is annulled and stays so.").format(row=row, code=old.deal_id))
+
+    def check(self, new: DealRecord, old: DealRecord | None) -> None:
+        market, group = self.markets.by_code[new.market], self._groups.get(new.group.key)
+        if old and (old.annulled or self._desk.is_signed(old.id)):
+            raise Refused(
+                _("deal {code} is annulled or its contract has been signed, so it cannot change").format(
+                    code=old.deal_id
+                )
+            )
+        if self.members[new.seller] == self.members[new.buyer]:
+            raise Refused(_("member {code} is both buyer and seller").format(code=new.buyer))
+        if group and group.market != market:
+            raise Refused(in_another_market(group, group.market.code))
+        if new.price <= 0 and not market.has_premiums:
+            raise Refused(
+                _("price {price} must be above zero: this market has no premiums").format(price=figure(new.price))
+            )
+        if len(new.terms.folded) > MAX_TERMS:
+            raise Refused(_("a deal can have {most} terms at most").format(most=MAX_TERMS))
+        terms = self.markets.terms(market, new.day)
+        if (
+            self._opens(new)
+            and terms.collateral_percent
+            and terms.notional_price is None
+            and new.currency != terms.currency
+        ):
+            said = _("the deal is in {currency}, but this market's collateral is in {own} and it has no notional price")
+            raise Refused(said.format(currency=new.currency, own=terms.currency))
+
+    def check_together(self, changes: Sequence[Change[DealRecord]]) -> Mapping[int, str]:
+        markets: dict[Code, str] = {}
+        return {
+            change.row: in_another_market(change.new.group, markets[change.new.group])
+            for change in changes
+            if markets.setdefault(change.new.group, change.new.market) != change.new.market
+        }
+
+    def _opens(self, new: DealRecord) -> bool:
+        return new.segment == Deal.Segment.EXCHANGE and not self.options.history
+
+    def store(self, changes: Sequence[Change[DealRecord]]) -> None:
+        reason = _("Replaced by {file}").format(file=self.source.file_name)
+        for old in filter(None, (change.old for change in changes)):
+            annul_deal(code=old.deal_id.text, reason=reason, corrected=True, stamp=self.stamp)
+        before = Deal.objects.aggregate(last=Max("id", default=0))["last"]
+        copy_rows(Deal, _COLUMNS, [self._stored_row(change) for change in changes])
+        self._count += len(changes)
+        if opening := [change for change in changes if self._opens(change.new)]:
+            opened = deals(EXCHANGE).filter(id__gt=before, segment=Deal.Segment.EXCHANGE).order_by("date", "id")
+            for warning in (*self._doubts(opening), *self._desk.opened(list(opened), self.stamp)):
+                self.warn(warning)
+
+    def _doubts(self, changes: Sequence[Change[DealRecord]]) -> Iterable[str]:
+        """The register records what happened, so these do not refuse a deal."""
+        for change in changes:
+            new, market = change.new, self.markets.by_code[change.new.market]
+            if new.day > market.day_at(self.stamp.at):
+                yield _("Row {row}: {day} has not come yet.").format(row=change.row, day=new.day)
+            for role, member in (("seller", new.seller), ("buyer", new.buyer)):
+                if not self.markets.admits(market, self.members[member], role, new.day):
+                    said = _("Row {row}: {member} does not have the role of {role} in this market on that day.")
+                    yield said.format(row=change.row, member=member, role=word(role))
+
+    def _stored_row(self, change: Change[DealRecord]) -> tuple[Any, ...]:
+        new = change.new
+        if new.group.key not in self._groups:
+            facts = {"code": new.group.text, "key": new.group.key, "file_import": self.source}
+            self._groups[new.group.key] = Group.objects.create(market=self.markets.by_code[new.market], **facts)
+            self.warn(_("Row {row}: group {group} is new.").format(row=change.row, group=new.group))
+        if new.terms not in self._terms_ids:
+            self._terms_ids[new.terms] = Terms.objects.get_or_create(
+                digest=new.terms.digest, defaults={"values": new.terms.values}
+            )[0].pk
+        return (
+            *(new.deal_id.text, new.deal_id.key, change.old.revision + 1 if change.old else 1, new.day),
+            *(self._groups[new.group.key].pk, new.segment, self.members[new.seller], self.members[new.buyer]),
+            *(new.price, new.quantity, new.currency, self._terms_ids[new.terms]),
+            *(str(new.sell_order or ""), str(new.buy_order or ""), self.source.pk, change.row),
+        )
+
+    def finish(self) -> None:
+        if self._count > ANALYZE_AFTER_ROWS:
+            analyze(Deal, Terms)

@@ -1,0 +1,1 @@
+"""The commodity markets: their terms, product groups and participants."""

@@ -1,0 +1,96 @@
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet
+
+from exchange.api import filters
+from exchange.api.views import ListView
+from exchange.core.amounts import padded, padded_or_none
+from exchange.markets.models import Admission, Group, Market, MarketTerms
+from exchange.tokens.rules import Scope
+
+
+@dataclass(frozen=True)
+class MarketInfo:
+    """Terms are in working days of `calendar`, and end at midnight in `zone`. `currency` is that of collateral."""
+
+    market: Market.Code
+    calendar: str
+    zone: str
+    effective_from: date
+    seller_days: int
+    buyer_days: int
+    registration_days: int
+    deposit_days: int
+    refund_days: int
+    collateral_percent: Decimal
+    currency: str
+    notional_price: Decimal | None
+
+    @classmethod
+    def of(cls, row: MarketTerms) -> "MarketInfo":
+        market = (Market.Code(row.market.code), row.market.calendar, row.market.zone, row.effective_from)
+        days = (row.seller_days, row.buyer_days, row.registration_days, row.deposit_days, row.refund_days)
+        return cls(*market, *days, padded(row.collateral_percent, 0), row.currency, padded_or_none(row.notional_price))
+
+
+@dataclass(frozen=True)
+class GroupInfo:
+    group: str
+    market: Market.Code
+    name: str
+    unit: str
+
+    @classmethod
+    def of(cls, row: Group) -> "GroupInfo":
+        return cls(row.code, Market.Code(row.market.code), row.name, row.unit)
+
+
+@dataclass(frozen=True)
+class RoleInfo:
+    member: str
+    market: Market.Code
+    role: Admission.Role
+    first_day: date
+    last_day: date | None
+
+    @classmethod
+    def of(cls, row: Admission) -> "RoleInfo":
+        return cls(row.member.code, Market.Code(row.market.code), Admission.Role(row.role), row.first_day, row.last_day)
+
+
+class MarketFilters(filters.Filters):
+    market = filters.one_of("market__code", Market.Code.values)
+
+
+class _OfMarkets(ListView):
+    scopes = {"get": [Scope.READ, Scope.TRADES]}
+    filterset_class = MarketFilters
+
+
+class MarketList(_OfMarkets):
+    """The commodity markets' terms, past and coming."""
+
+    item = MarketInfo
+
+    def rows(self) -> QuerySet[MarketTerms]:
+        return MarketTerms.objects.select_related("market")
+
+
+class Groups(_OfMarkets):
+    """Product groups."""
+
+    item = GroupInfo
+
+    def rows(self) -> QuerySet[Group]:
+        return Group.objects.select_related("market")
+
+
+class Roles(_OfMarkets):
+    """Participants' roles."""
+
+    item = RoleInfo
+
+    def rows(self) -> QuerySet[Admission]:
+        return self.viewer.own(Admission.objects.select_related("member", "market"))

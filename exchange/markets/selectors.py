@@ -1,0 +1,58 @@
+from collections import defaultdict
+from datetime import date
+from functools import cached_property
+
+from exchange.calendars.models import Calendar
+from exchange.calendars.rules import WorkingCalendar
+from exchange.calendars.selectors import stored_calendar
+from exchange.core.codes import fold
+from exchange.core.errors import NotFound
+from exchange.core.words import _
+from exchange.intake.texts import shown
+from exchange.markets.models import Admission, Group, Market, MarketTerms
+
+
+def group_by_code(code: str) -> Group:
+    group = Group.objects.select_related("market").filter(key=fold(code.strip())).first()
+    if group is None:
+        raise NotFound(_("There is no product group {code}.").format(code=shown(code)))
+    return group
+
+
+class Markets:
+    """The markets with their terms, calendars and admissions, each read once."""
+
+    def __init__(self) -> None:
+        self.by_code = {market.code: market for market in Market.objects.order_by("id")}
+        self.by_id = {market.pk: market for market in self.by_code.values()}
+        self._calendars = {
+            name: stored_calendar(Calendar(name)) for name in {each.calendar for each in self.by_id.values()}
+        }
+
+    def calendar(self, market: Market) -> WorkingCalendar:
+        return self._calendars[market.calendar]
+
+    @cached_property
+    def all_terms(self) -> list[MarketTerms]:
+        return list(MarketTerms.objects.order_by("effective_from"))
+
+    def terms(self, market: Market, day: date) -> MarketTerms:
+        """History from before the first terms takes those."""
+        own = [terms for terms in self.all_terms if terms.market_id == market.pk]
+        return next((terms for terms in reversed(own) if terms.effective_from <= day), own[0])
+
+    @cached_property
+    def _admissions(self) -> dict[tuple[int, int, str], list[Admission]]:
+        found = defaultdict(list)
+        for row in Admission.objects.all():
+            found[row.market_id, row.member_id, row.role].append(row)
+        return dict(found)
+
+    @cached_property
+    def _restricted(self) -> set[int]:
+        return {market_id for market_id, _member, _role in self._admissions}
+
+    def admits(self, market: Market, member_id: int, role: str, day: date) -> bool:
+        """A market for which no role has been recorded admits every member."""
+        own = self._admissions.get((market.pk, member_id, role), ())
+        return market.pk not in self._restricted or any(row.first_day <= day <= (row.last_day or day) for row in own)
