@@ -1,4 +1,4 @@
-from clearing.collateral.services import news, settle_hold
+from clearing.collateral.services import settle_hold
 from exchange.approvals.actions import Action, Effect
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
@@ -11,5 +11,4 @@ class SettleHold(Action):
         return said.format(number=self.payload["number"])
 
     def carry_out(self, stamp: Stamp) -> Effect:
-        told = news(settle_hold(stamp=stamp, **self.payload))
-        return Effect([f"{told.subject}.", told.body])
+        return Effect(settle_hold(stamp=stamp, **self.payload))

@@ -30,7 +30,7 @@ class SettleForm(RequestForm):
 class HoldAdmin(RecordAdmin):
     title = gettext_lazy("Collateral holds")
     columns = {
-        "number": "id",
+        "hold": "id",
         "member": "member__code",
         **{name: name for name in ("kind", "reference", "currency")},
         "required": lambda row: from_kopecks(row.required),

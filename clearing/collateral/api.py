@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from clearing.collateral import selectors, services, statements, trading
+from clearing.collateral import orders, selectors, services, statements
 from clearing.collateral.importers import DepositImporter
 from clearing.collateral.models import Deposit, Hold
 from clearing.collateral.selectors import CollateralBalance, CollateralHold
@@ -175,7 +175,7 @@ class Orders(ApiView):
         """
         given = self.body(OrderBody)
         member, market = self.viewer.member(given.pop("member")), Market.objects.get(code=given.pop("market"))
-        return _hold(self, *trading.hold_order(member=member, market=market, stamp=self.stamp, **given))
+        return _hold(self, *orders.hold_order(member=member, market=market, stamp=self.stamp, **given))
 
 
 class OrderEnd(ApiView):
@@ -183,11 +183,11 @@ class OrderEnd(ApiView):
 
     @extend_schema(request=OrderEndBody, responses=shape(CollateralHold))
     def post(self, request: Request) -> HttpResponse:
-        """Free the collateral of an order that is cancelled or has expired."""
+        """Free the collateral of an order that is cancelled, expired or filled."""
         given = self.body(OrderEndBody)
         return _hold(
             self,
-            trading.free_order(
+            orders.free_order(
                 member=self.viewer.member(given["member"]), reference=given["reference"], stamp=self.stamp
             ),
         )

@@ -5,12 +5,12 @@ from datetime import date
 from decimal import Decimal
 
 from clearing.cash.importers import MAX_AMOUNT
-from clearing.collateral import moves
+from clearing.collateral import moves, selectors
 from clearing.collateral.models import Movement
 from clearing.collateral.rules import Move
 from exchange.core.amounts import from_kopecks, to_kopecks
 from exchange.core.codes import Code
-from exchange.core.errors import Refused
+from exchange.core.errors import Conflict, Refused
 from exchange.core.words import _, grouped
 from exchange.intake import dates, texts
 from exchange.intake.header import Column, Layout
@@ -57,19 +57,30 @@ class DepositImporter(OfMarkets[DepositRecord]):
             member, amount = Code.of(row.member.code), from_kopecks(row.kopecks)
             yield DepositRecord(Code.of(row.reference), row.date, member, amount, row.currency, id=row.pk)
 
+    def gives_way(self, old: DepositRecord) -> bool:
+        return True  # So that `check` refuses it, and nobody is told to try --replace.
+
     def check(self, new: DepositRecord, old: DepositRecord | None) -> None:
-        today = moves.today_for(new.currency, self.stamp)
-        self.members[new.member]
+        market, member_id = self.markets.taking(new.currency), self.members[new.member]
         if old:
-            raise Refused(
-                _("a deposit is never replaced; take it back under a new reference, with an amount below zero")
+            raise Conflict(
+                _(
+                    "a deposit with that reference has other content, and is never replaced; take it back under a new "
+                    "reference, with an amount below zero"
+                )
             )
         if not new.amount:
             raise Refused(_("amount is zero"))
-        if today is None:
+        if market is None:
             raise Refused(_("no market takes collateral in {currency}").format(currency=new.currency))
-        if new.day > today:
+        if new.day > market.day_at(self.stamp.at):
             raise Refused(_("{day} has not come yet, so the money cannot have been received").format(day=new.day))
+        # Or a past statement could close below zero.
+        if (
+            new.amount < 0
+            and Movement.objects.filter(member=member_id, currency=new.currency, date__gt=new.day).exists()
+        ):
+            raise Refused(_("money cannot be taken back on a day before the deposit's last movement"))
 
     def check_together(self, changes: Sequence[Change[DepositRecord]]) -> Mapping[int, str]:
         """Only what is free before the file can be taken back."""
@@ -78,18 +89,17 @@ class DepositImporter(OfMarkets[DepositRecord]):
         for change in (change for change in changes if change.new.amount < 0):
             whose = (self.members[change.new.member], change.new.currency)
             taken[whose] -= to_kopecks(change.new.amount)
-            if taken[whose] > (free := moves.free_kopecks(*whose)):
+            if taken[whose] > (free := selectors.free_kopecks(*whose)):
                 problems[change.row] = _("only {free} is free to be taken back").format(
                     free=grouped(from_kopecks(free))
                 )
         return problems
 
     def store(self, changes: Sequence[Change[DepositRecord]]) -> None:
-        for new in (change.new for change in changes):
-            whose = {"member_id": self.members[new.member], "currency": new.currency, "file_import": self.source}
-            named = {"reference": new.reference.text, "key": new.reference.key}
-            moves.book(
-                Movement(kind=Move.DEPOSIT, date=new.day, kopecks=to_kopecks(new.amount), **whose, **named), self.stamp
-            )
-        for member, currency in dict.fromkeys((change.new.member, change.new.currency) for change in changes):
-            moves.cover_shortfalls(self.members[member], currency, self.stamp)
+        with moves.booking(self.stamp) as booking:
+            for new in (change.new for change in changes):
+                whose = {"member_id": self.members[new.member], "currency": new.currency, "file_import": self.source}
+                named = {"reference": new.reference.text, "key": new.reference.key}
+                booking.book(
+                    Movement(kind=Move.DEPOSIT, date=new.day, kopecks=to_kopecks(new.amount), **whose, **named)
+                )

@@ -31,6 +31,8 @@ class Hold(models.Model):
     currency = models.CharField(max_length=3)
     market = models.ForeignKey(Market, on_delete=models.PROTECT, null=True, db_index=False, related_name="+")
     deal = models.ForeignKey(Deal, on_delete=models.PROTECT, null=True, related_name="+")
+    order = models.ForeignKey("self", on_delete=models.PROTECT, null=True, db_index=False, related_name="+")
+    placed = models.TextField(blank=True)  # An order as it came, to tell a retry from another with its reference.
     # What the share was worked out from; a withdrawal has none of it.
     price = fields.figure(null=True)
     quantity = fields.figure(null=True)

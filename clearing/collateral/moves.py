@@ -1,97 +1,126 @@
-"""The only place where collateral moves. Call these with the books locked."""
+"""The only place where collateral moves."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
+from functools import cache, cached_property
 
-from django.db.models import F, Sum
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
-from clearing.collateral import rules
+from clearing.collateral import rules, selectors
 from clearing.collateral.models import Deposit, Hold, Movement
 from clearing.collateral.rules import Move
 from clearing.ledger import services as ledger
 from clearing.ledger.models import Purpose
+from clearing.ledger.rules import Entry
+from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
-from exchange.markets.models import MarketTerms
+from exchange.markets.selectors import Markets
+
+_CLOSING = {Hold.State.RELEASED: Move.RELEASE, Hold.State.REFUNDED: Move.REFUND, Hold.State.FORFEITED: Move.FORFEIT}
+_CHANGING = ("required", "held", "filled", "state", "reason", "closed_on", "closed_due")
+_BATCH = 2_000
 
 
-def book(movement: Movement, stamp: Stamp) -> None:
-    movement.made_at, movement.made_by = stamp.at, stamp.actor
-    movement.save()
-    member_id, currency, kind, kopecks = movement.member_id, movement.currency, movement.kind, movement.kopecks
-    accounts = {
-        purpose: ledger.member_account(member_id, Purpose(purpose), currency)
-        if purpose in (rules.DEPOSIT, rules.HELD)
-        else ledger.exchange_account(Purpose(purpose), currency)
-        for purpose in rules.ROUTES[Move(kind)]
-    }
-    entry = rules.entry(
-        number=movement.pk, move=kind, day=movement.date, kopecks=kopecks, currency=currency, accounts=accounts
-    )
-    ledger.post(entries=[entry], at=stamp.at)
-    deposit, _new = Deposit.objects.get_or_create(member_id=member_id, currency=currency)
-    free, held = (rules.change(kind, purpose) * kopecks for purpose in (rules.DEPOSIT, rules.HELD))
-    Deposit.objects.filter(pk=deposit.pk).update(free=F("free") + free, held=F("held") + held)
+@contextmanager
+def booking(stamp: Stamp, *, covering: bool = True) -> Iterator["Booking"]:
+    """Stores its moves together at the end, and then gives free money to holds that are short, oldest first.
+
+    So nothing is ever free, to withdraw or to back an order, while a deal is short. Without `covering`, another
+    booking must follow in the same transaction.
+    """
+    with books_locked():
+        made = Booking(stamp)
+        yield made
+        made.store()
+        if covering:
+            has_money = Deposit.objects.filter(member=OuterRef("member"), currency=OuterRef("currency"), free__gt=0)
+            for hold in selectors.short_holds().filter(Exists(has_money)).order_by("id"):
+                made.fill(hold)
+            made.store()
 
 
-def free_kopecks(member_id: int, currency: str) -> int:
-    return Deposit.objects.filter(member=member_id, currency=currency).values_list("free", flat=True).first() or 0
+class Booking:
+    """Moves are gathered in memory, so a file of deals takes a few statements and not a few for each deal."""
+
+    def __init__(self, stamp: Stamp) -> None:
+        self.stamp = stamp
+        self._deposits: dict[tuple[int, str], Deposit] = {}
+        self._holds: dict[int, Hold] = {}  # By id(), since a new one has no key yet.
+        self._movements: list[Movement] = []
+        self._late, self._account = cache(selectors.late_kopecks), cache(_account)
+
+    @cached_property
+    def markets(self) -> Markets:
+        return Markets()
+
+    def deposit(self, member_id: int, currency: str) -> Deposit:
+        if (member_id, currency) not in self._deposits:
+            self._deposits[member_id, currency] = Deposit.objects.get_or_create(member_id=member_id, currency=currency)[
+                0
+            ]
+        return self._deposits[member_id, currency]
+
+    def counted(self, hold: Hold, last_deposit_day: date) -> int:
+        """What is free for it, less what came too late to count."""
+        free = self.deposit(hold.member_id, hold.currency).free
+        return max(free - self._late(hold.member_id, hold.currency, last_deposit_day), 0)
+
+    def book(self, movement: Movement) -> None:
+        movement.made_at, movement.made_by = self.stamp.at, self.stamp.actor
+        deposit = self.deposit(movement.member_id, movement.currency)
+        deposit.free += rules.change(movement.kind, rules.DEPOSIT) * movement.kopecks
+        deposit.held += rules.change(movement.kind, rules.HELD) * movement.kopecks
+        self._movements.append(movement)
+
+    def fill(self, hold: Hold) -> None:
+        """Take what it lacks from the free deposit, as far as that goes."""
+        taken = min(hold.required - hold.held, self.deposit(hold.member_id, hold.currency).free)
+        hold.held += taken
+        self._move(hold, Move.HOLD, taken)
+
+    def require(self, hold: Hold, required: int) -> None:
+        """Free whatever it holds beyond that."""
+        freed = max(hold.held - required, 0)
+        hold.required, hold.held = required, hold.held - freed
+        self._move(hold, Move.RELEASE, freed)
+
+    def close(self, hold: Hold, state: Hold.State, reason: str = "") -> None:
+        hold.closed_due = selectors.due_of(hold, self.markets)
+        hold.state, hold.reason, hold.closed_on = state, reason, self._day(hold)
+        self._move(hold, _CLOSING[state], hold.held)
+
+    def _day(self, hold: Hold) -> date:
+        market = self.markets.by_id[hold.market_id] if hold.market_id else self.markets.taking(hold.currency)
+        return market.day_at(self.stamp.at) if market else timezone.localdate(self.stamp.at)
+
+    def _move(self, hold: Hold, kind: Move, kopecks: int) -> None:
+        self._holds[id(hold)] = hold
+        if kopecks:
+            whose = {"member_id": hold.member_id, "currency": hold.currency, "reference": hold.reference}
+            self.book(Movement(kind=kind, date=self._day(hold), kopecks=kopecks, hold=hold, **whose))
+
+    def store(self) -> None:
+        holds = self._holds.values()
+        Hold.objects.bulk_update([hold for hold in holds if hold.pk], _CHANGING, batch_size=200)
+        Hold.objects.bulk_create([hold for hold in holds if not hold.pk], batch_size=_BATCH)
+        if self._movements:
+            Movement.objects.bulk_create(self._movements, batch_size=_BATCH)
+            ledger.post(entries=list(map(self._entry, self._movements)), at=self.stamp.at)
+            Deposit.objects.bulk_update(self._deposits.values(), ["free", "held"], batch_size=200)
+        self._holds, self._movements = {}, []
+
+    def _entry(self, row: Movement) -> Entry:
+        accounts = {
+            purpose: self._account(row.member_id, purpose, row.currency) for purpose in rules.ROUTES[Move(row.kind)]
+        }
+        return rules.entry(
+            number=row.pk, move=row.kind, day=row.date, kopecks=row.kopecks, currency=row.currency, accounts=accounts
+        )
 
 
-def counted_kopecks(member_id: int, currency: str, last_deposit_day: date) -> int:
-    """What is free, less what came too late to count."""
-    late = Movement.objects.filter(
-        member=member_id, currency=currency, kind=Move.DEPOSIT, date__gt=last_deposit_day, kopecks__gt=0
-    )
-    return max(free_kopecks(member_id, currency) - int(late.aggregate(total=Sum("kopecks", default=0))["total"]), 0)
-
-
-def today_for(currency: str, stamp: Stamp) -> date | None:
-    """In the zone of the market that takes collateral in this currency. None if there is none."""
-    terms = MarketTerms.objects.filter(currency=currency).select_related("market").order_by("collateral_percent").last()
-    return terms.market.day_at(stamp.at) if terms else None
-
-
-def _move(hold: Hold, kind: Move, kopecks: int, stamp: Stamp) -> None:
-    if kopecks:
-        whose = {"member_id": hold.member_id, "currency": hold.currency, "reference": hold.reference}
-        book(Movement(kind=kind, date=day_of(hold, stamp), kopecks=kopecks, hold=hold, **whose), stamp)
-
-
-def day_of(hold: Hold, stamp: Stamp) -> date:
-    return (
-        hold.market.day_at(stamp.at) if hold.market else today_for(hold.currency, stamp) or timezone.localdate(stamp.at)
-    )
-
-
-def fill(hold: Hold, stamp: Stamp) -> None:
-    """Take what it lacks from the free deposit, as far as that goes."""
-    taken = min(hold.required - hold.held, free_kopecks(hold.member_id, hold.currency))
-    hold.held += taken
-    hold.save()
-    _move(hold, Move.HOLD, taken, stamp)
-
-
-def lower(hold: Hold, required: int, stamp: Stamp) -> None:
-    freed = max(hold.held - required, 0)
-    hold.required, hold.held = required, hold.held - freed
-    hold.save()
-    _move(hold, Move.RELEASE, freed, stamp)
-
-
-def close(hold: Hold, state: Hold.State, *, reason: str, due: date | None, stamp: Stamp) -> None:
-    kind = {Hold.State.RELEASED: Move.RELEASE, Hold.State.REFUNDED: Move.REFUND, Hold.State.FORFEITED: Move.FORFEIT}[
-        state
-    ]
-    hold.state, hold.reason, hold.closed_on, hold.closed_due = state, reason, day_of(hold, stamp), due
-    hold.save()
-    _move(hold, kind, hold.held, stamp)
-    cover_shortfalls(hold.member_id, hold.currency, stamp)
-
-
-def cover_shortfalls(member_id: int, currency: str, stamp: Stamp) -> None:
-    """Oldest first. So nothing is ever free, to withdraw or to back an order, while a deal is short."""
-    short = Hold.objects.filter(member=member_id, currency=currency, state=Hold.State.OPEN, held__lt=F("required"))
-    for hold in short.select_related("market").order_by("id").iterator(100):
-        if not free_kopecks(member_id, currency):
-            return
-        fill(hold, stamp)
+def _account(member_id: int, purpose: str, currency: str) -> int:
+    if purpose in (rules.DEPOSIT, rules.HELD):
+        return ledger.member_account(member_id, Purpose(purpose), currency)
+    return ledger.exchange_account(Purpose(purpose), currency)

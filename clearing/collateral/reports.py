@@ -11,7 +11,7 @@ from exchange.core.tables import Row
 from exchange.members.viewers import EXCHANGE
 
 HOLD_COLUMNS = (
-    "number",
+    "hold",
     "member",
     "kind",
     "reference",

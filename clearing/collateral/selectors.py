@@ -2,11 +2,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import reduce
 
 from django.db.models import F, Q, QuerySet, Sum
 
 from clearing.collateral import rules
-from clearing.collateral.models import Deposit, Hold
+from clearing.collateral.models import Deposit, Hold, Movement
 from exchange.core.amounts import from_kopecks, padded, padded_or_none
 from exchange.core.errors import NotFound
 from exchange.core.words import _
@@ -77,7 +78,7 @@ def described(rows: Iterable[Hold], *, now: datetime) -> list[CollateralHold]:
             reference=row.reference,
             currency=row.currency,
             price=padded_or_none(row.price),
-            quantity=row.quantity and padded(row.quantity - row.filled, 0),
+            quantity=row.quantity and padded(max(row.quantity - row.filled, Decimal(0)), 0),
             percent=padded_or_none(row.percent, 0),
             required=from_kopecks(row.required),
             held=from_kopecks(row.held),
@@ -102,15 +103,30 @@ def refund_queue(*, now: datetime) -> list[CollateralHold]:
     return sorted(described(payable(), now=now), key=lambda row: (row.due or date.min, row.number))
 
 
+def short_holds() -> QuerySet[Hold]:
+    """Once a deal's contract is submitted, its share is due back and takes no more."""
+    return Hold.objects.filter(state=Hold.State.OPEN, submitted_on=None, held__lt=F("required"))
+
+
+def free_kopecks(member_id: int, currency: str) -> int:
+    return Deposit.objects.filter(member=member_id, currency=currency).values_list("free", flat=True).first() or 0
+
+
+def late_kopecks(member_id: int, currency: str, last_day: date) -> int:
+    """Deposits that came after that day, and have not been taken back."""
+    late = Movement.objects.filter(member=member_id, currency=currency, kind=rules.Move.DEPOSIT, date__gt=last_day)
+    return reduce(
+        lambda total, kopecks: max(total + kopecks, 0), late.order_by("id").values_list("kopecks", flat=True), 0
+    )
+
+
 def deposits(viewer: Viewer) -> QuerySet[Deposit]:
     return viewer.own(Deposit.objects.select_related("member"))
 
 
 def balances(rows: Iterable[Deposit]) -> list[CollateralBalance]:
     rows = list(rows)
-    lacking = Hold.objects.filter(member__in={row.member_id for row in rows}, state=Hold.State.OPEN).values_list(
-        "member", "currency"
-    )
+    lacking = short_holds().filter(member__in={row.member_id for row in rows}).values_list("member", "currency")
     short = {
         (member, currency): kopecks
         for member, currency, kopecks in lacking.annotate(short=Sum(F("required") - F("held")))

@@ -32,12 +32,12 @@ def request_withdrawal(
 ) -> tuple[Hold, bool]:
     """Hold the money. Also says whether the request is new: the same reference and content again changes nothing."""
     own = Hold.objects.filter(member=member, kind=Hold.Kind.WITHDRAWAL)
-    with books_locked():
+    with moves.booking(stamp) as booking:
         if made := own.filter(key=fold(reference)).first():
             if (made.currency, made.required) != (currency, to_kopecks(amount)):
                 raise Conflict(_("That reference belongs to another withdrawal."))
             return made, False
-        free = from_kopecks(moves.free_kopecks(member.pk, currency))
+        free = from_kopecks(selectors.free_kopecks(member.pk, currency))
         if not 0 < amount <= free:
             said = _("{member} has {free} {currency} of free collateral, so {amount} cannot be withdrawn.")
             raise Refused(
@@ -49,7 +49,8 @@ def request_withdrawal(
             )
         named = {"reference": reference, "key": fold(reference), "currency": currency}
         made = Hold(member=member, kind=Hold.Kind.WITHDRAWAL, required=to_kopecks(amount), opened_at=stamp.at, **named)
-        moves.fill(made, stamp)
+        booking.fill(made)
+        booking.store()
         audit.record(stamp, "collateral.withdrawal-requested", made, amount=amount, currency=currency)
         notify_staff(key=f"hold:{made.pk}", compose=partial(news, made), at=stamp.at)
     return made, True
@@ -64,8 +65,11 @@ def cancel_withdrawal(*, number: int, viewer: Viewer, stamp: Stamp) -> Hold:
     return hold
 
 
-def settle_hold(*, number: int, pay_out: bool, reason: str = "", stamp: Stamp) -> Hold:
-    """Pay a withdrawal or a deal's refund to the member, or put it back in the free deposit. Safe to repeat."""
+def settle_hold(*, number: int, pay_out: bool, reason: str = "", stamp: Stamp) -> list[str]:
+    """Pay a withdrawal or a deal's refund to the member, or put it back in the free deposit.
+
+    Returns what to tell staff, who pay at the bank by hand: a repeat changes nothing, and says so.
+    """
     with books_locked():
         hold = selectors.hold(number, EXCHANGE)
         if hold.kind != Hold.Kind.WITHDRAWAL and hold.submitted_on is None:
@@ -74,15 +78,16 @@ def settle_hold(*, number: int, pay_out: bool, reason: str = "", stamp: Stamp) -
             )
         if hold.kind == Hold.Kind.WITHDRAWAL and not (pay_out or reason):
             raise Refused(_("Say why you reject it."))
-        if _close(hold, State.REFUNDED if pay_out else State.RELEASED, reason, stamp):
-            notify_member(
-                key=f"hold:{hold.pk}:closed",
-                member_id=hold.member_id,
-                compose=partial(news, hold),
-                at=stamp.at,
-                page=PAGE,
-            )
-    return hold
+        is_short = pay_out and selectors.short_holds().filter(member=hold.member, currency=hold.currency).exists()
+        short = _("{member} has a deal that its collateral does not cover.").format(member=hold.member)
+        if is_short and (hold.kind, hold.state) == (Hold.Kind.WITHDRAWAL, State.OPEN):
+            raise Refused(short + " " + _("Reject the withdrawal, and the money will cover it."))
+        if not _close(hold, State.REFUNDED if pay_out else State.RELEASED, reason, stamp):
+            said = _("Hold {number} was already closed on {day}: {state}. Do not pay it again.")
+            return [said.format(number=number, day=hold.closed_on, state=word(hold.state))]
+        compose = partial(news, hold)
+        notify_member(key=f"hold:{hold.pk}:closed", member_id=hold.member_id, compose=compose, at=stamp.at, page=PAGE)
+    return [f"{compose().subject}.", compose().body, *[short] * is_short]
 
 
 def _close(hold: Hold, state: Hold.State, reason: str, stamp: Stamp) -> bool:
@@ -91,7 +96,8 @@ def _close(hold: Hold, state: Hold.State, reason: str, stamp: Stamp) -> bool:
         return False
     if hold.state != State.OPEN:
         raise Conflict(_("Hold {number} is already closed: {state}.").format(number=hold.pk, state=word(hold.state)))
-    moves.close(hold, state, reason=reason, due=selectors.due_of(hold, Markets()), stamp=stamp)
+    with moves.booking(stamp) as booking:
+        booking.close(hold, state, reason)
     audit.record(
         stamp, f"collateral.{state}", hold, amount=from_kopecks(hold.held), currency=hold.currency, reason=reason
     )

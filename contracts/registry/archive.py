@@ -12,6 +12,7 @@ from contracts.registry.rules import Party
 from contracts.signatures import formats
 from contracts.signatures.models import Authority, RevocationList
 from exchange.core.errors import NotFound
+from exchange.core.labels import word
 from exchange.core.words import _
 from exchange.documents.downloads import File
 
@@ -38,15 +39,18 @@ def archive_file(contract: Contract, version: int | None = None) -> File:
     steps = signed_steps(contract, version or latest or 0)
     if not steps or steps[0].document is None:
         raise NotFound(_("Nobody has signed that version of the contract."))
-    files = {"contract.pdf": bytes(steps[0].document.content)}
+    files, commands = {"contract.pdf": bytes(steps[0].document.content)}, []
     for step in steps:
         authorities = Authority.objects.filter(pk__in=step.authority_ids).order_by("id").values_list("der", flat=True)
-        lists = RevocationList.objects.filter(pk__in=step.list_ids).order_by("id").values_list("der", flat=True)
+        lists = RevocationList.objects.filter(pk__in=step.list_ids).order_by("id")
         files[f"{step.waited_for}.p7s"] = bytes(step.signature or b"")
-        files[f"{step.waited_for}-trust.pem"] = formats.as_pem(authorities, lists)
+        files[f"{step.waited_for}-trust.pem"] = formats.as_pem(authorities, (each.der for each in lists))
+        # A list may have come from a clock a little ahead of ours, and openssl allows no tolerance.
+        moment = max(step.made_at, *(each.this_update for each in lists))
+        commands.append(_COMMAND.format(party=step.waited_for, time=math.ceil(moment.timestamp())))
     for receipt in contract.papers.filter(kind=Paper.Kind.RECEIPT, version=steps[0].version):
         files["receipt.pdf"] = bytes(receipt.content)
-    files["README.txt"] = _instructions(steps).encode()
+    files["README.txt"] = _instructions(contract.steps.filter(version=steps[0].version).latest("id"), commands).encode()
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in files.items():
@@ -54,10 +58,12 @@ def archive_file(contract: Contract, version: int | None = None) -> File:
     return File(stream.getvalue(), f"contract_{contract}_v{steps[0].version}", "zip")
 
 
-def _instructions(steps: list[Step]) -> str:
+def _instructions(last: Step, commands: list[str]) -> str:
     paragraphs = []
     for language in ("ru", "en"):
         with translation.override(language):
+            said = _("The last step of this version: {deed}, {day}.").format(deed=word(last.deed), day=last.date)
+            paragraphs.append(f"{said} {last.reason}".rstrip())
             paragraphs.append(
                 _(
                     "Each command checks one signature as of the moment when the exchange accepted it. "
@@ -66,5 +72,4 @@ def _instructions(steps: list[Step]) -> str:
                     "A national algorithm needs its own software: for GOST, add -engine gost."
                 )
             )
-    commands = (_COMMAND.format(party=step.waited_for, time=math.ceil(step.made_at.timestamp())) for step in steps)
     return "\n\n".join([*paragraphs, "\n".join(commands)]) + "\n"

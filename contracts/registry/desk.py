@@ -1,11 +1,12 @@
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from clearing.collateral import trading as collateral
-from contracts.registry import notices
-from contracts.registry.models import Contract, Step
+from contracts.registry import notices, papers, selectors
+from contracts.registry.models import Contract, Paper, Step
 from contracts.registry.rules import Deed, State
 from contracts.registry.turns import take_step
 from exchange.core.stamp import Stamp
+from exchange.core.words import _
 from exchange.deals.models import Deal
 from exchange.markets.selectors import Markets
 from exchange.markets.services import cover_terms_from
@@ -25,14 +26,33 @@ class ContractDesk:
             return Contract(deal=deal, since=deal.date, **days)
 
         Contract.objects.bulk_create(map(contract, deals), batch_size=5_000)
-        return [warning for deal in deals for warning in collateral.hold_deal(deal, markets, stamp)]
+        warnings = collateral.hold_deals(deals, stamp)
+        return warnings + [warning for deal in deals if deal.revision > 1 for warning in _carry_form(deal, stamp)]
+
+    def has_contract(self, deal_id: int) -> bool:
+        return Contract.objects.filter(deal=deal_id).exists()
 
     def is_signed(self, deal_id: int) -> bool:
         return Step.objects.filter(contract__deal=deal_id).exists()
 
-    def annulled(self, deal: Deal, reason: str, stamp: Stamp) -> None:
-        holds = collateral.close_deal_holds(deal, reason=reason, stamp=stamp)
+    def annulled(self, deal: Deal, reason: str, stamp: Stamp, staying: Collection[int]) -> None:
+        holds = collateral.close_deal_holds(deal, corrected=deal.annulment.corrected, reason=reason, stamp=stamp)
         for contract in Contract.objects.filter(deal=deal).exclude(state=State.TERMINATED):
             step = take_step(contract, Deed.ANNULLED, stamp, reason=reason)
-            if not deal.annulment.corrected:  # The corrected deal's own contract will be announced.
-                notices.tell_parties(contract, step, holds)
+            notices.tell_parties(contract, step, holds, but=staying)
+
+
+def _carry_form(deal: Deal, stamp: Stamp) -> Iterator[str]:
+    """A corrected deal keeps its sell order's form."""
+    before = Contract.objects.filter(deal__key=deal.key, deal__revision=deal.revision - 1).first()
+    form = selectors.latest_paper(before, Paper.Kind.FORM) if before else None
+    if before is None or form is None:
+        return
+    if (before.deal.seller_id, before.deal.sell_order) == (deal.seller_id, deal.sell_order):
+        papers.keep(
+            Contract.objects.get(deal=deal), Paper.Kind.FORM, bytes(form.content), stamp, extension=form.extension
+        )
+    else:
+        yield _("Deal {code} now has another seller or sell order, so attach its form of contract again.").format(
+            code=deal
+        )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
@@ -11,6 +12,7 @@ from django.utils import timezone, translation
 
 from contracts.registry.models import Contract, Paper, Step
 from exchange.core.amounts import exact, padded, round_half_away_from_zero
+from exchange.core.errors import Refused
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped, local
 from exchange.deals.importers import KNOWN_TERMS
@@ -18,6 +20,7 @@ from exchange.deals.models import Deal
 from exchange.documents.typesetting import typeset
 
 TEMPLATE = "contracts.registry/paper.typ"
+_NOT_IN_FONT = re.compile("[^\x00-\u052f\u1e00-\u22ff]")  # Latin, Greek, Cyrillic, punctuation and signs.
 
 Block = tuple[str, Sequence[str]]  # A heading and its paragraphs.
 
@@ -26,7 +29,7 @@ def deal_facts(deal: Deal) -> Iterator[tuple[str, str]]:
     """For a person: what the contract must agree with."""
     unit = f" {deal.group.unit}" if deal.group.unit else ""
     # A price of zero or below can only be a premium, even if the deal does not name the quotation.
-    is_premium = "quotation" in deal.terms.values or deal.price <= 0
+    is_premium = deal.market.has_premiums and ("quotation" in deal.terms.values or deal.price <= 0)
     yield label("goods"), f"{deal.group.name} ({deal.group})" if deal.group.name else deal.group.code
     yield label("quantity"), grouped(padded(deal.quantity, 0)) + unit
     price = f"{grouped(padded(deal.price))} {deal.currency}" + (f" /{unit}" if unit else "")
@@ -56,6 +59,10 @@ def contract_pdf(contract: Contract, *, english: bool, extra_ru: str, extra_en: 
             "blocks": _numbered(_clauses(deal, extras[language], bilingual=english, extended=bool(extra_ru))),
         }
 
+    # Nobody should sign a text in which a name has turned into empty boxes.
+    if missing := _NOT_IN_FONT.search(str([column(language) for language in extras])):
+        said = _("The contract's font has no {character}. Write names and terms in Cyrillic or Latin letters.")
+        raise Refused(said.format(character=missing[0]))
     return _typeset(list(extras), column)
 
 

@@ -1,6 +1,6 @@
 """Telling each party of its turn, before its term ends, when that has passed, and of the outcome."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from functools import partial
 
@@ -69,8 +69,8 @@ def _tell_of_term(contract: Contract, term: Term, kind: str, key: str, now: date
         notify_staff(key=key, compose=compose, at=now, to=lambda user: user.can_register or (overdue and user.can_act))
 
 
-def tell_parties(contract: Contract, step: Step, holds: Sequence[Hold] = ()) -> None:
-    for member_id in (contract.deal.seller_id, contract.deal.buyer_id):
+def tell_parties(contract: Contract, step: Step, holds: Sequence[Hold] = (), but: Collection[int] = ()) -> None:
+    for member_id in sorted({contract.deal.seller_id, contract.deal.buyer_id} - set(but)):
         compose = partial(
             _outcome, contract, step, [hold for hold in holds if hold.member_id == member_id and hold.held]
         )

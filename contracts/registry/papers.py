@@ -36,7 +36,7 @@ def make_document(
     """From the deal. The seller may form it again until they sign."""
     inputs: dict[str, Any] = {"english": english, "extra_ru": extra_ru, "extra_en": extra_en}
     with books_locked():
-        contract = _for_forming(contract_id, viewer)
+        contract = _for_forming(contract_id, viewer, stamp)
         if selectors.latest_paper(contract, Paper.Kind.FORM):
             raise Refused(_("The sell order came with its own form of contract. Fill that in, and upload it as a PDF."))
         if bool(extra_en) != (english and bool(extra_ru)):
@@ -49,7 +49,7 @@ def make_document(
 def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> Paper:
     """The sell order's form, filled in."""
     with books_locked():
-        contract = _for_forming(contract_id, viewer)
+        contract = _for_forming(contract_id, viewer, stamp)
         if selectors.latest_paper(contract, Paper.Kind.FORM) is None:
             raise Refused(_("The sell order has no form of contract, so the document is made from the deal."))
         if _extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
@@ -71,11 +71,13 @@ def attach_form(*, contract_id: int, content: bytes, stamp: Stamp) -> Paper:
         return keep(contract, Paper.Kind.FORM, content, stamp, extension=extension)
 
 
-def _for_forming(contract_id: int, viewer: Viewer) -> Contract:
+def _for_forming(contract_id: int, viewer: Viewer, stamp: Stamp) -> Contract:
     contract = selectors.contract(contract_id, viewer)
     if not viewer.sees(contract.deal.seller_id):
         raise Refused(_("Only the seller forms the contract."))
     require_turn(contract, Party.SELLER)
+    if contract.deal.date > contract.deal.market.day_at(stamp.at):  # Once signed, it could not be corrected.
+        raise Refused(_("The deal is dated {day}, which has not come yet.").format(day=contract.deal.date))
     return contract
 
 
@@ -93,6 +95,7 @@ def _keep_document(contract: Contract, content: bytes, inputs: dict[str, Any] | 
     if (
         Paper.objects.filter(sha256=digest)
         .exclude(contract=contract, version=contract.version, kind=Paper.Kind.DOCUMENT)
+        .exclude(contract__deal__annulment__corrected=True, kind=Paper.Kind.DOCUMENT)  # Nobody signed those.
         .exists()
     ):
         raise Refused(

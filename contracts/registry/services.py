@@ -86,7 +86,7 @@ def _next_number(contract: Contract, stamp: Stamp) -> str:
 
 def _follow(contract: Contract, step: Step, document: Paper, stamp: Stamp) -> None:
     if contract.state == State.SUBMITTED:
-        collateral.start_refund_term(contract.deal, step.date)
+        collateral.start_refund_term(contract.deal, step.date, stamp)
     if contract.state == State.REGISTERED:
         signed = list(contract.steps.filter(document=document).select_related("signer").order_by("id"))
         papers.keep(contract, Paper.Kind.RECEIPT, documents.receipt_pdf(contract, document, signed), stamp)
@@ -97,7 +97,7 @@ def refuse(*, contract_id: int, version: int, reason: str, stamp: Stamp) -> Cont
     """The parties start a new version. `version` is the one that the registrar read. Safe to repeat."""
     with books_locked():
         contract = selectors.contract(contract_id, EXCHANGE)
-        if contract.steps.filter(version=version, deed=Deed.REFUSED).exists():
+        if contract.steps.filter(version=version, deed=Deed.REFUSED, reason=reason).exists():
             return contract
         require_turn(contract, Party.EXCHANGE)
         if version != contract.version:

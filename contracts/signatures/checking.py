@@ -33,7 +33,10 @@ def accept(
     signature = formats.signature(content)
     authorities = selectors.chain_of(signature.certificate)
     lists = _require_current(signature.certificate, authorities, at)
-    _require_fit(signature)
+    require_fit(signature.certificate)
+    if signature.algorithm in engines.IN_PROCESS and signature.digest not in STRONG_DIGESTS:
+        said = _("The signature's digest, {digest}, is not accepted. Use SHA-256, SHA-384 or SHA-512.")
+        raise Refused(said.format(digest=signature.digest))
     trust = Trust(
         [x509.Certificate.load(bytes(each.der)) for each in authorities],
         [crl.CertificateList.load(bytes(each.der)) for each in lists],
@@ -57,9 +60,7 @@ def still_holds(accepted: Accepted) -> bool:
     standing = selectors.trusted().filter(pk__in=[each.pk for each in accepted.authorities]).count() == len(
         accepted.authorities
     )
-    newer = any(
-        RevocationList.objects.filter(authority=each.authority_id, pk__gt=each.pk).exists() for each in accepted.lists
-    )
+    newer = [selectors.latest_list(each) for each in accepted.authorities] != accepted.lists
     own = Signer.objects.filter(pk=accepted.signer.pk, member=accepted.signer.member_id, retired_at=None)
     return standing and not newer and own.exists()
 
@@ -71,7 +72,10 @@ def _why(verdict: Verdict) -> str:
             "Sign the file exactly as you downloaded it; with openssl, add -binary."
         ),
         Verdict.DAMAGED: _("The signature is damaged, or was not made with its certificate's key."),
-        Verdict.UNTRUSTED: _("The certificate does not verify against the trusted authority that it names."),
+        Verdict.UNTRUSTED: _(
+            "The certificate does not verify: its chain breaks an authority's constraint, or has a critical "
+            "extension that Troy does not know."
+        ),
         Verdict.REFUSED_OUTSIDE: _(
             "The verifier of national algorithms found that the signature does not match "
             "the document or its certificate."
@@ -83,18 +87,13 @@ def _require_current(certificate: x509.Certificate, authorities: list[Authority]
     """The lists that say so. The engines check this too, but cannot name the cause."""
     chain = [certificate, *(x509.Certificate.load(bytes(each.der)) for each in authorities)]
     for each in chain:
-        if at > each.not_valid_after:
-            raise Refused(
-                _("The certificate of {name} expired on {at}.").format(
-                    name=name_of(each.subject), at=each.not_valid_after
-                )
-            )
+        require_unexpired(each, at)
         if at < each.not_valid_before:
             said = _("The certificate of {name} is not valid until {at}.")
             raise Refused(said.format(name=name_of(each.subject), at=each.not_valid_before))
     lists = []
     for each, issuer in zip(chain, authorities, strict=False):
-        latest = issuer.lists.order_by("id").last()
+        latest = selectors.latest_list(issuer)
         if latest and each.serial_number in formats.revoked_serials(crl.CertificateList.load(bytes(latest.der))):
             raise Refused(_("The certificate of {name} has been revoked.").format(name=name_of(each.subject)))
         if latest is None or latest.next_update < at:
@@ -107,15 +106,18 @@ def _require_current(certificate: x509.Certificate, authorities: list[Authority]
     return lists
 
 
-def _require_fit(signature: Signature) -> None:
-    usage = signature.certificate.key_usage_value
+def require_unexpired(certificate: x509.Certificate, at: datetime) -> None:
+    if at > certificate.not_valid_after:
+        said = _("The certificate of {name} expired on {at}.")
+        raise Refused(said.format(name=name_of(certificate.subject), at=certificate.not_valid_after))
+
+
+def require_fit(certificate: x509.Certificate) -> None:
+    usage, least = certificate.key_usage_value, LEAST_BITS.get(formats.algorithm_of(certificate))
     if usage and not usage.native & {"digital_signature", "non_repudiation"}:
         raise Refused(_("This certificate is not for signing documents."))
-    if signature.algorithm in engines.IN_PROCESS and (
-        signature.digest not in STRONG_DIGESTS
-        or signature.certificate.public_key.bit_size < LEAST_BITS[signature.algorithm]
-    ):
-        raise Refused(_("The signature is too weak. Use SHA-256 or better, with RSA of 2048 bits or ECDSA of 256."))
+    if least and formats.key_bits(certificate) < least:
+        raise Refused(_("The certificate's key is too weak. RSA needs 2048 bits, and ECDSA 256."))
 
 
 def _signer(signature: Signature, member_id: int | None) -> Signer:

@@ -108,7 +108,7 @@ def is_signed_by(item: x509.Certificate | crl.CertificateList, authority: x509.C
     """For a national algorithm this is true: the outside verifier checks it along with each signature."""
     from pyhanko_certvalidator.sig_validate import DefaultSignatureValidator
 
-    if authority["tbs_certificate"]["subject_public_key_info"]["algorithm"]["algorithm"].native not in IN_PROCESS:
+    if formats.algorithm_of(authority) not in IN_PROCESS:
         return True
     is_list = isinstance(item, crl.CertificateList)
     signed = item["tbs_cert_list" if is_list else "tbs_certificate"].dump()

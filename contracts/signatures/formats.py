@@ -61,6 +61,22 @@ def facts_of(certificate: x509.Certificate) -> dict[str, Any]:
     }
 
 
+def algorithm_of(certificate: x509.Certificate) -> str:
+    """Of its key: a name, or the object identifier of one that asn1crypto does not know."""
+    return str(certificate["tbs_certificate"]["subject_public_key_info"]["algorithm"]["algorithm"].native)
+
+
+def key_bits(certificate: x509.Certificate) -> int:
+    with _parsing(_("This is not a certificate in DER or PEM.")):
+        return int(certificate.public_key.bit_size)
+
+
+def identity_of(authority: x509.Certificate) -> str:
+    """Its name and key. An authority that is certified again with both is the same, and keeps its revocations."""
+    key = authority["tbs_certificate"]["subject_public_key_info"].dump()
+    return hashlib.sha256(authority.subject.sha256 + key).hexdigest()
+
+
 def _read_whole(certificate: x509.Certificate) -> None:
     """Touch all that is read later, so that a bad field fails now."""
     facts, _extensions = (
@@ -68,6 +84,7 @@ def _read_whole(certificate: x509.Certificate) -> None:
         (certificate.ca, certificate.key_usage_value and certificate.key_usage_value.native),
     )
     issued_by(certificate, certificate)
+    algorithm_of(certificate)
     if not (is_aware(facts["valid_from"]) and is_aware(facts["valid_to"])):
         raise ValueError
 
@@ -84,6 +101,7 @@ def revocation_list(content: bytes) -> crl.CertificateList:
         found = crl.CertificateList.load(_der(content, MAX_LIST_MB << 10), strict=True)
         (
             age_of(found),
+            found.issuing_distribution_point_value,
             found.issuer.hashable,
             found.authority_key_identifier,
             found["tbs_cert_list"]["next_update"].native,
@@ -112,11 +130,13 @@ class Signature:
     der: bytes
     signed_data: cms.SignedData
     certificate: x509.Certificate
-    algorithm: str  # A name, or the object identifier of one that asn1crypto does not know.
+    algorithm: str
     digest: str
 
 
 def signature(content: bytes) -> Signature:
+    if content.startswith(b"MIME-Version"):
+        raise Refused(_("This is an S/MIME message. With openssl, add -outform DER."))
     with _parsing(_("This is not a CMS signature in DER or PEM.")):
         der = _der(content, MAX_FILE_KB)
         info = cms.ContentInfo.load(der, strict=True)
@@ -128,6 +148,12 @@ def signature(content: bytes) -> Signature:
         if len(data["signer_infos"]) != 1:
             raise Refused(_("The file must hold exactly one signature."))
         signer = data["signer_infos"][0]
+        digest = signer["digest_algorithm"]["algorithm"].native
+        # No signature covers these parts, but with any of them damaged openssl could not check it later.
+        listed = [each.native["algorithm"] for each in data["digest_algorithms"]]
+        parts = (data["version"], signer["version"], signer["digest_algorithm"], signer["signature_algorithm"])
+        if listed != [digest] or None in [part.native for part in parts]:
+            raise ValueError
         # With two that fit, an outside verifier might check one while we name the other.
         own = [
             each.chosen
@@ -137,8 +163,7 @@ def signature(content: bytes) -> Signature:
         if len(own) != 1:
             raise Refused(_("The signature must include its signer's certificate, once."))
         _read_whole(own[0])
-        key = own[0]["tbs_certificate"]["subject_public_key_info"]["algorithm"]["algorithm"].native
-        return Signature(der, data, own[0], key, signer["digest_algorithm"]["algorithm"].native)
+        return Signature(der, data, own[0], algorithm_of(own[0]), digest)
 
 
 def _fits(named: cms.SignerIdentifier, candidate: x509.Certificate) -> bool:

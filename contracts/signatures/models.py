@@ -29,6 +29,7 @@ class Authority(Certificate):
     """A trusted root, or an intermediate authority under one."""
 
     is_root = models.BooleanField()
+    identity = models.CharField(max_length=64)  # formats.identity_of
 
     class Meta:
         verbose_name_plural = "authorities"
@@ -43,7 +44,7 @@ class Signer(Certificate):
 
 
 class RevocationList(models.Model):
-    """Of an authority's lists, the one added last counts."""
+    """Of the lists of authorities with one identity, the one added last counts."""
 
     authority = models.ForeignKey(Authority, on_delete=models.PROTECT, related_name="lists")
     der = models.BinaryField()

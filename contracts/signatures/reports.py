@@ -1,9 +1,9 @@
 from collections.abc import Iterable
 
-from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
 from contracts.signatures.models import Authority, Signer
+from contracts.signatures.selectors import with_list_terms
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
 
@@ -11,9 +11,7 @@ _FIELDS = ("id", "subject", "issuer", "serial", "valid_to", "retired_at")
 
 
 def _certificates(selection: Selection) -> Iterable[Row]:
-    for *facts, listed_until in (
-        Authority.objects.order_by("id").values_list(*_FIELDS).annotate(Max("lists__next_update"))
-    ):
+    for *facts, listed_until in with_list_terms(Authority.objects.order_by("id")).values_list(*_FIELDS, "listed_until"):
         yield "authority", *facts, None, listed_until
     for *facts, member in Signer.objects.order_by("id").values_list(*_FIELDS, "member__code"):
         yield "signer", *facts, member or "exchange", None

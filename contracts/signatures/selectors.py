@@ -2,10 +2,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from asn1crypto import crl, x509
-from django.db.models import Max, Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from contracts.signatures import engines, formats
-from contracts.signatures.models import Authority, Signer
+from contracts.signatures.models import Authority, RevocationList, Signer
 from exchange.core.errors import Refused
 from exchange.core.words import _
 
@@ -38,9 +38,19 @@ def chain_of(certificate: x509.Certificate) -> list[Authority]:
     return chain
 
 
+def latest_list(authority: Authority) -> RevocationList | None:
+    return RevocationList.objects.filter(authority__identity=authority.identity).order_by("id").last()
+
+
+def with_list_terms(rows: QuerySet[Authority]) -> QuerySet[Any]:
+    """Each has `listed_until`."""
+    own = RevocationList.objects.filter(authority__identity=OuterRef("identity")).order_by("-id")
+    return rows.annotate(listed_until=Subquery(own.values("next_update")[:1]))
+
+
 def lapsing_lists(now: datetime) -> QuerySet[Any]:
-    """Authorities under which nobody can sign, or soon nobody will. Each has `listed_until`."""
-    rows = trusted().filter(valid_to__gt=now).annotate(listed_until=Max("lists__next_update"))
+    """Authorities under which nobody can sign, or soon nobody will."""
+    rows = with_list_terms(trusted().filter(valid_to__gt=now))
     return rows.filter(Q(listed_until=None) | Q(listed_until__lt=now + LIST_WARNING))
 
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from asn1crypto import crl
 
-from contracts.signatures import engines, formats, selectors
+from contracts.signatures import checking, engines, formats, selectors
 from contracts.signatures.models import Authority, RevocationList, Signer
 from exchange.audit import services as audit
 from exchange.core.errors import NotFound, Refused
@@ -24,11 +24,15 @@ def trust_authority(*, content: bytes, stamp: Stamp) -> Authority:
     certificate = formats.certificate(content)
     if not certificate.ca:
         raise Refused(_("This is not the certificate of an authority."))
+    checking.require_unexpired(certificate, stamp.at)
     with books_locked():
         is_root = formats.issued_by(certificate, certificate) and engines.is_signed_by(certificate, certificate)
         if not is_root:
             selectors.chain_of(certificate)
-        return _add(Authority(is_root=is_root, **formats.facts_of(certificate)), stamp)
+        return _add(
+            Authority(is_root=is_root, identity=formats.identity_of(certificate), **formats.facts_of(certificate)),
+            stamp,
+        )
 
 
 def register_signer(*, content: bytes, member: Member | None, stamp: Stamp) -> Signer:
@@ -36,6 +40,8 @@ def register_signer(*, content: bytes, member: Member | None, stamp: Stamp) -> S
     certificate = formats.certificate(content)
     if certificate.ca:
         raise Refused(_("This is the certificate of an authority, not of a signer."))
+    checking.require_unexpired(certificate, stamp.at)
+    checking.require_fit(certificate)
     with books_locked():
         selectors.chain_of(certificate)
         signer = Signer(member=member, **formats.facts_of(certificate))
@@ -79,13 +85,20 @@ def add_revocation_list(*, content: bytes, stamp: Stamp) -> RevocationList:
     this_update, next_update = (listed["tbs_cert_list"][name].native for name in ("this_update", "next_update"))
     if next_update is None or listed.delta_crl_indicator_value:
         raise Refused(_("Only a complete revocation list that names its next update is taken."))
+    if listed.issuing_distribution_point_value:
+        raise Refused(
+            _(
+                "This list names a distribution point, so it may cover only some certificates. "
+                "Give the authority's full list."
+            )
+        )
     if this_update > stamp.at + engines.CLOCK_TOLERANCE:
         raise Refused(_("This revocation list is dated {at}, which has not come yet.").format(at=this_update))
     with books_locked():
         authority, digest = selectors.issuer_of(listed), hashlib.sha256(listed.dump()).hexdigest()
         if authority is None:
             raise Refused(_("This revocation list is not signed by an authority that the exchange trusts."))
-        latest = authority.lists.order_by("id").last()
+        latest = selectors.latest_list(authority)
         if latest and latest.sha256 == digest:
             return latest
         if latest and formats.age_of(listed) < formats.age_of(crl.CertificateList.load(bytes(latest.der))):

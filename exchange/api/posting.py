@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from exchange.api.errors import Failure
@@ -13,6 +14,7 @@ from exchange.core.tables import as_text
 from exchange.core.words import _
 from exchange.intake.delimited import written
 from exchange.intake.importer import Importer, Options
+from exchange.intake.numbers import could_be_thousands
 from exchange.intake.services import BadRows, import_file
 
 SOURCE_NAME = "API"
@@ -31,7 +33,13 @@ class Stored:
 def as_file(importer: type[Importer[Any]], rows: Sequence[Mapping[str, Any]]) -> bytes:
     layout = importer.layouts[0]
     names = list(dict.fromkeys([*layout.names, *(name for row in rows for name in row if layout.others_field)]))
-    return written([names, *([as_text(row.get(name)) for name in names] for row in rows)])
+    return written([names, *([_cell(row.get(name)) for name in names] for row in rows)])
+
+
+def _cell(value: Any) -> str:
+    """A file's reader may take 7.650 for thousands; in JSON it never is."""
+    text = as_text(value)
+    return f"{text}0" if isinstance(value, Decimal) and could_be_thousands(text) else text
 
 
 @contextmanager

@@ -26,6 +26,8 @@ Shown = Cell | Linked | list[Linked]
 def shown(cell: Shown, column: str = "") -> str:
     if isinstance(cell, list):
         return format_html_join(" ", "{}", ([shown(each)] for each in cell))
+    if column == "overdue" and cell is True:
+        return format_html('<span class="pill rejected">{}</span>', as_readable(cell, column, gap=None))
     if not isinstance(cell, Linked):
         return as_readable(cell, column, gap=None)
     parts = {"url": cell.url, "text": shown(cell.cell, column)}

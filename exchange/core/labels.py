@@ -106,6 +106,7 @@ LABELS = {
     "group": _("Product group"),
     "held": _("Held for withdrawals"),
     "held_collateral": _("Held"),
+    "hold": _("Hold no."),
     "holder": _("Holder"),
     "http_status": _("HTTP status"),
     "in_transit": _("In transit"),

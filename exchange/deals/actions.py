@@ -11,7 +11,9 @@ class AnnulDeal(Action):
 
     def carry_out(self, stamp: Stamp) -> Effect:
         annulled = annul_deal(code=self.payload["deal_id"], reason=self.payload["reason"], stamp=stamp)
-        said = _("Deal {code} is annulled with its contract, and its collateral is freed.")
+        said = _(
+            "Deal {code} is annulled, with any contract that was in force. Collateral that it still held is freed."
+        )
         return Effect(
             [(said if annulled else _("Deal {code} was already annulled.")).format(code=self.payload["deal_id"])]
         )

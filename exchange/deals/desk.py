@@ -1,6 +1,6 @@
 """What follows from a deal in the layers above, which this one may not import."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Protocol
 
 from django.conf import settings
@@ -14,11 +14,14 @@ class Desk(Protocol):
     """Called with the books locked."""
 
     def opened(self, deals: Sequence[Deal], stamp: Stamp) -> list[str]:
-        """Open their contracts and hold their collateral. Returns warnings."""
+        """Open their contracts and hold their collateral. Returns warnings. Every correction ends with it."""
+
+    def has_contract(self, deal_id: int) -> bool: ...
 
     def is_signed(self, deal_id: int) -> bool: ...
 
-    def annulled(self, deal: Deal, reason: str, stamp: Stamp) -> None: ...
+    def annulled(self, deal: Deal, reason: str, stamp: Stamp, staying: Collection[int]) -> None:
+        """`staying` are the parties of its correction, who will hear of that one's contract instead."""
 
 
 def desk() -> Desk:

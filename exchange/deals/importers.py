@@ -6,8 +6,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Max
-
 from exchange.core.codes import Code, fold
 from exchange.core.errors import Refused
 from exchange.core.labels import word
@@ -113,10 +111,12 @@ class DealImporter(OfMarkets[DealRecord]):
                 GROUP,
                 Column("seller", texts.code, ("продавец",)),
                 Column("buyer", texts.code, ("покупатель",)),
-                Column("price", Number(least=-MAX_FIGURE, most=MAX_FIGURE), ("цена", "цена сделки")),
-                Column("quantity", Number(most=MAX_FIGURE), ("количество", "кол-во", "объём")),
+                Column(
+                    "price", Number(least=-MAX_FIGURE, most=MAX_FIGURE, often_thousands=True), ("цена", "цена сделки")
+                ),
+                Column("quantity", Number(most=MAX_FIGURE, often_thousands=True), ("количество", "кол-во", "объём")),
                 CURRENCY,
-                *(Column(name, texts.text, titles, optional=True) for name, titles in KNOWN_TERMS.items()),
+                *(Column(name, texts.text, titles, optional=True, loose=True) for name, titles in KNOWN_TERMS.items()),
                 Column("sell_order", texts.code, ("заявка на продажу",), optional=True),
                 Column("buy_order", texts.code, ("заявка на покупку",), optional=True),
             ),
@@ -178,7 +178,7 @@ class DealImporter(OfMarkets[DealRecord]):
             raise Refused(_("a deal can have {most} terms at most").format(most=MAX_TERMS))
         terms = self.markets.terms(market, new.day)
         if (
-            self._opens(new)
+            self._opens(new, old)
             and terms.collateral_percent
             and terms.notional_price is None
             and new.currency != terms.currency
@@ -194,18 +194,24 @@ class DealImporter(OfMarkets[DealRecord]):
             if markets.setdefault(change.new.group, change.new.market) != change.new.market
         }
 
-    def _opens(self, new: DealRecord) -> bool:
-        return new.segment == Deal.Segment.EXCHANGE and not self.options.history
+    def _opens(self, new: DealRecord, old: DealRecord | None) -> bool:
+        """A correction is history if the deal was, whatever this import says."""
+        was_on_exchange = old is not None and old.segment == Deal.Segment.EXCHANGE
+        is_live = self._desk.has_contract(old.id) if old and was_on_exchange else not self.options.history
+        return new.segment == Deal.Segment.EXCHANGE and is_live
 
     def store(self, changes: Sequence[Change[DealRecord]]) -> None:
         reason = _("Replaced by {file}").format(file=self.source.file_name)
-        for old in filter(None, (change.old for change in changes)):
-            annul_deal(code=old.deal_id.text, reason=reason, corrected=True, stamp=self.stamp)
-        before = Deal.objects.aggregate(last=Max("id", default=0))["last"]
+        for new in (change.new for change in changes if change.old):
+            parties = (self.members[new.seller], self.members[new.buyer])
+            annul_deal(code=new.deal_id.text, reason=reason, corrected_for=parties, stamp=self.stamp)
         copy_rows(Deal, _COLUMNS, [self._stored_row(change) for change in changes])
         self._count += len(changes)
-        if opening := [change for change in changes if self._opens(change.new)]:
-            opened = deals(EXCHANGE).filter(id__gt=before, segment=Deal.Segment.EXCHANGE).order_by("date", "id")
+        opening = [change for change in changes if self._opens(change.new, change.old)]
+        if opening or any(change.old for change in changes):
+            opened = (
+                deals(EXCHANGE).filter(key__in=[change.new.deal_id.key for change in opening]).order_by("date", "id")
+            )
             for warning in (*self._doubts(opening), *self._desk.opened(list(opened), self.stamp)):
                 self.warn(warning)
 

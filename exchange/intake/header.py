@@ -38,6 +38,7 @@ class Column:
     optional: bool = False  # The column may be absent, and its cells blank.
     default: Any = None  # What a blank then means.
     field: str = ""  # The record's field, where it cannot be called `name`.
+    loose: bool = False  # A heading that only resembles it is another column, and no misspelling.
 
     @cached_property
     def spellings(self) -> frozenset[str]:
@@ -134,7 +135,7 @@ class Header:
                         titles=", ".join(map(shown, titles)), name=column.name
                     )
                 )
-            for title in () if titles or self.layout.others_field else self.unknown:
+            for title in () if titles or column.loose else self.unknown:
                 if column.resembles(title):
                     raise Refused(
                         _("column {title} looks like {name}. Name it so, or remove it").format(

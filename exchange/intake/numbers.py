@@ -58,6 +58,7 @@ class Number:
     least: Decimal | int | None = None  # With None, anything above zero.
     most: Decimal | int = 10**WHOLE_DIGITS - 1
     allow_none: bool = False
+    often_thousands: bool = False  # So 7,650 is not taken for a fraction on trust, however many places are allowed.
 
     def read(self, cell: str, *, spelling: Spelling) -> Decimal | int | Literal["none"]:
         if self.allow_none and is_none(cell):
@@ -79,7 +80,8 @@ class Number:
 
     def _value(self, cell: str, spelling: Spelling) -> Decimal:
         text = cell.translate(_SPACES_AND_SIGNS)
-        if could_be_thousands(text) and not spelling.starts_fraction(text[-4], three_places_are_usual=self.places > 2):
+        usual = self.places > 2 and not self.often_thousands
+        if could_be_thousands(text) and not spelling.starts_fraction(text[-4], three_places_are_usual=usual):
             raise Refused(
                 _("{value} could mean {fraction} or {thousands}; write it as one of those").format(
                     value=shown(cell), fraction=text.replace(",", ".") + "0", thousands=text[:-4] + text[-3:]

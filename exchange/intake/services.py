@@ -12,7 +12,7 @@ from django.db import transaction
 
 from exchange.audit import services as audit
 from exchange.core.amounts import padded, plain
-from exchange.core.errors import Refused
+from exchange.core.errors import Conflict, Refused
 from exchange.core.labels import word
 from exchange.core.locks import books_locked
 from exchange.core.progress import Progress, silent
@@ -178,6 +178,7 @@ class _Run(Generic[R]):
                 changes.append(Change(row, new, old))
             except Refused as problem:
                 self.problems[row] = str(problem)
+                self.conflicts |= isinstance(problem, Conflict)
         self.problems.update(self.importer.check_together(changes))
         self._store([change for change in changes if change.row not in self.problems])
 

@@ -66,7 +66,7 @@ class MarketImporter(OfMarkets[TermsRecord]):
                 CURRENCY,
                 Column("deposit_days", Number(places=0, least=0, most=MAX_TERM_DAYS), ("срок внесения",)),
                 Column("refund_days", _DAYS, ("срок возврата",)),
-                Column("notional_price", Number(), ("условная цена",), optional=True),
+                Column("notional_price", Number(often_thousands=True), ("условная цена",), optional=True),
             )
         ),
     )

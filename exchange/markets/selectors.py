@@ -41,6 +41,11 @@ class Markets:
         own = [terms for terms in self.all_terms if terms.market_id == market.pk]
         return next((terms for terms in reversed(own) if terms.effective_from <= day), own[0])
 
+    def taking(self, currency: str) -> Market | None:
+        """A market that takes collateral in this currency, or has taken it, or will."""
+        found = (terms for terms in self.all_terms if terms.currency == currency and terms.collateral_percent)
+        return next((self.by_id[terms.market_id] for terms in found), None)
+
     @cached_property
     def _admissions(self) -> dict[tuple[int, int, str], list[Admission]]:
         found = defaultdict(list)

@@ -33,6 +33,17 @@ class Migration(migrations.Migration):
                 ("price", models.DecimalField(decimal_places=9, max_digits=21, null=True)),
                 ("quantity", models.DecimalField(decimal_places=9, max_digits=21, null=True)),
                 ("percent", models.DecimalField(decimal_places=9, max_digits=21, null=True)),
+                ("placed", models.TextField(blank=True)),
+                (
+                    "order",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="collateral.hold",
+                    ),
+                ),
                 ("filled", models.DecimalField(decimal_places=9, default=0, max_digits=21)),
                 ("required", models.BigIntegerField()),
                 ("held", models.BigIntegerField(default=0)),

@@ -29,6 +29,7 @@ class Migration(migrations.Migration):
                 ("added_by", models.TextField()),
                 ("retired_at", models.DateTimeField(null=True)),
                 ("is_root", models.BooleanField()),
+                ("identity", models.CharField(max_length=64)),
             ],
             options={
                 "verbose_name_plural": "authorities",

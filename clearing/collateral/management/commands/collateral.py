@@ -42,8 +42,8 @@ class Command(TroyCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if options["action"] != "statement":
             pay_out, reason = options["action"] == "refund", options["reason"] or ""
-            hold = services.settle_hold(number=options["number"], pay_out=pay_out, reason=reason, stamp=self.stamp())
-            self.stdout.write(services.news(hold).subject + ".")
+            said = services.settle_hold(number=options["number"], pay_out=pay_out, reason=reason, stamp=self.stamp())
+            self.stdout.write("\n".join(said))
             return
         self.require_output_for_binary(options)
         with snapshot():

@@ -13,10 +13,12 @@ from contracts.registry.rules import Party
 from contracts.signatures.signing import sign
 from exchange.approvals.actions import Request
 from exchange.core.commands import TroyCommand, add_reason_argument, argument, output_to, read_file, require_schema
+from exchange.core.errors import Refused
 from exchange.core.labels import word
 from exchange.core.tables import table_lines
 from exchange.core.words import _
 from exchange.deals.actions import AnnulDeal
+from exchange.deals.services import open_contract
 from exchange.markets.selectors import Markets
 from exchange.members.viewers import EXCHANGE, Viewer
 
@@ -53,6 +55,7 @@ class Command(TroyCommand):
             "--cert", "--certificate", type=Path, help=_("the key's certificate, unless it is in the PKCS #12")
         )
         signing.add_argument("--output", metavar="FILE", type=Path, help=_("default: FILE.p7s"))
+        step("open", _("open the contract of a deal that was loaded as history"))
         step("show", _("print its timeline"))
         step("attach", _("attach the sell order's form of contract")).add_argument("file", metavar="FILE", type=Path)
         forming = step("form", _("form its document for the seller"))
@@ -94,6 +97,9 @@ class Command(TroyCommand):
             payload = {"deal_id": options["deal"], "reason": options["reason"]}
             self.stdout.write(AnnulDeal(Request("", payload)).carry_out(self.stamp()).notes[0])
             return
+        if options["action"] == "open":
+            for warning in open_contract(code=options["deal"], stamp=self.stamp()):
+                self.say(warning)
         contract = selectors.contract_of_deal(options["deal"])
         written = self._act(contract, options)
         if written is not None:
@@ -106,6 +112,8 @@ class Command(TroyCommand):
             given = os.environ.get("TROY_KEY_PASSWORD")
             return getpass.getpass(_("The key's password: ")) if given is None and sys.stdin.isatty() else given or ""
 
+        if output and output.resolve() in [path.resolve() for path in (file, key, certificate) if path]:
+            raise Refused(_("The signature would overwrite {path}. Name another file.").format(path=output))
         document, own = (
             read_file(file, most_mb=MAX_SIGNED_MB),
             read_file(certificate, most_mb=1) if certificate else None,
