@@ -26,7 +26,7 @@ serve: setup
 
 # The suite starts `troy` hundreds of times, so Python must be allowed its bytecode cache.
 test: setup
-	@sh tests/install-browser.sh
+	@sh tests/install-tools.sh
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 # The checks import the settings, which create a data folder: give them one that is thrown away.

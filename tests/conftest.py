@@ -12,8 +12,11 @@ from hypothesis import HealthCheck, settings
 from config.installation import install
 from config.postgres.server import EmbeddedServer
 from exchange.users import services as users
+from tests.commodities import Commodities
 from tests.servers import Feeds, Mailbox, Serving
 from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, browser_of, database_url, sql
+
+pytest_plugins = ["tests.windows"]
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -46,6 +49,20 @@ def empty(db):
 def market(empty):
     empty.open()
     return empty
+
+
+@pytest.fixture
+def goods(db):
+    """The commodity markets, with members and their signers."""
+    markets = Commodities()
+    markets.open()
+    return markets
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Sets the time that pages, the API and reports see."""
+    return lambda moment: monkeypatch.setattr("django.utils.timezone.now", lambda: moment)
 
 
 @pytest.fixture
@@ -119,6 +136,7 @@ def mailbox(settings):
 def staff(db):
     """A user of each role, and a second supervisor, by name."""
     roles = {"operator": "operator", "supervisor": "supervisor", "deputy": "supervisor", "auditor": "auditor"}
+    roles["registrar"] = "registrar"
     return {
         name: users.add_user(
             username=name,

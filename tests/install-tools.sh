@@ -1,10 +1,15 @@
 #!/bin/sh
-# `make test`: finds a Chromium for the browser tests, or installs one.
+# `make test`: finds or installs OpenSSL's GOST engine and a Chromium.
 cd "$(dirname "$0")/.."
+install() {
+    [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null && apt-get update -qq &&
+        DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >/dev/null
+}
+
+openssl engine gost >/dev/null 2>&1 || install openssl libengine-gost-openssl ||
+    echo "OpenSSL has no GOST engine: the test of the outside verifier will skip." >&2
 if [ -n "${TROY_TEST_BROWSER:-}" ] || command -v chromium >/dev/null; then
     exit 0
 fi
-if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
-    apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null && exit 0
-fi
+install chromium && exit 0
 .venv/bin/playwright install chromium --only-shell || echo "No Chromium could be installed: the browser tests will skip." >&2

@@ -4,10 +4,13 @@ import csv
 import io
 import json
 import os
+import shlex
 import subprocess
 import sys
 import textwrap
 import time
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -98,9 +101,11 @@ class Market:
             self.clear(through, **options)
         return caught.value
 
-    def report(self, name, **where):
+    def report(self, name, as_of=None, **where):
         report = REPORTS[name]
-        rows = (dict(zip(report.columns, map(as_text, row), strict=True)) for row in report.rows(Selection()))
+        rows = (
+            dict(zip(report.columns, map(as_text, row), strict=True)) for row in report.rows(Selection(as_of=as_of))
+        )
         return [row for row in rows if where.items() <= row.items()]
 
     def one(self, name, **where):
@@ -164,6 +169,8 @@ def text_of(content):
     """All that a reader could find in a PDF, a workbook or a text."""
     if content.startswith(b"%PDF"):
         return "\n".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(content))
+    if content.startswith(b"PK") and "README.txt" in (archive := zipfile.ZipFile(io.BytesIO(content))).namelist():
+        return "\n".join(text_of(archive.read(name)) for name in archive.namelist() if not name.endswith(".p7s"))
     if content.startswith(b"PK"):
         return "\n".join(" ".join(map(str, row)) for rows in sheets_of(content).values() for row in rows)
     return content.decode()
@@ -194,10 +201,31 @@ def database_url(name):
     return f"postgresql:///{name}?{urlencode(parameters)}"
 
 
+_EACH = """
+import shlex, sys
+from config.cli import _run
+for command in sys.argv[1:]:
+    assert _run(shlex.split(command)) == 0
+    print(end="\\0", flush=True)
+"""
+
+
+def at_once(troy, table, *requests):
+    """Their statuses. Inserts are kept waiting until all have got as far as they can: with no lock, past the check."""
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+    with ThreadPoolExecutor() as pool, troy.connect() as link:
+        link.execute(f"BEGIN; LOCK {table} IN EXCLUSIVE MODE")
+        replies = [pool.submit(request) for request in requests]
+        eventually(lambda: troy.sql(waiting) == [(len(requests),)])
+        link.execute("COMMIT")
+    return sorted(reply.result().status_code for reply in replies)
+
+
 class Cli:
     def __init__(self, home, url="", database=None, program=(sys.executable, ROOT / "manage.py"), **popen):
         self.database, self.url, self.program = database, url, program
         self.environment = {**os.environ, "TROY_HOME": str(home), "DATABASE_URL": url}
+        self.python = program[0] if program[1:] else Path(program[0]).with_name("python")
         self.popen = {"cwd": ROOT, **popen}
 
     def start(self, *arguments):
@@ -213,7 +241,15 @@ class Cli:
         return subprocess.CompletedProcess(arguments, status, stdout, stderr)
 
     def import_folder(self, folder):
-        return [self("import", kind, Path(folder, f"{kind}.csv")).stdout for kind in DAILY_KINDS]
+        return self.each(f"import {kind} {shlex.quote(f'{folder}/{kind}.csv')}" for kind in DAILY_KINDS)
+
+    def each(self, commands):
+        """Runs them in one process, to save a second on each, and gives what each printed."""
+        done = subprocess.run(
+            [self.python, "-c", _EACH, *commands], env=self.environment, capture_output=True, text=True, **self.popen
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return [printed.strip() for printed in done.stdout.split("\0")[:-1]]
 
     def report(self, name, *options):
         return list(csv.DictReader(io.StringIO(self("report", name, "--format", "csv", *options).stdout)))

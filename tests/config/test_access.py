@@ -24,10 +24,12 @@ from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE, Scope
 from exchange.users.audiences import Audience
+from tests.commodities import Commodities, one_of_everything
 from tests.routes import every_route
 from tests.support import STAMP, Caller, browser_of, text_of
 
 PUBLIC = {"healthz", "set_language", "admin:login"}
+READ_ONLY = {"api:Trades", "api:Deals"}  # For members; the exchange also posts to them.
 MARKUP, SERIES = "<b>#x", "GOLD-04-2025"
 FIRST, LAST, NEXT = "2025-02-27", "2025-02-28", "2025-03-03"
 FORMATS = ("pdf", "xlsx", "csv", "json")
@@ -69,8 +71,14 @@ def books(empty, broker):
     asked = [
         request_withdrawal(account=each, amount=Decimal(1), reference="W", stamp=STAMP)[0] for each in (own, rival)
     ]
+    empty.rows("members", "PARTNER,Partner")  # The parties to a contract know each other.
+    contract, hold = one_of_everything("OWN", "PARTNER", MARKUP.replace("x", "y"))
     scopes = GRANTABLE["member"]
     return {
+        "contract": contract.pk,
+        "paper": contract.papers.latest("pk").pk,
+        "open": Commodities().deal("D2", parties="OWN,PARTNER").pk,
+        "hold": hold.pk,
         "callers": {code: Caller(*scopes, member=code) for code in SECRETS},
         "browsers": {code: browser_of(broker(code)) for code in SECRETS},
         "account": own.pk,
@@ -98,9 +106,13 @@ def own_addresses(books):
             f"explanations/OWN-1/{LAST}/{figure}"
             for figure in ("closing", "fees?trade=T2", f"variation_margin?series={SERIES}")
         ),
+        *(f"{name}?member=OWN" for name in ("collateral", "collateral/holds")),
+        *(f"members/OWN/collateral/{FIRST}/2025-12-31.{kind}" for kind in FORMATS),
     ]
+    contract = [f"contracts/{books['contract']}{end}" for end in ("", "/archive", f"/files/{books['paper']}")]
     return [
-        *(f"/api/v1/{name}" for name in api),
+        *(f"/api/v1/{name}" for name in (*api, *contract)),
+        *(f"/portal/{name}/" for name in contract),
         *(f"/portal/accounts/{books['account']}/", day, f"{day}?attempt=1", f"{day}fees/?trade=T2"),
         *(f"/portal/statements/file/?account=OWN-1&first_day={LAST}&format={kind}" for kind in FORMATS),
         *(f"/portal/invoices/F202502-0001{end}" for end in ("/", ".pdf")),
@@ -109,7 +121,13 @@ def own_addresses(books):
 
 
 def own_deeds(books):
+    contract = f"/api/v1/contracts/{books['open']}"
     return [
+        ("POST", f"{contract}/document", {"english": True}, 200),
+        ("POST", f"{contract}/upload", "Not a PDF", 422),
+        ("POST", f"{contract}/signature", "Not a signature", 422),
+        ("POST", f"/portal/collateral/{books['hold']}/cancel/", None, 302),
+        ("DELETE", f"/api/v1/collateral/withdrawals/{books['hold']}", None, 200),
         ("POST", "/api/v1/what-if", {"account": "OWN-1"}, 200),
         ("POST", "/api/v1/withdrawals", {"account": "OWN-1", "amount": "1", "reference": "W2"}, 201),
         ("POST", f"/portal/withdrawals/{books['withdrawal']}/cancel/", None, 302),
@@ -133,6 +151,9 @@ COMMON = [
     ),
     *(f"/portal/days/{LAST}/", f"/portal/days/{LAST}/?attempt=1", "/portal/what-if/", "/portal/?q=1"),
     f"/portal/statements/file/?first_day={FIRST}&last_day={LAST}&format=json",
+    *(f"/api/v1/{name}" for name in ("markets", "groups", "roles", "deals", "contracts", "collateral")),
+    *("/api/v1/collateral/holds", "/portal/contracts/", "/portal/collateral/"),
+    f"/portal/collateral/file/?first_day={FIRST}&last_day=2025-12-31&format=json",
 ]
 
 
@@ -184,6 +205,7 @@ def test_a_stranger_gets_nothing(books, client):
 
 def test_a_member_sees_its_own_never_a_counterparty_and_anothers_is_not_found(books):
     walked = [*own_addresses(books), *COMMON, *(deed[1] for deed in own_deeds(books)), "/portal/sign-out/"]
+    walked.append("/api/v1/collateral/withdrawals")  # It can name only the caller's own deposit.
     assert {resolve(address.partition("?")[0]).view_name for address in walked} == {
         route.name for route in every_route() if is_for_members(route)
     }, "a new route for members must be walked here"
@@ -215,12 +237,12 @@ def test_anothers_account_answers_as_one_that_does_not_exist_and_a_rivals_flags_
 
 def test_a_member_reaches_none_of_the_exchanges_routes(books):
     for route in every_route():
-        if route.name in PUBLIC or (is_for_members(route) and route.name != "api:Trades"):
+        if route.name in PUBLIC or (is_for_members(route) and route.name not in READ_ONLY):
             continue
         for method in getattr(route.view, "cls", None).scopes if route.name.startswith("api:") else ("get", "post"):
             status = fetch(books, "OWN", route.sample, method.upper()).status_code
             expected = {"admin:index": 302}.get(route.name, 403 if route.name.startswith("api:") else 404)
-            assert status == expected or (route.name, method) == ("api:Trades", "get"), route.sample
+            assert status == expected or (route.name in READ_ONLY and method == "get"), route.sample
 
 
 def test_each_method_needs_one_of_its_scopes(books, staff):
@@ -254,7 +276,7 @@ def test_every_link_in_the_portal_opens_and_users_text_stays_text(books, languag
             reply = browser.get(address, headers={"Accept-Language": language})
             assert reply.status_code == 200, address
             if reply["Content-Type"].startswith("text/html"):
-                assert MARKUP not in reply.text, address
+                assert "<b>#" not in reply.text, address
                 assert not re.search(r"""(src|href)=["'](https?:)?//""", reply.text), address
                 assert ("Выписки" in reply.text) == (language == "ru") or "api" in address, address
                 waiting += map(unescape, re.findall(r'href="(/(?:portal|api)/[^"]*)"', reply.text))

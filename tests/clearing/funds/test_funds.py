@@ -1,6 +1,6 @@
 """Free funds, withdrawals and the what-if. A lot of gold takes 600 BYN of deposit margin and 0.06 of fee."""
 
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import httpx
 import pytest
@@ -16,9 +16,7 @@ from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from exchange.notices.services import send_queued
 from exchange.trades.services import cancel_trade
-from tests.support import EXECUTION, FRI, GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of, eventually
-
-WAITING = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+from tests.support import EXECUTION, FRI, GOLD, MON, SILV, STAMP, TUE, WED, Caller, at_once, browser_of
 
 
 @pytest.fixture
@@ -216,20 +214,15 @@ def test_in_the_portal_a_double_click_asks_once_and_only_a_supervisor_decides(me
 
 
 def test_two_withdrawals_at_once_cannot_overdraw(demo, serve):
-    """Inserts are kept waiting until both requests have got as far as they can: with no lock, past the check."""
     headers = {
         "Authorization": "Bearer "
         + demo("token", "create", "M1", "--scope", "withdraw", "--scope", "read").stdout.strip()
     }
     with httpx.Client(base_url=serve(demo, "--only", "web").url + "/api/v1/", headers=headers, timeout=60) as api:
         free = api.get("accounts?account=M1-H").json()["results"][0]["free"]
-        with ThreadPoolExecutor() as pool, demo.connect() as link:
-            link.execute("BEGIN; LOCK funds_withdrawal IN EXCLUSIVE MODE")
-            replies = [
-                pool.submit(api.post, "withdrawals", json={"reference": name, "account": "M1-H", "amount": free})
-                for name in "XY"
-            ]
-            eventually(lambda: demo.sql(WAITING) == [(2,)])
-            link.execute("COMMIT")
-        assert sorted(reply.result().status_code for reply in replies) == [201, 422]
+        asking = [
+            partial(api.post, "withdrawals", json={"reference": name, "account": "M1-H", "amount": free})
+            for name in "XY"
+        ]
+        assert at_once(demo, "funds_withdrawal", *asking) == [201, 422]
         assert api.get("accounts?account=M1-H").json()["results"][0]["held"] == free

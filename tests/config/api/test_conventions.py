@@ -15,6 +15,7 @@ from exchange.api.views import ListView
 from exchange.core import allowance
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE
+from tests.commodities import Commodities
 from tests.routes import every_route
 from tests.support import GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of, minsk
 
@@ -125,6 +126,8 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
         (browser, f"/portal/{name}")
         for name in ("", "positions/", "calls/", "statements/", "invoices/", "withdrawals/", "tokens/")
     ]
+    asked += [(browser, "/portal/contracts/"), (browser, "/portal/collateral/")]
+    goods = Commodities()
     asked += [(browser, f"/portal/accounts/{account_by_code('A').pk}/")]
 
     def grow(names, day, later):
@@ -142,6 +145,12 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
             empty.bank((name, day, "1000", f"л/с {name}"), opening=str(1000 * names.index(name)))
             request_withdrawal(account=account_by_code(name), amount=Decimal(1), reference=name, stamp=STAMP)
             Caller(member="M1")
+            since, currency = f"2024-01-0{int(name[1]) + 1}", ("KZT", "USD", "EUR", "BYN", "CNY")[int(name[1])]
+            goods.rows("markets", f"plywood,{since},4,1,1,1,{currency},1,10,400")
+            goods.rows("groups", f"{name},coal,{name}")
+            goods.rows("roles", f"M1,coal,seller,{since}")
+            goods.deposit("M1", "1000", currency=currency)
+            goods.deal(name, market="coal")
         empty.rows("fixings", *(f"{on},GOLD,2000" for on in days if on <= day))
         empty.rows("prices", f"{day},GOLD-06-2025,2000")
         empty.clear(day)

@@ -1,11 +1,13 @@
 """Schemathesis, against the description that is served."""
 
-from datetime import date
+from collections import defaultdict
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 import schemathesis
 from django.db import connection, transaction
+from django.utils import timezone
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 from hypothesis import Phase, given, settings
@@ -18,15 +20,19 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from clearing.billing.services import issue_due_invoices
+from clearing.collateral.orders import hold_order
 from clearing.funds.services import request_withdrawal
 from clearing.schedule.runs import perform_runs, request_run
 from clearing.statements.issuing import due_statements, issue_statement
 from config.wsgi import application
+from contracts.registry.papers import attach_form
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE
+from tests.commodities import Commodities, one_of_everything, signature
 from tests.support import STAMP, Caller, bank_statement
 
 SERIES, FIRST, LAST, NEXT = "GOLD-04-2025", "2025-02-27", "2025-02-28", "2025-03-03"
+TOMORROW = str(timezone.localdate() + timedelta(1))
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 
 
@@ -54,17 +60,47 @@ def known(empty, settings, monkeypatch):
     withdrawal, _new = request_withdrawal(account=account_by_code("A"), amount=Decimal(1), reference="W", stamp=STAMP)
     # As under Django's test client, a request must not close the test's connection.
     monkeypatch.setattr(connection, "close_if_unusable_or_obsolete", lambda: None)
-    return {"withdrawals": withdrawal.pk, "runs": run.pk, "invoices": "F202502-0001"}
+    return {"withdrawals": withdrawal.pk, "runs": run.pk, "invoices": "F202502-0001"} | commodities()
+
+
+def commodities():
+    """For each last part of a path, a contract or hold in the state that it needs."""
+    goods, (registered, hold) = Commodities(), one_of_everything("M1", "M2")
+    forming, with_form, submitted = (goods.deal(code).pk for code in ("D2", "D3", "D4"))
+    attach_form(contract_id=with_form, content=b"%PDF- blank", stamp=STAMP)
+    goods.sign("seller", "buyer", code="D4")
+    order = {"member": hold.member, "market": registered.deal.market, "side": "seller", "reference": "OPEN"}
+    hold_order(**order, price=Decimal(1), quantity=Decimal(1), trading_day=STAMP.at.date(), stamp=STAMP)
+    contracts = dict.fromkeys(("document", "form", "terminate"), forming)
+    contracts |= {"upload": with_form, "signature": submitted, "refuse": submitted}
+    return {
+        "collateral": hold.pk,
+        "contracts": registered.papers.latest("pk").pk,
+        "contract": defaultdict(lambda: registered.pk, contracts),
+        "files": dict.fromkeys(("form", "upload"), b"%PDF- filled %%EOF")
+        | {"signature": signature(goods.document("D4"), "exchange")},
+    }
 
 
 def made_real(case, numbers):
     real = {"account": "A", "member": "M1", "date": LAST, "first_day": FIRST, "last_day": LAST}
     real["number"] = numbers.get(case.path.split("/")[3], 1)
+    action = case.path.rpartition("/")[2]
+    real["contract"] = numbers["contract"][action]
     case.path_parameters = {name: real.get(name, value) for name, value in (case.path_parameters or {}).items()}
     case.query = {name: value for name, value in (case.query or {}).items() if name in ("lang", "limit")}
     real |= {"date": NEXT, "series": SERIES, "buyer": "A", "seller": "C", "asset": "GOLD", "price": "2000", "rate": "3"}
     real |= {"trade_id": f"T{NEXT}" if "cancel" in case.path else "N1", "amount": "1", "time": "10:00", "percent": "5"}
     real |= {"name": "x", "reason": "x", "reference": "R", "published_at": "13:00"}
+    if case.path.split("/")[3] in ("deals", "collateral", "contracts"):
+        real |= {"deal_id": "D2" if action == "annul" else "N1", "seller": "M1", "buyer": "M2", "market": "coal"}
+        real |= {"group": "G-coal", "currency": "KZT", "quantity": "1", "side": "seller", "trading_day": TOMORROW}
+        real |= {
+            "reference": "OPEN" if action == "end" else "R",
+            "version": 1,
+            "pay_out": True,
+            "terms": [{"name": "basis", "value": "FCA"}],
+        }
 
     def replaced(body):
         if isinstance(body, dict):
@@ -72,7 +108,7 @@ def made_real(case, numbers):
         return list(map(replaced, body)) if isinstance(body, list) else body
 
     case.body = (
-        bank_statement(("3", NEXT, "1", "x")).encode()
+        numbers["files"].get(action) or bank_statement(("3", NEXT, "1", "x")).encode()
         if case.media_type == "application/octet-stream"
         else replaced(case.body)
     )

@@ -22,6 +22,7 @@ from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from fees.invoices.models import InvoiceLine
 from fees.invoices.services import issue_invoices
+from tests.commodities import one_of_everything
 from tests.routes import every_route
 from tests.servers import GOLD_FEED, SILVER_FEED, lbma_reply
 from tests.support import EXECUTION, FRI, GOLD, MON, STAMP, THU, TUE, WED, Caller, minsk
@@ -49,6 +50,7 @@ def busy(market, staff, feeds):
     market.bank(("1", TUE, "5", MARKUP))
     request_withdrawal(account=accounts["source"], amount=Decimal(1), reference="W1", stamp=STAMP)
     Caller(member="M1")
+    one_of_everything("M1", "M2", MARKUP)
     line = InvoiceLine(
         account=accounts["source"],
         asset="GOLD",
@@ -68,7 +70,7 @@ def busy(market, staff, feeds):
 
 def read_only_pages():
     get_resolver().check()
-    yield from ("/", "/account/", "/reports/", *(f"/reports/?report={name}" for name in REPORTS))
+    yield from ("/", "/account/", "/queues/", "/reports/", *(f"/reports/?report={name}" for name in REPORTS))
     for model, shown in admin.site._registry.items():
         yield from (
             shown.url("changelist"),
