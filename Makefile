@@ -3,7 +3,7 @@ BIN := .venv/bin
 MESSAGES := config/locale/ru/LC_MESSAGES/django
 READY := .venv/.ready
 
-.PHONY: setup demo serve test lint bench lock messages
+.PHONY: setup demo serve test lint bench bench-corridor lock messages
 
 setup: $(READY)
 
@@ -40,6 +40,9 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m tests.bench.clearing_day $(ARGS)
+
+bench-corridor: setup
+	$(BIN)/python -m tests.bench.corridor $(ARGS)
 
 lock: setup
 	$(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \

@@ -17,6 +17,7 @@ from contracts.signatures import reports as signatures
 from exchange.audit import reports as audit
 from exchange.calendars import reports as calendars
 from exchange.calendars.importers import CalendarImporter
+from exchange.corridors import reports as corridors
 from exchange.deals import reports as deals
 from exchange.deals.importers import DealImporter
 from exchange.feeds import reports as feeds
@@ -25,6 +26,7 @@ from exchange.futures.importers.instruments import InstrumentImporter
 from exchange.futures.importers.limits import LimitImporter
 from exchange.futures.importers.market_makers import MarketMakerImporter
 from exchange.futures.importers.series import SeriesImporter
+from exchange.indices import reports as indices
 from exchange.intake.importer import Importer
 from exchange.marketdata import reports as marketdata
 from exchange.marketdata.importers.fixings import FixingImporter
@@ -61,6 +63,9 @@ REPORTS = {
         *(billing.INVOICES, funds.WITHDRAWALS, bank.BANK, bank.UNMATCHED, bank.RECONCILIATION, tokens.TOKENS),
         *(
             deals.DEALS,
+            corridors.CORRIDORS,
+            corridors.ACTIVITY,
+            indices.INDICES,
             registry.CONTRACTS,
             registry.BREACHES,
             collateral.COLLATERAL,

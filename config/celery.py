@@ -11,7 +11,7 @@ from config.serving.broker import broker_url
 
 log = logging.getLogger("troy.tasks")
 
-app = Celery("troy", include=["clearing.schedule.tasks", "contracts.registry.tasks"])
+app = Celery("troy", include=["clearing.schedule.tasks", "config.tasks"])
 app.conf.update(
     broker_url=broker_url().replace("unix://", "redis+socket://", 1),
     broker_connection_retry_on_startup=True,
@@ -28,7 +28,7 @@ app.conf.update(
             "schedule": settings.TROY_TICK_SECONDS,
             "options": {"expires": max(settings.TROY_TICK_SECONDS, 10)},
         }
-        for name in ("advance", "remind")
+        for name in ("advance", "commodities")
     },
 )
 

@@ -40,6 +40,8 @@ def overview() -> str:
         "contract": _("sign a file, or take a deal's contract a step further"),
         "certificate": _("manage whose signatures are accepted"),
         "collateral": _("print a statement of collateral, or pay some back"),
+        "corridor": _("calculate a price corridor, take it a step further, or check a price"),
+        "results": _("print a commodity market's indices and corridors for a month"),
         "calendar": _("confirm a year of a calendar"),
         "verify": _("recompute every session, balance and seal"),
         "backup": _("write everything to one file"),
@@ -66,7 +68,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        status = _run(sys.argv[1:])
+        status = run(sys.argv[1:])
         sys.stdout.flush()
     except ImproperlyConfigured as error:
         sys.stderr.write(f"{error}\n")
@@ -81,7 +83,7 @@ def main() -> None:
     sys.exit(status)
 
 
-def _run(arguments: list[str]) -> int:
+def run(arguments: list[str]) -> int:
     match arguments:
         case []:
             sys.stderr.write(overview())

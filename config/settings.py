@@ -33,6 +33,8 @@ INSTALLED_APPS = [
     "clearing.ledger",
     "fees.invoices",
     "fees.tariffs",
+    "exchange.indices",
+    "exchange.corridors",
     "exchange.deals",
     "exchange.markets",
     "exchange.feeds",

@@ -14,6 +14,7 @@ urlpatterns = [
     path("healthz", open_to(Audience.ANYONE)(healthz), name="healthz"),
     path("i18n/setlang/", open_to(Audience.ANYONE)(set_language), name="set_language"),
     path("api/v1/", include("config.api.urls")),
+    path("public/", include("config.public.urls")),
     path("portal/", include("config.portal.urls")),
     path("", admin.site.urls),
 ]

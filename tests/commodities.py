@@ -2,7 +2,7 @@
 
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from zoneinfo import ZoneInfo
@@ -12,6 +12,10 @@ from contracts.registry import papers, selectors, services
 from contracts.signatures import services as trust
 from contracts.signatures.signing import sign
 from exchange.core.stamp import Stamp
+from exchange.corridors import services as corridors
+from exchange.corridors.calculating import calculate
+from exchange.corridors.inputs import Inputs
+from exchange.corridors.rules import Method
 from exchange.members.viewers import EXCHANGE, Viewer
 from fixtures.authority import issue, revocation_list
 from tests.support import STAMP, Market
@@ -116,8 +120,17 @@ class Commodities(Market):
         return tuple(row[name] for name in ("free_collateral", "held_collateral", "short"))
 
 
+def publish_corridor(day, **details):
+    number = corridors.draft(first_day=day, last_day=day, stamp=STAMP, **details).pk
+    for step in (corridors.approve, corridors.publish):
+        step(number=number, stamp=STAMP)
+
+
 def one_of_everything(seller, buyer, name="G"):
-    """A registered coal contract with its refunds due, and a withdrawal. Gives that contract and the withdrawal."""
+    """A registered coal contract with its refunds due, a corridor and a withdrawal.
+
+    Gives the contract and the withdrawal.
+    """
     goods = Commodities()
     goods.trust(seller, buyer)
     goods.rows("groups", f"G-coal,coal,{name},{name}")
@@ -125,5 +138,12 @@ def one_of_everything(seller, buyer, name="G"):
     for member in (seller, buyer):
         goods.deposit(member, "90000")
     goods.deal(market="coal", parties=f"{seller},{buyer}", more=f",{name}")
+    goods.rows(
+        "deals",
+        *(f"H{n},2025-02-1{n},coal,exchange,G-coal,{seller},{buyer},400,1,KZT,{name}" for n in range(3)),
+        history=True,
+    )
+    february = Inputs("G-coal", date(2025, 2, 1), date(2025, 2, 28), Method.SIGMA_1, Method.PERCENT_10, note=name)
+    publish_corridor(date(2026, 7, 1), calculation=calculate(inputs=february, stamp=STAMP).pk, note=name)
     asked = {"member": EXCHANGE.member(seller), "currency": "KZT", "amount": Decimal(1), "reference": "W"}
     return goods.sign(*PARTIES), request_withdrawal(stamp=STAMP, **asked)[0]

@@ -201,15 +201,6 @@ def database_url(name):
     return f"postgresql:///{name}?{urlencode(parameters)}"
 
 
-_EACH = """
-import shlex, sys
-from config.cli import _run
-for command in sys.argv[1:]:
-    assert _run(shlex.split(command)) == 0
-    print(end="\\0", flush=True)
-"""
-
-
 def at_once(troy, table, *requests):
     """Their statuses. Inserts are kept waiting until all have got as far as they can: with no lock, past the check."""
     waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
@@ -245,8 +236,9 @@ class Cli:
 
     def each(self, commands):
         """Runs them in one process, to save a second on each, and gives what each printed."""
+        program = [self.python, "-c", (ROOT / "fixtures/batch.py").read_text(), "--quiet"]
         done = subprocess.run(
-            [self.python, "-c", _EACH, *commands], env=self.environment, capture_output=True, text=True, **self.popen
+            program, input="\n".join(commands), env=self.environment, capture_output=True, text=True, **self.popen
         )
         assert done.returncode == 0, done.stdout + done.stderr
         return [printed.strip() for printed in done.stdout.split("\0")[:-1]]

@@ -51,7 +51,16 @@ def test_make_demo_shows_an_expiry_and_a_call_and_make_serve_then_has_a_user_for
     try:
         eventually(lambda: f"Sign in at {url}/" in log.read_text() or process.poll() is not None, seconds=240)
         passwords = dict(re.findall(r"(?m)^  (\w+) +(\S+)$", log.read_text()))
-        assert list(passwords) == ["operator", "supervisor", "auditor", "registrar", "broker", "seller"]
+        assert list(passwords) == [
+            "operator",
+            "supervisor",
+            "auditor",
+            "registrar",
+            "analyst",
+            "chair",
+            "broker",
+            "seller",
+        ]
         for name, password in passwords.items():
             with httpx.Client(base_url=url, follow_redirects=True) as browser:
                 token = browser.get("/login/").cookies["csrftoken"]

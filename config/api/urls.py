@@ -13,8 +13,10 @@ from config import converters  # noqa: F401 - it registers them
 from config.api import reference
 from contracts.registry import api as registry
 from exchange.approvals import api as approvals
+from exchange.corridors import api as corridors
 from exchange.deals import api as deals
 from exchange.futures import api as futures
+from exchange.indices import api as indices
 from exchange.marketdata import api as marketdata
 from exchange.markets import api as markets
 from exchange.tokens import api as tokens
@@ -87,6 +89,16 @@ ROUTES = {
     "collateral/orders": collateral.Orders,
     "collateral/orders/end": collateral.OrderEnd,
     f"members/<path:member>/collateral/{_PERIOD}": collateral.CollateralStatement,
+    "calculations": corridors.Calculations,
+    "calculations/<id:number>": corridors.OneCalculation,
+    "corridors": corridors.CorridorList,
+    "corridors/<id:number>/approve": corridors.CorridorApproval,
+    "corridors/<id:number>/publish": corridors.CorridorPublication,
+    "corridors/<id:number>/cancel": corridors.CorridorCancellation,
+    "public/corridors": corridors.PublicCorridors,
+    "public/corridors/check": corridors.PublicCheck,
+    "public/indices": indices.PublicIndices,
+    "public/results/<slug:market>/<slug:month>.<extension:extension>": indices.PublicReport,
 }
 
 app_name = "api"

@@ -27,6 +27,7 @@ from exchange.console.pages import Button
 from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.corridors.models import Corridor
 from exchange.feeds.models import Feed
 from exchange.feeds.selectors import last_round
 from exchange.feeds.services import base_url
@@ -153,6 +154,12 @@ def _of_commodities(now: datetime) -> Iterator[tuple[str, Button]]:
             " ".join(said.format(count=count) for said, count in counts.items() if count),
             Button(_("Open"), reverse("admin:queues")),
         )
+    for state, said in (
+        ("draft", _("Corridors that wait for approval: {count}.")),
+        ("approved", _("Corridors to publish: {count}.")),
+    ):
+        if count := Corridor.objects.filter(state=state).count():
+            yield said.format(count=count), Button(_("Open"), reverse("admin:corridors_corridor_changelist"))
     for authority in signatures.lapsing_lists(now):
         yield (
             signatures.list_warning(authority),

@@ -91,18 +91,24 @@ class Visit:
         return render(self.request, f"portal/{template}.html", {"title": title, **frame, **context})
 
     def paged(self, rows: QuerySet[Any] | Sequence[T], size: int = ROWS_A_PAGE) -> tuple[list[Any], list[Button]]:
-        """The page that the address asks for, and buttons to its neighbours. It never counts the rows."""
-        given = self.request.GET.get("page", "1")
-        number = max(int(given), 1) if given.isdecimal() and len(given) < 7 else 1
-        found = list(rows[(number - 1) * size : number * size + 1])
+        return paged(self.request, rows, size)
 
-        def button(text: str, target: int) -> Button:
-            query = self.request.GET.copy()
-            query["page"] = str(target)
-            return Button(text, f"?{query.urlencode()}")
 
-        before = [button(_("Previous page"), number - 1)] * (number > 1)
-        return found[:size], before + [button(_("Next page"), number + 1)] * (len(found) > size)
+def paged(
+    request: HttpRequest, rows: QuerySet[Any] | Sequence[T], size: int = ROWS_A_PAGE
+) -> tuple[list[Any], list[Button]]:
+    """The page that the address asks for, and buttons to its neighbours. It never counts the rows."""
+    given = request.GET.get("page", "1")
+    number = max(int(given), 1) if given.isdecimal() and len(given) < 7 else 1
+    found = list(rows[(number - 1) * size : number * size + 1])
+
+    def button(text: str, target: int) -> Button:
+        query = request.GET.copy()
+        query["page"] = str(target)
+        return Button(text, f"?{query.urlencode()}")
+
+    before = [button(_("Previous page"), number - 1)] * (number > 1)
+    return found[:size], before + [button(_("Next page"), number + 1)] * (len(found) > size)
 
 
 class _NoMember(Exception):
@@ -123,11 +129,15 @@ def served(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
         except _NoMember:
             return redirect("admin:members_member_changelist")
         except Refused as refusal:
-            status = 404 if isinstance(refusal, NotFound) else 429 if isinstance(refusal, allowance.TooMany) else 422
-            context = {"heading": _("That cannot be shown"), "text": str(refusal)}
-            return render(request, "console/error.html", context, status=status)
+            return refusal_page(request, refusal)
 
     return serve
+
+
+def refusal_page(request: HttpRequest, refusal: Refused) -> HttpResponse:
+    status = 404 if isinstance(refusal, NotFound) else 429 if isinstance(refusal, allowance.TooMany) else 422
+    context = {"heading": _("That cannot be shown"), "text": str(refusal)}
+    return render(request, "console/error.html", context, status=status)
 
 
 def writing(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:

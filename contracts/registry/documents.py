@@ -15,8 +15,8 @@ from exchange.core.amounts import exact, padded, round_half_away_from_zero
 from exchange.core.errors import Refused
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped, local
-from exchange.deals.importers import KNOWN_TERMS
 from exchange.deals.models import Deal
+from exchange.deals.terms import KNOWN_TERMS
 from exchange.documents.typesetting import typeset
 
 TEMPLATE = "contracts.registry/paper.typ"

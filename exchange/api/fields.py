@@ -14,6 +14,7 @@ from exchange.core.errors import Refused
 from exchange.core.fields import DECIMAL_PLACES, WHOLE_DIGITS
 from exchange.core.words import _
 from exchange.intake import dates, texts
+from exchange.intake.numbers import Number, Spelling
 
 DAY_PATTERN = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
@@ -71,6 +72,21 @@ class DecimalText(serializers.RegexField):
             raise serializers.ValidationError(self._advice())
         text = super().run_validation(data)
         return None if text is None else Decimal(text)
+
+
+class Figure(DecimalText):
+    """Within the limits of that kind of number."""
+
+    def __init__(self, kind: Number, **options: Any) -> None:
+        super().__init__(kind.places, signed=kind.least is not None and kind.least < 0, **options)
+        self._kind = kind
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        value = super().run_validation(data)
+        try:
+            return None if value is None else self._kind.read(f"{value:f}", spelling=Spelling(frozenset(".")))
+        except Refused as refusal:
+            raise serializers.ValidationError(str(refusal)) from None
 
 
 class Many(serializers.ListField):

@@ -50,7 +50,7 @@ class Schema(AutoSchema):
         return [type(self.view).__module__.split(".")[-2]]
 
     def get_auth(self) -> list[Any]:
-        return [{"token": []}]
+        return [{}] if getattr(self.view, "public", False) else [{"token": []}]
 
     def get_summary(self) -> str:
         return super().get_description().partition("\n")[0].rstrip(".")
@@ -59,6 +59,8 @@ class Schema(AutoSchema):
         view: Any = self.view
         scopes = " or ".join(f"`{scope}`" for scope in view.scopes[self.method.lower()])
         rest = super().get_description().partition("\n")[2].strip()
+        if view.public:
+            return f"{rest}\n\nIt needs no token.".strip()
         return f"{rest}\n\nScope: {scopes}.{' Not for members.' * view.exchange_only}".strip()
 
     def map_parsers(self) -> list[Any]:

@@ -3,7 +3,7 @@
 import types
 import typing
 from collections.abc import Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import Enum
@@ -13,8 +13,6 @@ from typing import Any
 from djmoney.money import Money
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
-
-from exchange.core.tables import as_json
 
 
 @extend_schema_field({"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]+)?$", "example": "1342.84"})
@@ -37,15 +35,6 @@ _FIELDS: dict[Any, type[serializers.Field[Any, Any, Any, Any]]] = {
     Decimal: _Figure,
     Money: _Figure,
 }
-
-
-def as_data(value: Any) -> Any:
-    if is_dataclass(value):
-        data = {part.name: as_data(getattr(value, part.name)) for part in fields(value)}
-        return data.pop(getattr(value, "INLINE", ""), {}) | data
-    if isinstance(value, list | tuple):
-        return list(map(as_data, value))
-    return as_json(value.amount if isinstance(value, Money) else value)
 
 
 @cache

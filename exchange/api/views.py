@@ -18,10 +18,10 @@ from rest_framework.views import APIView
 
 from exchange.api import fields, filters, paging
 from exchange.api.errors import Failure
-from exchange.api.shapes import as_data
 from exchange.core import allowance
 from exchange.core.errors import Refused
 from exchange.core.locks import snapshot
+from exchange.core.records import to_data
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, language
 from exchange.members.viewers import Viewer
@@ -45,6 +45,7 @@ class ApiView(APIView):
 
     scopes: ClassVar[Mapping[str, Iterable[Scope]]]  # By method: any one of them will do.
     exchange_only: ClassVar[bool] = False
+    public: ClassVar[bool] = False  # It needs no token, and has no `token` or `viewer`.
     heavy: ClassVar[bool] = False  # See exchange.core.allowance.
     max_body_mb: ClassVar[int] = MAX_BODY_MB
     query: ClassVar[tuple[str, ...]] = ()  # The parameters that it takes.
@@ -60,17 +61,20 @@ class ApiView(APIView):
 
     @classmethod
     def as_view(cls, **options: Any) -> Any:
-        return open_to(Audience.TOKENS)(super().as_view(**options))
+        return open_to(Audience.ANYONE if cls.public else Audience.TOKENS)(super().as_view(**options))
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         now = timezone.now()
-        self.token = request.auth = token_of(request)
-        self.viewer, self.stamp = self.token.viewer, Stamp(self.token.actor, now)
-        allowance.spend(str(self.token), at=now, heavy=self.is_heavy())
+        if self.public:
+            self.stamp = Stamp(allowance.stranger(request), now)
+        else:
+            self.token = request.auth = token_of(request)
+            self.viewer, self.stamp = self.token.viewer, Stamp(self.token.actor, now)
+        allowance.spend(self.stamp.actor, at=now, heavy=self.is_heavy())
         method = "get" if request.method == "HEAD" else str(request.method).lower()
         if method not in self.scopes:
             raise Failure(405, _("This address takes: {methods}.").format(methods=", ".join(self.allowed_methods)))
-        if not set(self.scopes[method]) & set(self.token.rights):
+        if not (self.public or set(self.scopes[method]) & set(self.token.rights)):
             raise Failure(
                 403, _("This needs a token with the scope {scope}.").format(scope=" / ".join(self.scopes[method]))
             )
@@ -151,7 +155,7 @@ def token_of(request: Any) -> Token:
 
 
 def reply(content: Any, status: int = 200) -> HttpResponse:
-    return JsonResponse(as_data(content), status=status, json_dumps_params={"ensure_ascii": False})
+    return JsonResponse(to_data(content), status=status, json_dumps_params={"ensure_ascii": False})
 
 
 def read_parameter(name: str, text: str, read: Callable[[str], Any]) -> Any:
@@ -206,6 +210,6 @@ class ListView(ApiView):
             if not filtered.is_valid():
                 raise serializers.ValidationError(filtered.errors)
             rows, cursor = paging.page_after(filtered.qs, self.key, page["cursor"], page["limit"])
-            results = as_data(list(self.items(rows)))
+            results = to_data(list(self.items(rows)))
         following = cursor and replace_query_param(request.build_absolute_uri(), "cursor", cursor)
         return JsonResponse({"results": results, "next": following}, json_dumps_params={"ensure_ascii": False})

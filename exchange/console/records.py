@@ -113,7 +113,7 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
         return row
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        buttons = self.list_buttons() if user_of(request).can_act else []
+        buttons = self.list_buttons() if self.may_press(request) else []
         response: HttpResponse = super().changelist_view(request, {"title": self.title, "buttons": buttons})
         return response
 

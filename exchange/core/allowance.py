@@ -1,6 +1,7 @@
 """How many requests a caller may make in a minute. Each web process counts for itself."""
 
 from datetime import datetime
+from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
@@ -17,6 +18,11 @@ class TooMany(Refused):
         self.wait_seconds = wait_seconds
         said = _("The limit is {most} such requests a minute. Try again in {seconds} s.")
         super().__init__(said.format(most=most, seconds=wait_seconds))
+
+
+def stranger(request: Any) -> str:
+    """The caller's name where nobody is signed in."""
+    return f"public:{request.META.get('REMOTE_ADDR', '')}"
 
 
 def spend(caller: str, *, at: datetime, heavy: bool = False) -> None:

@@ -1,12 +1,15 @@
-"""A dataclass as a row of a table."""
+"""A dataclass as a row of a table, and as JSON."""
 
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from functools import cache
-from typing import Any
+from types import UnionType
+from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from djmoney.money import Money
 
-from exchange.core.tables import Cell
+from exchange.core.tables import Cell, as_json
+
+T = TypeVar("T")
 
 
 @cache
@@ -17,3 +20,36 @@ def names_of(kind: Any) -> tuple[str, ...]:
 def cells_of(record: Any) -> dict[str, Cell]:
     values = {name: getattr(record, name) for name in names_of(record.__class__)}
     return {name: value.amount if isinstance(value, Money) else value for name, value in values.items()}
+
+
+def to_data(value: Any) -> Any:
+    """As plain JSON. The fields of the part that a class names in `INLINE` stand at its top."""
+    if is_dataclass(value):
+        data = {part.name: to_data(getattr(value, part.name)) for part in fields(value)}
+        return data.pop(getattr(value, "INLINE", ""), {}) | data
+    if isinstance(value, dict):
+        return {name: to_data(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(to_data, value))
+    return as_json(value.amount if isinstance(value, Money) else value)
+
+
+def from_data(kind: type[T], data: Any) -> T:
+    """The reverse, for records that are stored. A field that is missing takes its default."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    found: Any
+    if data is None:
+        found = None
+    elif origin in (UnionType, Union):
+        found = from_data(arguments[0], data)
+    elif origin is list:
+        found = [from_data(arguments[0], each) for each in data]
+    elif is_dataclass(kind):
+        found = kind(**{name: from_data(_hints(kind)[name], each) for name, each in data.items()})
+    else:
+        read: Any = getattr(kind, "fromisoformat", kind)
+        found = read(data)
+    return cast(T, found)
+
+
+_hints: Any = cache(get_type_hints)

@@ -1,7 +1,6 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
@@ -17,22 +16,17 @@ from exchange.approvals.api import DONE_OR_PROPOSED, done_or_proposed
 from exchange.core.amounts import padded
 from exchange.core.words import _
 from exchange.deals import selectors
-from exchange.deals.importers import KNOWN_TERMS, MAX_TERMS, DealImporter
+from exchange.deals.importers import DealImporter
 from exchange.deals.models import Deal
+from exchange.deals.terms import KNOWN_TERMS, MAX_TERMS, Term
 from exchange.intake.header import Header
 from exchange.intake.importer import Options
 from exchange.intake.texts import shown
+from exchange.markets.api import GroupFilters
 from exchange.markets.models import Market
-from exchange.markets.selectors import group_by_code
 from exchange.tokens.rules import Scope
 
 MAX_BATCH = 1_000
-
-
-@dataclass(frozen=True)
-class DealTerm:
-    name: str
-    value: str
 
 
 @dataclass(frozen=True)
@@ -47,7 +41,7 @@ class DealInfo:
     price: Decimal
     quantity: Decimal
     currency: str
-    terms: list[DealTerm]
+    terms: list[Term]
     annulled: bool
 
     @classmethod
@@ -63,7 +57,7 @@ class DealInfo:
             price=padded(row.price),
             quantity=padded(row.quantity, 0),
             currency=row.currency,
-            terms=[DealTerm(*term) for term in sorted(row.terms.values.items())],
+            terms=[Term(*term) for term in sorted(row.terms.values.items())],
             annulled=hasattr(row, "annulment"),
         )
 
@@ -112,16 +106,9 @@ class AnnulmentBody(fields.Body):
     reason = fields.Reason()
 
 
-class DealFilters(filters.DayFilters):
+class DealFilters(filters.DayFilters, GroupFilters):
     deal_id = django_filters.CharFilter("key", method="by_key")
-    market, segment = (
-        filters.one_of("group__market__code", Market.Code.values),
-        filters.one_of("segment", Deal.Segment.values),
-    )
-    group = django_filters.CharFilter("group", method="by_group")
-
-    def by_group(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
-        return rows.filter(group=group_by_code(code))
+    segment = filters.one_of("segment", Deal.Segment.values)
 
 
 class Deals(ListView):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from exchange.core.codes import Code, fold
@@ -11,10 +12,12 @@ from exchange.core.errors import Refused
 from exchange.core.labels import word
 from exchange.core.sql import analyze, copy_rows
 from exchange.core.words import _, figure
+from exchange.corridors.checks import Corridors
 from exchange.deals.desk import desk
 from exchange.deals.models import Deal, Terms
 from exchange.deals.selectors import deals
 from exchange.deals.services import annul_deal
+from exchange.deals.terms import KNOWN_TERMS, MAX_TERMS
 from exchange.intake import dates, texts
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Record
@@ -25,14 +28,7 @@ from exchange.markets.models import Group
 from exchange.members.viewers import EXCHANGE
 
 MAX_FIGURE = 999_999_999  # Of a price and of a quantity.
-MAX_TERMS = 20
 ANALYZE_AFTER_ROWS = 10_000
-KNOWN_TERMS = {
-    "basis": ("базис поставки", "базис"),
-    "delivery": ("срок поставки", "условия поставки"),
-    "payment": ("условия оплаты", "оплата"),
-    "quotation": ("котировка",),  # The price is then a premium to it.
-}
 _COLUMNS = (
     *("code", "key", "revision", "date", "group_id", "segment", "seller_id", "buyer_id", "price", "quantity"),
     *("currency", "terms_id", "sell_order", "buy_order", "file_import_id", "file_row"),
@@ -128,7 +124,7 @@ class DealImporter(OfMarkets[DealRecord]):
         super().__init__(*args)
         self._groups = {group.key: group for group in Group.objects.select_related("market")}
         self._terms_ids: dict[TermSet, int] = {}
-        self._desk, self._count = desk(), 0
+        self._desk, self._count, self._corridors = desk(), 0, cache(Corridors)
 
     def record(self, values: dict[str, Any]) -> DealRecord:
         terms = values.pop("terms") | {name: value for name in KNOWN_TERMS if (value := values.pop(name))}
@@ -176,6 +172,8 @@ class DealImporter(OfMarkets[DealRecord]):
             )
         if len(new.terms.folded) > MAX_TERMS:
             raise Refused(_("a deal can have {most} terms at most").format(most=MAX_TERMS))
+        if group and self._opens(new, old):
+            self._corridors(group).require_on_day(new.price, day=new.day, currency=new.currency, terms=new.terms.values)
         terms = self.markets.terms(market, new.day)
         if (
             self._opens(new, old)

@@ -24,7 +24,7 @@ class File:
     extension: str
 
 
-def rendered(write: Callable[[IO[bytes], T], None], content: T) -> bytes:
+def rendered(write: Callable[[IO[bytes], T], object], content: T) -> bytes:
     stream = io.BytesIO()
     write(stream, content)
     return stream.getvalue()

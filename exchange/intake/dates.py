@@ -91,3 +91,17 @@ def moment_or_time(cell: str) -> datetime | time:
     except ValueError:
         raise Refused(_("{value} has no such time zone").format(value=shown(cell))) from None
     return datetime.combine(day(found["day"]), clock_time(found["clock"]), zone or timezone.get_default_timezone())
+
+
+def moment(cell: str) -> datetime:
+    found = moment_or_time(cell)
+    if not isinstance(found, datetime):
+        raise Refused(_("{value} needs a date too, as in 2018-04-14 14:30").format(value=shown(cell)))
+    return found
+
+
+def month(cell: str) -> date:
+    """Its first day."""
+    if not re.fullmatch("[0-9]{4}-(0[1-9]|1[0-2])", cell):
+        raise Refused(_("{value} is not a month; write it as 2018-04").format(value=shown(cell)))
+    return day(f"{cell}-01")

@@ -1,13 +1,16 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
+import django_filters
 from django.db.models import QuerySet
 
 from exchange.api import filters
 from exchange.api.views import ListView
 from exchange.core.amounts import padded, padded_or_none
 from exchange.markets.models import Admission, Group, Market, MarketTerms
+from exchange.markets.selectors import group_by_code
 from exchange.tokens.rules import Scope
 
 
@@ -27,12 +30,15 @@ class MarketInfo:
     collateral_percent: Decimal
     currency: str
     notional_price: Decimal | None
+    least_deals: int
+    notice_days: int
 
     @classmethod
     def of(cls, row: MarketTerms) -> "MarketInfo":
         market = (Market.Code(row.market.code), row.market.calendar, row.market.zone, row.effective_from)
         days = (row.seller_days, row.buyer_days, row.registration_days, row.deposit_days, row.refund_days)
-        return cls(*market, *days, padded(row.collateral_percent, 0), row.currency, padded_or_none(row.notional_price))
+        collateral = (padded(row.collateral_percent, 0), row.currency, padded_or_none(row.notional_price))
+        return cls(*market, *days, *collateral, row.least_deals, row.notice_days)
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,14 @@ class RoleInfo:
 
 class MarketFilters(filters.Filters):
     market = filters.one_of("market__code", Market.Code.values)
+
+
+class GroupFilters(filters.Filters):
+    market = filters.one_of("group__market__code", Market.Code.values)
+    group = django_filters.CharFilter("group", method="by_group")
+
+    def by_group(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
+        return rows.filter(group=group_by_code(code))
 
 
 class _OfMarkets(ListView):

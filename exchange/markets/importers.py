@@ -45,6 +45,8 @@ class TermsRecord(Record):
     deposit_days: int
     refund_days: int
     notional_price: Decimal | None
+    least_deals: int
+    notice_days: int
 
     @property
     def key(self) -> tuple[str, date]:
@@ -67,6 +69,8 @@ class MarketImporter(OfMarkets[TermsRecord]):
                 Column("deposit_days", Number(places=0, least=0, most=MAX_TERM_DAYS), ("срок внесения",)),
                 Column("refund_days", _DAYS, ("срок возврата",)),
                 Column("notional_price", Number(often_thousands=True), ("условная цена",), optional=True),
+                Column("least_deals", Number(places=0, most=10_000), ("минимум сделок",), optional=True, default=3),
+                Column("notice_days", _DAYS, ("срок уведомления",), optional=True, default=3),
             )
         ),
     )

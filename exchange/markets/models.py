@@ -1,4 +1,4 @@
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -32,6 +32,12 @@ class Market(models.Model):
     def day_at(self, moment: datetime) -> date:
         return moment.astimezone(ZoneInfo(self.zone)).date()
 
+    def midnight_before(self, day: date) -> datetime:
+        return datetime.combine(day, time(), ZoneInfo(self.zone))
+
+    def midnight_after(self, day: date | None) -> datetime | None:
+        return self.midnight_before(day + timedelta(1)) if day else None
+
 
 @tracked
 class MarketTerms(Imported):
@@ -47,6 +53,8 @@ class MarketTerms(Imported):
     notional_price = fields.figure(null=True)  # In that currency: collateral is taken on it, and not on the price.
     deposit_days = models.PositiveSmallIntegerField()  # How long before the trading day a deposit must have come.
     refund_days = models.PositiveSmallIntegerField()
+    least_deals = models.PositiveSmallIntegerField(default=3)  # In each sample of a corridor's calculation.
+    notice_days = models.PositiveSmallIntegerField(default=3)  # Regulation on the price corridor, clause 5.2.
 
     class Meta:
         verbose_name_plural = "market terms"

@@ -12,10 +12,12 @@ class Scope(StrEnum):
     APPROVE = "approve"
     CONTRACTS = "contracts"
     REGISTER = "register"
+    CORRIDORS = "corridors"
+    CHAIR = "chair"
 
 
 SYSTEM, MEMBER = "system", "member"
-_DAILY_WORK = (Scope.READ, Scope.TRADES, Scope.MARKET_DATA, Scope.SESSIONS, Scope.BANK)
+_DAILY_WORK = (Scope.READ, Scope.TRADES, Scope.MARKET_DATA, Scope.SESSIONS, Scope.BANK, Scope.CORRIDORS)
 
 # By holder: a member, one of the exchange's own systems, or a user of that role.
 GRANTABLE = {
@@ -25,4 +27,6 @@ GRANTABLE = {
     "operator": _DAILY_WORK,
     "supervisor": (*_DAILY_WORK, Scope.APPROVE, Scope.REGISTER),
     "registrar": (Scope.READ, Scope.REGISTER),
+    "analyst": (Scope.READ, Scope.CORRIDORS),
+    "chair": (Scope.READ, Scope.CHAIR),
 }

@@ -12,6 +12,8 @@ class Role(models.TextChoices):
     SUPERVISOR = "supervisor", _("supervisor")
     AUDITOR = "auditor", _("auditor")
     REGISTRAR = "registrar", _("registrar")
+    ANALYST = "analyst", _("analyst")
+    CHAIR = "chair", _("chairman or deputy")
     BROKER = "broker", _("broker")
 
 
@@ -46,7 +48,7 @@ class User(AbstractBaseUser):
     @property
     def is_staff(self) -> bool:
         """May read everything in the console."""
-        return self.is_active and self.role in (Role.OPERATOR, Role.SUPERVISOR, Role.AUDITOR, Role.REGISTRAR)
+        return self.is_active and self.role in set(Role) - {Role.BROKER}
 
     @property
     def can_act(self) -> bool:
@@ -61,6 +63,16 @@ class User(AbstractBaseUser):
     def can_register(self) -> bool:
         """May refuse a contract, and send the exchange's signature of one."""
         return self.is_active and self.role in (Role.REGISTRAR, Role.SUPERVISOR)
+
+    @property
+    def can_calculate(self) -> bool:
+        """May calculate and draft price corridors, and publish one that is approved."""
+        return self.can_act or (self.is_active and self.role == Role.ANALYST)
+
+    @property
+    def is_chair(self) -> bool:
+        """Decides on price corridors, and so drafts none."""
+        return self.is_active and self.role == Role.CHAIR
 
     def get_full_name(self) -> str:
         return self.name or self.username

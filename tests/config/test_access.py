@@ -28,7 +28,8 @@ from tests.commodities import Commodities, one_of_everything
 from tests.routes import every_route
 from tests.support import STAMP, Caller, browser_of, text_of
 
-PUBLIC = {"healthz", "set_language", "admin:login"}
+PUBLIC = {"healthz", "set_language", "admin:login", "public:corridors", "public:archive", "public:indices"}
+PUBLIC |= {f"api:Public{name}" for name in ("Corridors", "Check", "Indices", "Report")}
 READ_ONLY = {"api:Trades", "api:Deals"}  # For members; the exchange also posts to them.
 MARKUP, SERIES = "<b>#x", "GOLD-04-2025"
 FIRST, LAST, NEXT = "2025-02-27", "2025-02-28", "2025-03-03"
@@ -165,7 +166,7 @@ def fetch(books, member, address, method="GET", body=None):
 
 def is_for_members(route):
     view = getattr(route.view, "cls", None)
-    if view:
+    if view and not view.public:
         return not view.exchange_only and any(set(scopes) & set(GRANTABLE["member"]) for scopes in view.scopes.values())
     return route.name not in PUBLIC and audience_of(route.view, route.name) != Audience.STAFF
 
@@ -248,8 +249,9 @@ def test_a_member_reaches_none_of_the_exchanges_routes(books):
 def test_each_method_needs_one_of_its_scopes(books, staff):
     callers = {scope: Caller(scope, member="OWN") for scope in GRANTABLE["member"]}
     callers |= {scope: Caller(scope, user=staff["supervisor"]) for scope in GRANTABLE["supervisor"]}
+    callers["chair"] = Caller("chair", user=staff["chair"])
     assert set(callers) == set(Scope)
-    for route in every_route():
+    for route in (route for route in every_route() if route.name not in PUBLIC):
         for method, scopes in getattr(route.view, "cls", None).scopes.items() if hasattr(route.view, "cls") else ():
             refused = {
                 scope for scope, caller in callers.items() if caller.generic(method, route.sample).status_code == 403

@@ -31,7 +31,7 @@ class Command(TroyCommand):
         parser.add_argument("--account", help=_("only this account"))
         parser.add_argument("--series", help=_("only this series"))
         parser.add_argument(
-            "--as-of", metavar="DATE", type=day_argument, help=_("contracts as they stood at the end of that day")
+            "--as-of", metavar="DATE", type=day_argument, help=_("contracts, or activity, as of the end of that day")
         )
         add_output_arguments(parser, WRITERS)
 

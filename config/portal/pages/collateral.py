@@ -12,8 +12,8 @@ from django.urls import reverse
 from clearing.cash.importers import MAX_AMOUNT
 from clearing.collateral import selectors, services, statements
 from clearing.collateral.models import Hold
-from config.portal.forms import day_field, number_field
 from config.portal.frame import Visit
+from exchange.console.fields import day_field, number_field
 from exchange.console.grids import Grid, Linked, Shown
 from exchange.console.pages import ReadField, RequestForm, posted, user_of
 from exchange.core.errors import Conflict, Refused

@@ -11,8 +11,9 @@ from django.urls import reverse
 from clearing.sessions.models import Balance, Session
 from clearing.statements import files
 from config.portal import figures
-from config.portal.forms import account_field, day_field
+from config.portal.forms import account_field
 from config.portal.frame import Visit
+from exchange.console.fields import day_field
 from exchange.console.grids import Grid, Linked
 from exchange.console.pages import RequestForm
 from exchange.core.amounts import from_kopecks

@@ -5,8 +5,9 @@ from django.http import HttpResponse
 
 from clearing.funds import what_if as pricing
 from config.portal import estimates
-from config.portal.forms import account_field, number_field
+from config.portal.forms import account_field
 from config.portal.frame import Visit
+from exchange.console.fields import number_field
 from exchange.console.grids import Grid
 from exchange.console.pages import RequestForm
 from exchange.core.errors import Refused

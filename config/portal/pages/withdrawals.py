@@ -11,8 +11,9 @@ from clearing.cash.importers import MAX_AMOUNT
 from clearing.funds import selectors, services
 from clearing.funds.models import Withdrawal
 from config.portal import figures
-from config.portal.forms import account_field, number_field
+from config.portal.forms import account_field
 from config.portal.frame import Visit
+from exchange.console.fields import number_field
 from exchange.console.grids import Grid, Linked
 from exchange.console.pages import ReadField, RequestForm, posted
 from exchange.core.errors import Conflict, Refused

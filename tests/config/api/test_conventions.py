@@ -1,5 +1,6 @@
 """Errors, paging, filters and limits, which are the same for every route."""
 
+from datetime import date
 from decimal import Decimal
 
 import httpx
@@ -13,9 +14,12 @@ from clearing.statements.issuing import due_statements, issue_statement
 from config.wsgi import application
 from exchange.api.views import ListView
 from exchange.core import allowance
+from exchange.corridors.calculating import calculate
+from exchange.corridors.inputs import Inputs
+from exchange.corridors.rules import Method
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE
-from tests.commodities import Commodities
+from tests.commodities import Commodities, publish_corridor
 from tests.routes import every_route
 from tests.support import GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of, minsk
 
@@ -126,7 +130,7 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
         (browser, f"/portal/{name}")
         for name in ("", "positions/", "calls/", "statements/", "invoices/", "withdrawals/", "tokens/")
     ]
-    asked += [(browser, "/portal/contracts/"), (browser, "/portal/collateral/")]
+    asked += [(browser, "/portal/contracts/"), (browser, "/portal/collateral/"), (browser, "/public/archive/")]
     goods = Commodities()
     asked += [(browser, f"/portal/accounts/{account_by_code('A').pk}/")]
 
@@ -151,6 +155,13 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
             goods.rows("roles", f"M1,coal,seller,{since}")
             goods.deposit("M1", "1000", currency=currency)
             goods.deal(name, market="coal")
+            goods.rows(
+                "deals",
+                *(f"{name}-{n},2024-02-0{n},coal,exchange,{name},M1,M2,1,1,KZT" for n in (1, 2, 3)),
+                history=True,
+            )
+            inputs = Inputs(name, date(2024, 2, 1), date(2024, 2, 3), Method.SIGMA_1, Method.SIGMA_1)
+            publish_corridor(date(2026, 7, 1), calculation=calculate(inputs=inputs, stamp=STAMP).pk)
         empty.rows("fixings", *(f"{on},GOLD,2000" for on in days if on <= day))
         empty.rows("prices", f"{day},GOLD-06-2025,2000")
         empty.clear(day)

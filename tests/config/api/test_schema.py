@@ -26,6 +26,9 @@ from clearing.schedule.runs import perform_runs, request_run
 from clearing.statements.issuing import due_statements, issue_statement
 from config.wsgi import application
 from contracts.registry.papers import attach_form
+from exchange.core.stamp import Stamp
+from exchange.corridors import services as corridors
+from exchange.corridors.models import Calculation
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE
 from tests.commodities import Commodities, one_of_everything, signature
@@ -33,6 +36,10 @@ from tests.support import STAMP, Caller, bank_statement
 
 SERIES, FIRST, LAST, NEXT = "GOLD-04-2025", "2025-02-27", "2025-02-28", "2025-03-03"
 TOMORROW = str(timezone.localdate() + timedelta(1))
+WHOLE_BODIES = {  # Random fields of these would contradict each other.
+    "calculations": {"group": "G-coal", "first_day": "2025-02-01", "last_day": LAST, "lower_method": "sigma:1"},
+    "corridors": {"group": "G-coal", "currency": "KZT", "lower": "1", "note": "x", "first_day": TOMORROW},
+}
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 
 
@@ -73,7 +80,12 @@ def commodities():
     hold_order(**order, price=Decimal(1), quantity=Decimal(1), trading_day=STAMP.at.date(), stamp=STAMP)
     contracts = dict.fromkeys(("document", "form", "terminate"), forming)
     contracts |= {"upload": with_form, "signature": submitted, "refuse": submitted}
+    soon, now = timezone.localdate() + timedelta(30), Stamp("test", timezone.now())
+    by_hand = {"group": "G-plywood", "currency": "EUR", "upper": Decimal(999), "note": "x", "stamp": now}
+    approved = corridors.approve(number=corridors.draft(first_day=soon, **by_hand).pk, stamp=now)
     return {
+        "calculations": Calculation.objects.get().pk,
+        "corridors": approved.pk,
         "collateral": hold.pk,
         "contracts": registered.papers.latest("pk").pk,
         "contract": defaultdict(lambda: registered.pk, contracts),
@@ -85,6 +97,7 @@ def commodities():
 def made_real(case, numbers):
     real = {"account": "A", "member": "M1", "date": LAST, "first_day": FIRST, "last_day": LAST}
     real["number"] = numbers.get(case.path.split("/")[3], 1)
+    real |= {"market": "coal", "month": "2025-02"}
     action = case.path.rpartition("/")[2]
     real["contract"] = numbers["contract"][action]
     case.path_parameters = {name: real.get(name, value) for name, value in (case.path_parameters or {}).items()}
@@ -101,6 +114,11 @@ def made_real(case, numbers):
             "pay_out": True,
             "terms": [{"name": "basis", "value": "FCA"}],
         }
+    if action == "check":
+        case.query = {"group": "G-coal", "currency": "KZT", "stage": "trading", "price": "1", "at": "2026-07-01T10:00Z"}
+    if case.method.upper() == "POST" and action in WHOLE_BODIES:
+        case.body = WHOLE_BODIES[action]
+        return
 
     def replaced(body):
         if isinstance(body, dict):
@@ -149,6 +167,7 @@ def test_the_description_is_valid_openapi_and_was_made_with_no_doubts(db):
 def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(known, staff, mode):
     callers = [Caller(*GRANTABLE["member"], member="M1"), Caller(*GRANTABLE["system"])]
     callers.append(Caller(*GRANTABLE["supervisor"], user=staff["supervisor"]))
+    callers.append(Caller("chair", user=staff["chair"]))
     api = schemathesis.openapi.from_dict(callers[0].read("schema"))
     known |= {
         "tokens": Caller(member="M1").token.pk,
@@ -163,7 +182,7 @@ def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(know
             caller
             for caller in callers[("Not for members" in scopes) :]
             if any(f"`{s}`" in scopes for s in caller.token.scopes)
-        ]
+        ] or callers[:1]
 
         if mode == GenerationMode.POSITIVE or operation.body or operation.query or operation.path_parameters:
             served |= fuzz(operation, mode, able, known)

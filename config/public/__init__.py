@@ -1,0 +1,1 @@
+"""Pages that need no sign-in. They never name a participant."""

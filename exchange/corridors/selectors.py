@@ -1,0 +1,91 @@
+from datetime import date, datetime
+
+from django.db.models import Q, QuerySet
+
+from exchange.core.errors import NotFound
+from exchange.core.words import _
+from exchange.corridors import rules
+from exchange.corridors.models import Corridor
+from exchange.corridors.rules import Stage
+from exchange.deals.terms import agree, folded
+from exchange.markets.selectors import Markets
+
+State = Corridor.State
+
+
+def corridors() -> QuerySet[Corridor]:
+    return Corridor.objects.select_related("group__market")
+
+
+def corridor(number: int) -> Corridor:
+    found = corridors().filter(pk=number).first()
+    if found is None:
+        raise NotFound(_("There is no corridor {number}.").format(number=number))
+    return found
+
+
+def published() -> QuerySet[Corridor]:
+    """All that the public may see."""
+    return corridors().exclude(published_at=None)
+
+
+def in_state(rows: QuerySet[Corridor], state: str, now: datetime) -> QuerySet[Corridor]:
+    """As `Corridor.state_at` has it."""
+    timed, ended = rows.filter(cancelled_at=None), Q(ends_at__lte=now)
+    by_clock = {
+        State.PUBLISHED.value: timed.filter(starts_at__gt=now).exclude(ended),
+        State.IN_FORCE.value: timed.filter(starts_at__lte=now).exclude(ended),
+        State.ARCHIVED.value: timed.filter(ended),
+    }
+    return by_clock.get(state, rows.filter(state=state))
+
+
+def only_widens(row: Corridor) -> bool:
+    """It limits no price that the corridor it replaces would have allowed (Regulation on the price corridor, clause
+    5.2)."""
+    old = row.replaces
+    if old is None or old.starts_at is None or old.cancelled_at:
+        return False
+    within = old.first_day <= row.first_day and (row.last_day or date.max) <= (old.last_day or date.max)
+    reach = Stage(old.stage).covers(row.stage) and folded(old.terms).items() <= folded(row.terms).items()
+    return within and reach and old.currency == row.currency and row.bounds.enclose(old.bounds)
+
+
+def notice_day(row: Corridor, markets: Markets) -> date:
+    """The last day on which publishing gives the full notice."""
+    market = row.group.market
+    days = markets.terms(market, row.first_day).notice_days
+    return rules.last_day_to_publish(first_day=row.first_day, working_days=days, calendar=markets.calendar(market))
+
+
+def publish_by(row: Corridor, markets: Markets) -> date:
+    return row.first_day if row.exception or only_widens(row) else notice_day(row, markets)
+
+
+def overlapping(row: Corridor, now: datetime) -> list[Corridor]:
+    """Approved or published ones that would apply to the same price at the same time."""
+    market = row.group.market
+
+    def span(each: Corridor) -> tuple[datetime, datetime | None]:
+        if each.starts_at:
+            return each.starts_at, each.ends_at
+        return max(market.midnight_before(each.first_day), now), market.midnight_after(each.last_day)
+
+    def ends(each: Corridor) -> datetime | None:
+        """An approved successor will cut it short, though it has not yet."""
+        coming = (span(other)[0] for other in others if other.replaces_id == each.pk and other.state == State.APPROVED)
+        return min(filter(None, (span(each)[1], *coming)), default=None)
+
+    others = list(
+        Corridor.objects.filter(group=row.group, currency=row.currency)
+        .exclude(state__in=[State.DRAFT, State.CANCELLED])
+        .exclude(pk=row.pk)
+    )
+    start, end = span(row)
+    return [
+        other
+        for other in others
+        if other.pk != row.replaces_id and agree(other.terms, row.terms)
+        if Stage(other.stage).covers(row.stage) or Stage(row.stage).covers(other.stage)
+        if all(max(start, span(other)[0]) < until for until in (end, ends(other)) if until)
+    ]

@@ -1,0 +1,1 @@
+"""Monthly weighted prices and indices of exchange and off-exchange deals."""
