@@ -2,7 +2,6 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -47,14 +46,14 @@ def corridors(request: HttpRequest) -> HttpResponse:
     now, rows = timezone.now(), selectors.published().order_by("group__market", "group__code", "starts_at")
     grids = [
         _grid(selectors.in_state(rows, State.IN_FORCE, now), _("In force"), now, "ends_at"),
-        _grid(selectors.in_state(rows, State.PUBLISHED, now), _("Coming"), now, "published_at"),
+        _grid(selectors.in_state(rows, State.PUBLISHED, now), _("Coming"), now, "ends_at", "published_at"),
     ]
     return page(request, "corridors", _("Price corridors"), grids=grids)
 
 
 def archive(request: HttpRequest) -> HttpResponse:
     now = timezone.now()
-    rows, buttons = paged(request, selectors.published().filter(Q(ends_at__lte=now)).order_by("-ends_at", "-id"))
+    rows, buttons = paged(request, selectors.published().filter(selectors.has_ended(now)).order_by("-ends_at", "-id"))
     return page(
         request,
         "corridors",

@@ -1,6 +1,7 @@
 """Form fields that give back a value, where `pages.ReadField` gives its text."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from enum import Enum
 from typing import Any
 
@@ -9,8 +10,9 @@ from django import forms
 from exchange.console.pages import day_input
 from exchange.core.errors import Refused
 from exchange.core.labels import word
+from exchange.core.words import local
 from exchange.intake import dates
-from exchange.intake.numbers import Number, Spelling
+from exchange.intake.numbers import Number, Spelling, could_be_thousands
 
 
 class ValueField(forms.CharField):
@@ -45,3 +47,8 @@ def choice_field(kind: type[Enum], blank: object = None, **options: Any) -> form
         return [*((each.value, word(each.value)) for each in kind), *[("", blank)] * (blank is not None)]
 
     return forms.TypedChoiceField(choices=choices, coerce=kind, empty_value=None, required=blank is None, **options)
+
+
+def as_typed(value: object) -> object:
+    """To fill a form in with, so that it is read back the same."""
+    return f"{local(value)}0" if isinstance(value, Decimal) and could_be_thousands(f"{value:f}") else local(value)

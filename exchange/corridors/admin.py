@@ -233,6 +233,7 @@ class CorridorAdmin(_OfAnalysts):
             summary=notices.summary(row),
             standing=obstacle or _standing(row, state),
             obstacle=obstacle,
+            notes=selectors.replacing_notes(row) if state in (State.DRAFT, State.APPROVED) else [],
             steps=steps,
             facts=[(heading, value) for heading, value in facts if value],
             links=[Button(text, url) for text, url in links.items() if url],

@@ -22,6 +22,7 @@ from exchange.corridors.models import Calculation, Corridor
 from exchange.corridors.results import CalculationInfo, CorridorInfo, PublicCorridor
 from exchange.corridors.rules import Method, Sides, Stage
 from exchange.deals.terms import MAX_TERMS, Term, read_term
+from exchange.intake import dates
 from exchange.markets.api import GroupFilters
 from exchange.markets.columns import currency
 from exchange.markets.selectors import group_by_code
@@ -83,7 +84,11 @@ class CheckQuery(serializers.Serializer[Any]):
     group, currency = fields.CodeText(), fields.Text(currency)
     stage = serializers.ChoiceField([Stage.PRE_TRADE.value, Stage.TRADING.value])
     price = fields.DecimalText(signed=True)
-    at = serializers.DateTimeField(required=False, help_text="By default, now.")
+    at = fields.Text(
+        dates.moment,
+        required=False,
+        help_text="Such as 2026-03-02T14:30+05:00; with no zone, Minsk's. By default, now.",
+    )
     terms = fields.Text(lambda text: list(map(read_term, text.split(";"))), required=False, help_text="basis=FCA;…")
 
 

@@ -33,13 +33,19 @@ def calculate(*, inputs: Inputs, stamp: Stamp) -> Calculation:
             "dropped: {dropped})."
         )
         facts = {"count": each.sums.deals, "segment": word(each.segment), "dropped": each.dropped}
-        raise Refused(said.format(least=least, group=group, first=first, last=last, **facts))
+        is_filtered = (
+            inputs.currency or inputs.terms or inputs.least_quantity or inputs.most_quantity or inputs.exclusions
+        )
+        hint = [_("That is after your filters and exclusions. A term must match in full.")] if is_filtered else []
+        raise Refused(" ".join([said.format(least=least, group=group, first=first, last=last, **facts), *hint]))
     bounds = working.bounds()
     if bounds.lower is not None and bounds.upper is not None and bounds.lower > bounds.upper:
         said = _(
             "The coefficients or legal limits leave no corridor: the lower bound, {lower}, is above the upper, {upper}."
         )
         raise Refused(said.format(**vars(bounds)))
+    if not working.taken.are_premiums and (bounds.upper or 0) < 0:
+        raise Refused(_("A price cannot be below zero") + ".")
     with transaction.atomic():
         made = Calculation.objects.create(
             group=group,

@@ -73,9 +73,9 @@ class Corridors:
         refusals = []
         for at in (start, *sorted(changes)):
             try:
-                self.require(price, stage=Stage.TRADING, at=at, currency=currency, terms=terms)
+                self.require(price, stage=Stage.TRADING, at=at, currency=currency, terms={"quotation": "", **terms})
             except Refused as refusal:
                 refusals.append(refusal)
             else:
                 return
-        raise refusals[-1]
+        raise Refused(str(refusals[-1]).removesuffix("."))  # As a row's cause.

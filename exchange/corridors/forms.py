@@ -3,11 +3,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy
 
-from exchange.console.fields import ValueField, choice_field, day_field, number_field
+from exchange.console.fields import ValueField, as_typed, choice_field, day_field, number_field
 from exchange.console.pages import ReadField, RequestForm
 from exchange.core.labels import LABELS
 from exchange.core.records import names_of
-from exchange.core.words import _, local
+from exchange.core.words import _
 from exchange.corridors import inputs
 from exchange.corridors.inputs import Exclusion, Ground, Inputs
 from exchange.corridors.rules import Method, Sides, Stage
@@ -26,7 +26,8 @@ def _group_field() -> forms.ChoiceField:
 
 def _list_field(read: Any, **options: Any) -> ValueField:
     return ValueField(
-        lambda text: [read(part.strip()) for part in text.split(";") if part.strip()],
+        lambda text: [read(part.strip()) for part in text.splitlines() if part.strip()],
+        widget=forms.Textarea({"rows": 2}),
         max_length=2_000,
         required=False,
         **options,
@@ -45,7 +46,7 @@ class CalculationForm(RequestForm):
         required=False, label=gettext_lazy("Drop deals over a fifth away from the weighted price")
     )
     currency = ValueField(currency, required=False)
-    terms = _list_field(read_term, help_text=gettext_lazy("As in basis=FCA; payment=prepaid"))
+    terms = _list_field(read_term, help_text=gettext_lazy("One on each line, as in basis=FCA"))
     ignored_terms = _list_field(texts.text, help_text=gettext_lazy("The deals may differ in these."))
     least_quantity, most_quantity = (number_field(inputs.QUANTITY, required=False) for _end in range(2))
     base_first_day, base_last_day = day_field(required=False), day_field(required=False)
@@ -60,8 +61,8 @@ class CalculationForm(RequestForm):
 
     @classmethod
     def like(cls, given: Inputs) -> "CalculationForm":
-        lists = {name: "; ".join(map(str, getattr(given, name))) for name in ("terms", "ignored_terms")}
-        return cls(initial={name: local(value) for name, value in vars(given).items()} | lists)
+        lists = {name: "\n".join(map(str, getattr(given, name))) for name in ("terms", "ignored_terms")}
+        return cls(initial={name: as_typed(value) for name, value in vars(given).items()} | lists)
 
     def parts(self) -> list[tuple[str, list[forms.BoundField], bool]]:
         """Each with its heading, and whether it has anything in it."""
@@ -110,7 +111,7 @@ class DraftByHandForm(DraftForm):
     field_order = ["group", "currency", "lower", "upper", "terms"]
     group, currency = _group_field(), ValueField(currency)
     lower, upper = (number_field(inputs.BOUND, required=False) for _side in range(2))
-    terms = _list_field(read_term, help_text=gettext_lazy("As in basis=FCA; payment=prepaid"))
+    terms = _list_field(read_term, help_text=gettext_lazy("One on each line, as in basis=FCA"))
     note = ReadField(texts.reason, help_text=gettext_lazy("How the bounds were found. Only staff read it."))
 
 

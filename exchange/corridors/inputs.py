@@ -78,6 +78,8 @@ class Inputs:
             _("A base period needs both of its days."): not base and (self.base_first_day or self.base_last_day),
             _("The base period must run forward, and end before the period starts."): base
             and not base[0] <= base[1] < self.first_day,
+            _("The least quantity is above the most."): self.most_quantity
+            and (self.least_quantity or 0) > self.most_quantity,
             _("A term is named twice."): len(set(names)) < len(names),
             _("A deal is excluded twice."): len({fold(each.deal_id) for each in self.exclusions})
             < len(self.exclusions),

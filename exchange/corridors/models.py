@@ -89,6 +89,6 @@ class Corridor(Bounded):
         """By the clock. `state` follows it at the schedule's next tick."""
         if self.starts_at is None or self.cancelled_at:
             return self.State(self.state)
-        if self.ends_at and self.ends_at <= moment:
+        if self.ends_at and self.ends_at <= max(moment, self.starts_at):
             return self.State.ARCHIVED
         return self.State.IN_FORCE if self.starts_at <= moment else self.State.PUBLISHED

@@ -1,13 +1,15 @@
 """Calculations and corridors as the command line and the API give them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
 from exchange.core.amounts import padded
+from exchange.core.labels import label, word
 from exchange.core.records import cells_of, names_of
-from exchange.core.words import _
+from exchange.core.words import _, local
 from exchange.corridors import calculating
 from exchange.corridors.inputs import Inputs
 from exchange.corridors.models import Calculation, Corridor
@@ -113,7 +115,24 @@ class CalculationInfo:
                 for title, kind, rows in parts
             ],
             warnings=self.warnings,
+            notes=list(self._choices()),
         )
+
+    def _choices(self) -> Iterator[str]:
+        """The inputs that no step shows."""
+        given = self.inputs
+        if given.base_period:
+            yield _("The base period is {first} to {last}.").format(
+                first=given.base_first_day, last=given.base_last_day
+            )
+        lists = {name: "; ".join(map(str, getattr(given, name))) for name in ("terms", "ignored_terms")}
+        for name, value in (
+            lists | {name: getattr(given, name) for name in ("least_quantity", "most_quantity", "note")}
+        ).items():
+            if value:
+                yield f"{label(name)}: {local(value)}"
+        for each in given.exclusions:
+            yield _("Deal {code} is excluded: {ground}.").format(code=each.deal_id, ground=word(each.ground))
 
 
 @dataclass(frozen=True)

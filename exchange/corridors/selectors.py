@@ -1,6 +1,6 @@
 from datetime import date, datetime
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from exchange.core.errors import NotFound
 from exchange.core.words import _
@@ -29,9 +29,14 @@ def published() -> QuerySet[Corridor]:
     return corridors().exclude(published_at=None)
 
 
+def has_ended(now: datetime) -> Q:
+    """Or was replaced before it could start."""
+    return Q(ends_at__lte=now) | Q(ends_at__lte=F("starts_at"))
+
+
 def in_state(rows: QuerySet[Corridor], state: str, now: datetime) -> QuerySet[Corridor]:
     """As `Corridor.state_at` has it."""
-    timed, ended = rows.filter(cancelled_at=None), Q(ends_at__lte=now)
+    timed, ended = rows.filter(cancelled_at=None), has_ended(now)
     by_clock = {
         State.PUBLISHED.value: timed.filter(starts_at__gt=now).exclude(ended),
         State.IN_FORCE.value: timed.filter(starts_at__lte=now).exclude(ended),
@@ -46,9 +51,21 @@ def only_widens(row: Corridor) -> bool:
     old = row.replaces
     if old is None or old.starts_at is None or old.cancelled_at:
         return False
-    within = old.first_day <= row.first_day and (row.last_day or date.max) <= (old.last_day or date.max)
+    end = row.group.market.midnight_after(row.last_day)
+    within = old.first_day <= row.first_day and (old.ends_at is None or (end is not None and end <= old.ends_at))
     reach = Stage(old.stage).covers(row.stage) and folded(old.terms).items() <= folded(row.terms).items()
     return within and reach and old.currency == row.currency and row.bounds.enclose(old.bounds)
+
+
+def replacing_notes(row: Corridor) -> list[str]:
+    """For whoever is to approve it."""
+    old = row.replaces
+    if old is None:
+        return []
+    days = (row.last_day or date.max) < (old.last_day or date.max)
+    reach = not Stage(row.stage).covers(old.stage) or not folded(row.terms).items() <= folded(old.terms).items()
+    gap = _("It covers fewer days, stages or terms than that one, and the rest will then have no corridor.")
+    return [_("Corridor {number} ends for good when this one starts.").format(number=old), *[gap] * (days or reach)]
 
 
 def notice_day(row: Corridor, markets: Markets) -> date:
@@ -71,11 +88,6 @@ def overlapping(row: Corridor, now: datetime) -> list[Corridor]:
             return each.starts_at, each.ends_at
         return max(market.midnight_before(each.first_day), now), market.midnight_after(each.last_day)
 
-    def ends(each: Corridor) -> datetime | None:
-        """An approved successor will cut it short, though it has not yet."""
-        coming = (span(other)[0] for other in others if other.replaces_id == each.pk and other.state == State.APPROVED)
-        return min(filter(None, (span(each)[1], *coming)), default=None)
-
     others = list(
         Corridor.objects.filter(group=row.group, currency=row.currency)
         .exclude(state__in=[State.DRAFT, State.CANCELLED])
@@ -87,5 +99,5 @@ def overlapping(row: Corridor, now: datetime) -> list[Corridor]:
         for other in others
         if other.pk != row.replaces_id and agree(other.terms, row.terms)
         if Stage(other.stage).covers(row.stage) or Stage(row.stage).covers(other.stage)
-        if all(max(start, span(other)[0]) < until for until in (end, ends(other)) if until)
+        if all(max(start, span(other)[0]) < until for until in (end, span(other)[1]) if until)
     ]

@@ -16,7 +16,8 @@ from exchange.core.words import _
 from exchange.corridors import calculating, notices, selectors
 from exchange.corridors.models import Corridor
 from exchange.corridors.rules import Stage
-from exchange.deals.terms import Term, term_name
+from exchange.deals.models import Terms
+from exchange.deals.terms import Term, folded, term_name
 from exchange.markets.selectors import Markets, group_by_code
 from exchange.markets.services import cover_terms_from
 from exchange.notices.services import Message, notify_staff
@@ -44,9 +45,13 @@ def draft(
     if calculation and not (group or currency or has_bounds or terms):
         source = calculating.calculation(calculation)
         row = Corridor(calculation=source, group=source.group, currency=source.currency, **vars(source.bounds))
-        terms = calculating.working_of(source).inputs.terms
+        working = calculating.working_of(source)
+        terms, quotation = (
+            working.inputs.terms,
+            Terms.objects.get(pk=working.taken.terms_ids[0]).values.get("quotation", ""),
+        )
     elif not calculation and group and currency and has_bounds and note:
-        row = Corridor(group=group_by_code(group), currency=currency, lower=lower, upper=upper)
+        row, quotation = Corridor(group=group_by_code(group), currency=currency, lower=lower, upper=upper), ""
     else:
         raise Refused(_("Name a calculation alone; or a group, a currency, a bound and a note of how it was found."))
     if lower is not None and upper is not None and lower > upper:
@@ -54,6 +59,12 @@ def draft(
     if last_day and last_day < first_day:
         raise Refused(_("The period ends before it starts."))
     row.terms = {term_name(term.name): term.value for term in terms}
+    if len(folded(terms)) < len(terms):
+        raise Refused(_("A term is named twice."))
+    if row.group.market.has_premiums:  # A corridor of premiums must not meet a whole price, nor the reverse.
+        row.terms.setdefault("quotation", quotation)
+    elif any(bound is not None and bound < 0 for bound in vars(row.bounds).values()):
+        raise Refused(_("A price cannot be below zero") + ".")
     row.stage, row.first_day, row.last_day, row.note = stage, first_day, last_day, note
     row.made_at, row.made_by = stamp.at, stamp.actor
     with books_locked():
@@ -171,7 +182,8 @@ def _require_room(row: Corridor, stamp: Stamp) -> None:
     if row.first_day < row.group.market.day_at(stamp.at):
         raise Refused(_("Its first day, {day}, has passed.").format(day=row.first_day))
     if (old := row.replaces) and (
-        old.group_id != row.group_id or old.state_at(stamp.at) not in (State.PUBLISHED, State.IN_FORCE)
+        old.group_id != row.group_id
+        or old.state_at(stamp.at) not in (State.PUBLISHED, State.IN_FORCE, *[State.ARCHIVED] * bool(row.pk))
     ):
         raise Refused(_("It can replace only a corridor of the same group that is published or in force."))
     for other in selectors.overlapping(row, stamp.at):

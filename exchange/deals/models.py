@@ -18,7 +18,7 @@ class Terms(models.Model):
         triggers = [guards.append_only()]
 
     def __str__(self) -> str:
-        return "; ".join(f"{name}: {value}" for name, value in sorted(self.values.items()))
+        return "; ".join(f"{name}: {value or '—'}" for name, value in sorted(self.values.items()))
 
 
 class Deal(models.Model):

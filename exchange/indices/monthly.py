@@ -8,7 +8,7 @@ from typing import IO
 
 from django.conf import settings
 from django.db.models import F, Q
-from django.utils import translation
+from django.utils import timezone, translation
 
 from exchange.core.errors import NotFound
 from exchange.core.labels import word
@@ -82,7 +82,7 @@ def _document(report: MonthlyReport) -> Document:
     ]
     warnings = {
         _("The month has not ended."): not report.is_complete,
-        _("There were no deals in this month."): not report.indices,
+        _("No deal of this month makes an index."): not report.indices,
     }
     return Document(
         title=_("Results of trading in {month}: {market}").format(
@@ -92,7 +92,7 @@ def _document(report: MonthlyReport) -> Document:
         figures=[(titles[segment], sum(row.deals for row in rows)) for segment, rows in by_segment.items()],
         sections=[each for each in sections if each.rows],
         warnings=[text for text, applies in warnings.items() if applies],
-        notes=[method_note()],
+        notes=[method_note(), _("Times are those of {zone}.").format(zone=timezone.get_current_timezone_name())],
     )
 
 
@@ -115,7 +115,6 @@ WRITERS: dict[str, Callable[[IO[bytes], MonthlyReport], object]] = {
 
 
 def report_file(market: str, month: date, *, extension: str, language: str, now: datetime) -> File:
-    with translation.override(language):
-        return File(
-            rendered(WRITERS[extension], monthly_report(market, month, now)), f"{market}_{month:%Y-%m}", extension
-        )
+    report = monthly_report(market, month, now)
+    with translation.override(language), timezone.override(Market.objects.get(code=market).zone):
+        return File(rendered(WRITERS[extension], report), f"{market}_{month:%Y-%m}", extension)

@@ -10,7 +10,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("markets", "0002_corridors"),
+        ("markets", "0001_initial"),
     ]
 
     operations = [

@@ -6,9 +6,11 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 import pytest
+from django.utils import translation
 
 from exchange.core.errors import Refused
 from exchange.corridors import calculating
+from exchange.corridors.forms import CalculationForm
 from exchange.corridors.inputs import Exclusion, Ground, Inputs
 from exchange.corridors.plot import points_of
 from exchange.corridors.results import CalculationInfo
@@ -210,3 +212,18 @@ def test_a_group_is_regular_while_no_three_months_pass_without_a_deal(goods):
     for day in ("2025-05-28", "2025-08-28"):
         load(goods, 100, day=day)
     assert [goods.one("activity", as_of=date(2025, 8, day))["regular"] for day in (29, 30)] == ["no", "yes"]
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_a_calculation_shows_its_choices_and_its_form_reads_them_back(goods, language):
+    load(goods, *["100x2"] * 4, terms="FCA; Pinsk")
+    chosen = {"terms": [Term("basis", "FCA; Pinsk")], "least_quantity": Decimal("1.125"), "coefficient_source": "x"}
+    info = CalculationInfo.of(
+        calculate(**chosen, upper_coefficient=Decimal("1.025"), exclusions=[Exclusion("D1", Ground.DEVIATION)])
+    )
+    assert "Deal D1 is excluded: a price far from the market's." in info.document().notes
+    with translation.override(language):
+        typed = {each.name: each.value() or "" for each in CalculationForm.like(info.inputs)}
+        form = CalculationForm(typed | {"exclude:D1": "deviation"})
+        assert form.is_valid(), form.errors
+    assert form.inputs() == info.inputs

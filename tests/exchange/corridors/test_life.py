@@ -179,3 +179,29 @@ def test_in_the_console_nobody_but_the_chair_approves_and_the_chair_drafts_nothi
     ] * 2
     signed_in("chair").post(page, {"step": "approve"})
     assert services.selectors.corridor(number).approved_by == "chair"
+
+
+def test_only_a_published_successor_makes_room_and_one_that_covers_less_is_flagged():
+    old = issue(last=None)
+    successor = services.approve(number=draft(20, 21, replaces=old), stamp=at("03"))
+    assert "will then have no corridor" in services.selectors.replacing_notes(successor)[1]
+    with pytest.raises(Refused, match=f"would overlap corridor {old}"):
+        draft(24)
+
+
+def test_one_replaced_before_it_starts_is_archived_and_a_successor_outlives_the_one_it_replaces():
+    never, short = issue(17, 18), issue(10, 11)
+    issue(17, 18, replaces=never)
+    late = services.approve(number=draft(24, replaces=short), stamp=at("03"))
+    services.advance(stamp=at("19"))
+    assert services.selectors.corridor(never).state_at(at("04").at) == "archived"
+    assert services.selectors.corridor(late.pk).state == "published"
+
+
+def test_a_corridor_of_premiums_leaves_whole_prices_alone(goods):
+    goods.rows("groups", "G-oil,oil,Diesel")
+    issue(10, lower=-5, upper=5, group="G-oil", currency="USD", terms=[Term("quotation", "Platts")])
+    goods.deal(market="oil", price="720")
+    assert "outside corridor" in goods.refusal("deals", "D2,2025-03-11,oil,exchange,G-oil,M1,M2,6,1,USD,,,,Platts")
+    with pytest.raises(Refused, match="below zero"):
+        draft(lower=-5)

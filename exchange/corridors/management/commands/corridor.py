@@ -1,6 +1,7 @@
 import json
 from argparse import ArgumentParser
 from collections.abc import Callable
+from dataclasses import replace
 from typing import IO, Any
 
 from exchange.core.commands import (
@@ -15,7 +16,7 @@ from exchange.core.errors import Refused
 from exchange.core.labels import word
 from exchange.core.records import names_of, to_data
 from exchange.core.words import _
-from exchange.corridors import calculating, inputs, notices, services
+from exchange.corridors import calculating, inputs, notices, selectors, services
 from exchange.corridors.checks import Corridors, bounds_text
 from exchange.corridors.inputs import Exclusion, Ground, Inputs
 from exchange.corridors.models import Calculation
@@ -31,7 +32,9 @@ from exchange.markets.columns import currency
 from exchange.markets.selectors import group_by_code
 
 _WRITERS: dict[str, Callable[[IO[bytes], CalculationInfo], object]] = {
-    "table": lambda stream, info: write_plain(stream, info.document()),
+    "table": lambda stream, info: write_plain(
+        stream, replace(info.document(), footer="\n".join(info.document().notes))
+    ),
     "json": lambda stream, info: stream.write(json.dumps(to_data(info), ensure_ascii=False, indent=2).encode() + b"\n"),
     "pdf": lambda stream, info: write_pdf(stream, info.document()),
     "xlsx": lambda stream, info: write_workbook(stream, info.document()),
@@ -96,7 +99,12 @@ class Command(TroyCommand):
         check = step("check", _("exit with 1 if the corridors refuse a price"), numbered=False)
         check.add_argument("--price", required=True, **_number(Number(least=inputs.BOUND.least)))
         check.add_argument("--stage", choices=[Stage.PRE_TRADE.value, Stage.TRADING.value], default=Stage.TRADING)
-        check.add_argument("--at", type=argument(dates.moment), metavar="TIME", help=_("by default, now"))
+        check.add_argument(
+            "--at",
+            type=argument(dates.moment),
+            metavar="TIME",
+            help=_("by default, now; in Minsk unless it names a zone"),
+        )
         for each in (calculate, draft, check):
             each.add_argument("--group", required=each is not draft, default="")
             each.add_argument("--currency", type=argument(currency), required=each is check)
@@ -188,8 +196,9 @@ class Command(TroyCommand):
                 row = services.cancel(number=options["number"], reason=options["reason"], as_chair=True, stamp=stamp)
         said = _("Corridor {number}: {state}.").format(number=row, state=word(row.state_at(stamp.at)))
         self.stdout.write(f"{said} {notices.summary(row)}")
-        if row.state == row.State.DRAFT and (why := services.obstacle(row, stamp)):
-            self.say(why)
+        if row.state == row.State.DRAFT:
+            for warning in filter(None, (*selectors.replacing_notes(row), services.obstacle(row, stamp))):
+                self.say(warning)
         return None
 
     def _write(self, row: Calculation, options: dict[str, Any]) -> None:
