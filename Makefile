@@ -3,7 +3,7 @@ BIN := .venv/bin
 MESSAGES := config/locale/ru/LC_MESSAGES/django
 READY := .venv/.ready
 
-.PHONY: setup demo serve test lint bench bench-corridor lock messages
+.PHONY: setup demo serve test lint bench bench-auction bench-corridor lock messages
 
 setup: $(READY)
 
@@ -40,6 +40,9 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m tests.bench.clearing_day $(ARGS)
+
+bench-auction: setup
+	$(BIN)/python -m tests.bench.auction
 
 bench-corridor: setup
 	$(BIN)/python -m tests.bench.corridor $(ARGS)

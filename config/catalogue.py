@@ -14,6 +14,7 @@ from clearing.sessions import reports as sessions
 from clearing.sessions.importers import ParametersImporter
 from contracts.registry import reports as registry
 from contracts.signatures import reports as signatures
+from exchange.auctions import reports as auctions
 from exchange.audit import reports as audit
 from exchange.calendars import reports as calendars
 from exchange.calendars.importers import CalendarImporter
@@ -63,6 +64,8 @@ REPORTS = {
         *(billing.INVOICES, funds.WITHDRAWALS, bank.BANK, bank.UNMATCHED, bank.RECONCILIATION, tokens.TOKENS),
         *(
             deals.DEALS,
+            auctions.AUCTIONS,
+            auctions.ORDERS,
             corridors.CORRIDORS,
             corridors.ACTIVITY,
             indices.INDICES,

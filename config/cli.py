@@ -41,6 +41,7 @@ def overview() -> str:
         "certificate": _("manage whose signatures are accepted"),
         "collateral": _("print a statement of collateral, or pay some back"),
         "corridor": _("calculate a price corridor, take it a step further, or check a price"),
+        "auction": _("write an auction's journal, or replay one"),
         "results": _("print a commodity market's indices and corridors for a month"),
         "calendar": _("confirm a year of a calendar"),
         "verify": _("recompute every session, balance and seal"),

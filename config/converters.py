@@ -7,7 +7,12 @@ from clearing.explanations.content import Figure
 from exchange.api.fields import DAY_PATTERN
 from exchange.documents.downloads import MEDIA_TYPES
 
-_PATTERNS = {"day": DAY_PATTERN, "extension": "|".join(MEDIA_TYPES), "figure": "|".join(Figure)}
+_PATTERNS = {
+    "day": DAY_PATTERN,
+    "extension": "|".join(MEDIA_TYPES),
+    "figure": "|".join(Figure),
+    "attachment": "annex|form",
+}
 
 register_converter(type("IdConverter", (IntConverter,), {"regex": "[0-9]{1,18}"}), "id")
 for _name, _pattern in _PATTERNS.items():

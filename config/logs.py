@@ -46,7 +46,11 @@ def log_requests(get_response: Callable[[HttpRequest], HttpResponse]) -> Callabl
             "status": response.status_code,
             "ms": round(1000 * (time.monotonic() - started)),
         }
-        log.log(logging.DEBUG if request.path == "/healthz" else logging.INFO, "request", extra=facts)
+        is_routine = request.path == "/healthz" or (request.method, response.status_code) == (
+            "GET",
+            204,
+        )  # An idle screen.
+        log.log(logging.DEBUG if is_routine else logging.INFO, "request", extra=facts)
         return response
 
     return middleware

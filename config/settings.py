@@ -33,6 +33,7 @@ INSTALLED_APPS = [
     "clearing.ledger",
     "fees.invoices",
     "fees.tariffs",
+    "exchange.auctions",
     "exchange.indices",
     "exchange.corridors",
     "exchange.deals",

@@ -136,7 +136,7 @@ def mailbox(settings):
 def staff(db):
     """A user of each role, and a second supervisor, by name."""
     roles = {"operator": "operator", "supervisor": "supervisor", "deputy": "supervisor", "auditor": "auditor"}
-    roles |= {role: role for role in ("registrar", "analyst", "chair")}
+    roles |= {role: role for role in ("registrar", "analyst", "chair", "auctioneer")}
     return {
         name: users.add_user(
             username=name,

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 from django.urls import get_resolver
 
-_SAMPLES = {"day": "2025-03-10", "extension": "json", "figure": "fees"}
+_SAMPLES = {"day": "2025-03-10", "extension": "json", "figure": "fees", "attachment": "annex"}
 
 
 @dataclass(frozen=True)

@@ -58,8 +58,10 @@ def test_make_demo_shows_an_expiry_and_a_call_and_make_serve_then_has_a_user_for
             "registrar",
             "analyst",
             "chair",
+            "auctioneer",
             "broker",
             "seller",
+            "rival",
         ]
         for name, password in passwords.items():
             with httpx.Client(base_url=url, follow_redirects=True) as browser:
@@ -68,7 +70,9 @@ def test_make_demo_shows_an_expiry_and_a_call_and_make_serve_then_has_a_user_for
                     "/login/", data={"username": name, "password": password, "csrfmiddlewaretoken": token}
                 )
             assert (
-                "Statement for 2025-04-30" if name in ("broker", "seller") else "The session of 2025-05-02 is held"
+                "Statement for 2025-04-30"
+                if name in ("broker", "seller", "rival")
+                else "The session of 2025-05-02 is held"
             ) in today.text
     finally:
         process.terminate()

@@ -1,9 +1,10 @@
 """The share of collateral that an order holds."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from clearing.collateral import moves, rules
+from clearing.collateral import moves, rules, selectors
 from clearing.collateral.models import Hold
 from exchange.audit import services as audit
 from exchange.core.amounts import from_kopecks, padded, to_kopecks
@@ -14,6 +15,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
 from exchange.intake.texts import shown
 from exchange.markets.models import Market, MarketTerms
+from exchange.markets.selectors import Markets
 from exchange.markets.services import MAX_TERM_DAYS, cover_terms_from
 from exchange.members.models import Member
 
@@ -45,6 +47,32 @@ def shortfall(booking: moves.Booking, hold: Hold, terms: MarketTerms, trading_da
     )
     amounts = {"required": grouped(from_kopecks(hold.required)), "counted": grouped(from_kopecks(counted))}
     return said.format(reference=hold.reference, currency=hold.currency, member=hold.member, day=last_day, **amounts)
+
+
+def require_cover(member: Member, market: Market, day: date, shares: Sequence[tuple[Decimal, Decimal]]) -> None:
+    """For an auction, where nothing is held until the deal. Each share is a price and a quantity."""
+    markets = Markets()
+    terms = markets.terms(market, day)
+    percent, currency = terms.collateral_percent, terms.currency
+    required = sum(
+        rules.share(price=terms.notional_price or price, quantity=quantity, percent=percent)
+        for price, quantity in shares
+    )
+    last_day = rules.last_deposit_day(
+        trading_day=day, working_days=terms.deposit_days, calendar=markets.calendar(market)
+    )
+    counted = from_kopecks(
+        max(selectors.free_kopecks(member.pk, currency) - selectors.late_kopecks(member.pk, currency, last_day), 0)
+    )
+    if counted < required:
+        said = _(
+            "That needs {required} {currency} of collateral in all, but {member} has {counted} free that came by {day}."
+        )
+        raise Refused(
+            said.format(
+                required=grouped(required), currency=currency, member=member, counted=grouped(counted), day=last_day
+            )
+        )
 
 
 def hold_order(

@@ -13,6 +13,7 @@ from config import converters  # noqa: F401 - it registers them
 from config.api import reference
 from contracts.registry import api as registry
 from exchange.approvals import api as approvals
+from exchange.auctions import api as auctions
 from exchange.corridors import api as corridors
 from exchange.deals import api as deals
 from exchange.futures import api as futures
@@ -95,6 +96,21 @@ ROUTES = {
     "corridors/<id:number>/approve": corridors.CorridorApproval,
     "corridors/<id:number>/publish": corridors.CorridorPublication,
     "corridors/<id:number>/cancel": corridors.CorridorCancellation,
+    "auctions": auctions.Auctions,
+    "auctions/<id:auction>/parameters": auctions.AuctionSettings,
+    "auctions/<id:auction>/publish": auctions.AuctionPublication,
+    "auctions/<id:auction>/start": auctions.AuctionStart,
+    "auctions/<id:auction>/cancel": auctions.AuctionCancellation,
+    "auctions/<id:auction>/orders": auctions.OrderPlacing,
+    "auctions/<id:auction>/screen": auctions.AuctionScreen,
+    "auctions/<id:auction>/commands": auctions.AuctionCommands,
+    "auctions/<id:auction>/journal": auctions.AuctionJournal,
+    "orders": auctions.AuctionOrders,
+    "orders/<id:number>": auctions.OneOrder,
+    "orders/<id:number>/review": auctions.OrderReview,
+    "orders/<id:number>/<attachment:kind>": auctions.OrderAttachment,
+    "public/auctions": auctions.PublicAuctions,
+    "public/orders": auctions.PublicOrders,
     "public/corridors": corridors.PublicCorridors,
     "public/corridors/check": corridors.PublicCheck,
     "public/indices": indices.PublicIndices,

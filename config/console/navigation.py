@@ -59,6 +59,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             markets_admission="badge",
             markets_marketterms="tune",
         ),
+        group(_("Auctions"), auctions_auction="gavel", auctions_order="list_alt"),
         group(_("Corridors"), corridors_corridor="height", corridors_calculation="calculate"),
         group(
             _("Signatures"),

@@ -21,6 +21,8 @@ from contracts.registry import selectors as contracts
 from contracts.registry.rules import Party
 from contracts.signatures import selectors as signatures
 from exchange.approvals.services import title_of
+from exchange.auctions import selectors as auctions
+from exchange.auctions.models import Auction, Order
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
 from exchange.console.pages import Button
@@ -160,6 +162,16 @@ def _of_commodities(now: datetime) -> Iterator[tuple[str, Button]]:
     ):
         if count := Corridor.objects.filter(state=state).count():
             yield said.format(count=count), Button(_("Open"), reverse("admin:corridors_corridor_changelist"))
+    if count := Order.objects.filter(state=Order.State.UNREVIEWED).count():
+        yield (
+            _("Orders to review first: {count}.").format(count=count),
+            Button(_("Open"), reverse("admin:auctions_order_changelist")),
+        )
+    for row in auctions.auctions().filter(state=Auction.State.RUNNING):
+        yield (
+            _("Auction {number} is under way.").format(number=row),
+            Button(_("Open"), reverse("admin:auctions_auction_change", args=[row.pk])),
+        )
     for authority in signatures.lapsing_lists(now):
         yield (
             signatures.list_warning(authority),

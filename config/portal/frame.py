@@ -77,6 +77,7 @@ class Visit:
             "invoices": _("Invoices"),
             "what_if": _("What if"),
             "withdrawals": _("Withdrawals"),
+            "auctions": _("Auctions"),
             "contracts": _("Contracts"),
             "collateral": _("Collateral"),
             "tokens": _("API"),

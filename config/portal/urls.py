@@ -6,6 +6,7 @@ from config.portal import frame
 from config.portal.pages import (
     access,
     accounts,
+    auctions,
     collateral,
     contracts,
     days,
@@ -40,11 +41,19 @@ _READING: dict[str, View] = {
     "contracts/<id:contract_id>/archive/": contracts.contract_archive,
     "collateral/": collateral.collateral,
     "collateral/file/": collateral.collateral_file,
+    "auctions/": auctions.auctions,
+    "auctions/<id:number>/": auctions.auction,
+    "auctions/<id:number>/changes/": auctions.auction_changes,
+    "auctions/<id:number>/lot/": auctions.auction_lot,
+    "auctions/<id:number>/command/": auctions.auction_command,
+    "orders/<id:number>/": auctions.order,
+    "orders/<id:number>/<attachment:kind>/": auctions.order_file,
 }
 _BROKERS_OWN: dict[str, View] = {
     "withdrawals/": withdrawals.withdrawals,
     "withdrawals/<id:number>/cancel/": withdrawals.cancel,
     "collateral/<id:number>/cancel/": collateral.cancel_collateral,
+    "auctions/<id:number>/order/": auctions.new_order,
     "tokens/": access.tokens,
     "tokens/<id:number>/revoke/": access.revoke,
     "me/": access.me,
@@ -56,6 +65,11 @@ urlpatterns = [
         path(route, open_to(audience)(frame.served(view)), name=view.__name__)
         for audience, views in ((Audience.SIGNED_IN, _READING), (Audience.BROKERS, _BROKERS_OWN))
         for route, view in views.items()
+    ),
+    path(
+        "auctions/<id:number>/journal/",
+        open_to(Audience.STAFF)(frame.served(auctions.auction_journal)),
+        name="auction_journal",
     ),
     path("as/<id:member_id>/", open_to(Audience.STAFF)(frame.view_as), name="view_as"),
     path("sign-out/", open_to(Audience.SIGNED_IN)(LogoutView.as_view()), name="sign_out"),

@@ -35,7 +35,12 @@ def served(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
 
 
 def page(request: HttpRequest, template: str, title: object, **context: Any) -> HttpResponse:
-    names = {"corridors": _("Price corridors"), "archive": _("Archive"), "indices": _("Indices")}
+    names = {
+        "corridors": _("Price corridors"),
+        "archive": _("Archive"),
+        "indices": _("Indices"),
+        "auctions": _("Auctions"),
+    }
     current = request.resolver_match.url_name if request.resolver_match else ""
     tabs = [(text, reverse(f"public:{name}"), name == current) for name, text in names.items()]
     frame = {"title": title, "tabs": tabs, "exchange": settings.TROY_EXCHANGE_NAME or "Troy"}

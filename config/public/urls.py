@@ -1,8 +1,17 @@
 from django.urls import path
 
-from config.public import frame, prices
+from config import converters  # noqa: F401 - it registers them
+from config.public import auctions, frame, prices
+from exchange.console.pages import View
 
-_PAGES = {"": prices.corridors, "archive/": prices.archive, "indices/": prices.indices}
+_PAGES: dict[str, View] = {
+    "": prices.corridors,
+    "archive/": prices.archive,
+    "indices/": prices.indices,
+    "auctions/": auctions.auctions,
+    "auctions/<id:number>/": auctions.auction,
+    "orders/<id:number>/": auctions.order,
+}
 
 app_name = "public"
 urlpatterns = [path(route, frame.served(view), name=view.__name__) for route, view in _PAGES.items()]

@@ -22,6 +22,7 @@ from exchange.approvals.api import DONE_OR_PROPOSED, done_or_proposed
 from exchange.core.locks import snapshot
 from exchange.deals.api import DealInfo
 from exchange.documents.downloads import download
+from exchange.documents.uploads import MAX_FILE_MB
 from exchange.markets.selectors import Markets
 from exchange.tokens.rules import Scope
 
@@ -197,7 +198,7 @@ class ContractDocument(_OfContract):
 
 
 class ContractUpload(_OfContract):
-    scopes, heavy, max_body_mb = {"post": [Scope.CONTRACTS]}, True, papers.MAX_FILE_MB
+    scopes, heavy, max_body_mb = {"post": [Scope.CONTRACTS]}, True, MAX_FILE_MB
 
     @extend_schema(request=_FILE, responses=shape(PaperInfo))
     def post(self, request: Request, contract: int) -> HttpResponse:
@@ -210,7 +211,7 @@ class ContractUpload(_OfContract):
 
 
 class ContractForm(_OfContract):
-    scopes, heavy, max_body_mb = {"post": [Scope.TRADES, Scope.REGISTER]}, True, papers.MAX_FILE_MB
+    scopes, heavy, max_body_mb = {"post": [Scope.TRADES, Scope.REGISTER]}, True, MAX_FILE_MB
 
     @extend_schema(request=_FILE, responses=shape(PaperInfo))
     def post(self, request: Request, contract: int) -> HttpResponse:

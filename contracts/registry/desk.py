@@ -1,6 +1,9 @@
 from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
 
 from clearing.collateral import trading as collateral
+from clearing.collateral.orders import require_cover
 from contracts.registry import notices, papers, selectors
 from contracts.registry.models import Contract, Paper, Step
 from contracts.registry.rules import Deed, State
@@ -8,8 +11,10 @@ from contracts.registry.turns import take_step
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.deals.models import Deal
+from exchange.markets.models import Market
 from exchange.markets.selectors import Markets
 from exchange.markets.services import cover_terms_from
+from exchange.members.models import Member
 
 
 class ContractDesk:
@@ -31,6 +36,14 @@ class ContractDesk:
 
     def has_contract(self, deal_id: int) -> bool:
         return Contract.objects.filter(deal=deal_id).exists()
+
+    def attach_form(self, deal: Deal, content: bytes, stamp: Stamp) -> None:
+        papers.attach_form(contract_id=Contract.objects.get(deal=deal).pk, content=content, stamp=stamp)
+
+    def require_cover(
+        self, member: Member, market: Market, day: date, shares: Sequence[tuple[Decimal, Decimal]]
+    ) -> None:
+        require_cover(member, market, day, shares)
 
     def is_signed(self, deal_id: int) -> bool:
         return Step.objects.filter(contract__deal=deal_id).exists()

@@ -11,6 +11,7 @@ from django.conf import settings
 from django.utils import timezone, translation
 
 from contracts.registry.models import Contract, Paper, Step
+from exchange.auctions.content import TEXTS as ORDER_TERMS
 from exchange.core.amounts import exact, padded, round_half_away_from_zero
 from exchange.core.errors import Refused
 from exchange.core.labels import label, word
@@ -30,14 +31,17 @@ def deal_facts(deal: Deal) -> Iterator[tuple[str, str]]:
     unit = f" {deal.group.unit}" if deal.group.unit else ""
     # A price of zero or below can only be a premium, even if the deal does not name the quotation.
     is_premium = deal.market.has_premiums and ("quotation" in deal.terms.values or deal.price <= 0)
-    yield label("goods"), f"{deal.group.name} ({deal.group})" if deal.group.name else deal.group.code
+    yield (
+        label("group" if "goods" in deal.terms.values else "goods"),
+        f"{deal.group.name} ({deal.group})" if deal.group.name else deal.group.code,
+    )
     yield label("quantity"), grouped(padded(deal.quantity, 0)) + unit
     price = f"{grouped(padded(deal.price))} {deal.currency}" + (f" /{unit}" if unit else "")
     yield label("premium" if is_premium else "price"), price
     if not is_premium:
         yield label("amount"), f"{grouped(_amount(deal))} {deal.currency}"
     for name, value in sorted(deal.terms.values.items()):
-        yield label(name) if name in KNOWN_TERMS else name.capitalize(), value
+        yield label(name) if name in (*KNOWN_TERMS, *ORDER_TERMS) else name.capitalize(), value
 
 
 @exact

@@ -12,13 +12,12 @@ from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.documents.uploads import office_extension
 from exchange.intake import texts
 from exchange.members.viewers import EXCHANGE, Viewer
 
-MAX_FILE_MB = 10
 MAX_TERMS_LENGTH = 10_000
 MOST_DRAFTS = 20  # Of one version.
-_EXTENSIONS = {b"%PDF-": "pdf", b"PK\x03\x04": "docx", b"\xd0\xcf\x11\xe0": "doc", b"{\\rtf": "rtf"}
 
 
 def further_terms(text: str) -> str:
@@ -52,7 +51,7 @@ def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: 
         contract = _for_forming(contract_id, viewer, stamp)
         if selectors.latest_paper(contract, Paper.Kind.FORM) is None:
             raise Refused(_("The sell order has no form of contract, so the document is made from the deal."))
-        if _extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
+        if office_extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
             raise Refused(_("The contract must be a whole PDF file."))
         return _keep_document(contract, content, None, stamp)
 
@@ -60,7 +59,7 @@ def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: 
 def attach_form(*, contract_id: int, content: bytes, stamp: Stamp) -> Paper:
     """The form that came with the sell order. From then on the seller must use it."""
     with books_locked():
-        contract, extension = selectors.contract(contract_id, EXCHANGE), _extension(content)
+        contract, extension = selectors.contract(contract_id, EXCHANGE), office_extension(content)
         stored = selectors.latest_paper(contract, Paper.Kind.FORM)
         if stored and bytes(stored.content) == content:
             return stored
@@ -79,12 +78,6 @@ def _for_forming(contract_id: int, viewer: Viewer, stamp: Stamp) -> Contract:
     if contract.deal.date > contract.deal.market.day_at(stamp.at):  # Once signed, it could not be corrected.
         raise Refused(_("The deal is dated {day}, which has not come yet.").format(day=contract.deal.date))
     return contract
-
-
-def _extension(content: bytes) -> str | None:
-    if len(content) > MAX_FILE_MB << 20:
-        raise Refused(_("The file is larger than {most} KB.").format(most=MAX_FILE_MB << 10))
-    return next((extension for start, extension in _EXTENSIONS.items() if content.startswith(start)), None)
 
 
 def _keep_document(contract: Contract, content: bytes, inputs: dict[str, Any] | None, stamp: Stamp) -> Paper:

@@ -26,6 +26,7 @@ from exchange.core.labels import label, word
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, local
 from exchange.documents.downloads import file_name
+from exchange.documents.uploads import MAX_FILE_MB
 from exchange.intake import texts
 from exchange.markets.selectors import Markets
 from exchange.members.viewers import Viewer
@@ -65,7 +66,7 @@ class UploadForm(_Form):
 
     def carry_out(self, contract: Contract, viewer: Viewer, stamp: Stamp) -> None:
         papers.upload_document(
-            contract_id=contract.pk, viewer=viewer, content=self.content(papers.MAX_FILE_MB << 20), stamp=stamp
+            contract_id=contract.pk, viewer=viewer, content=self.content(MAX_FILE_MB << 20), stamp=stamp
         )
 
 
@@ -74,7 +75,7 @@ class AttachForm(_Form):
     file = forms.FileField(widget=forms.FileInput, help_text=gettext_lazy("If there is one, the seller must use it."))
 
     def carry_out(self, contract: Contract, viewer: Viewer, stamp: Stamp) -> None:
-        papers.attach_form(contract_id=contract.pk, content=self.content(papers.MAX_FILE_MB << 20), stamp=stamp)
+        papers.attach_form(contract_id=contract.pk, content=self.content(MAX_FILE_MB << 20), stamp=stamp)
 
 
 class SignForm(_Form):

@@ -16,6 +16,10 @@ def one_of(field: str, values: Any) -> django_filters.ChoiceFilter:
     return django_filters.ChoiceFilter(field, choices=[(str(value), str(value)) for value in values])
 
 
+def whole(field: str) -> django_filters.NumberFilter:
+    return django_filters.NumberFilter(field, decimal_places=0, min_value=1, max_value=2**31 - 1)
+
+
 def account(field: str = "account") -> django_filters.CharFilter:
     return django_filters.CharFilter(field, method="by_account")
 

@@ -4,6 +4,8 @@ There is one lock, on the books. Whatever changes what a session reads (an impor
 the session itself, takes it first and holds it until its transaction ends. So a writer's checks stay
 true until it commits, a session sees each import whole or not at all, and writers cannot deadlock.
 Readers take no lock: they read from one snapshot.
+
+A live auction's commands lock only that auction's row. Whoever needs both takes the books first.
 """
 
 from collections.abc import Iterator
@@ -20,6 +22,13 @@ def books_locked() -> Iterator[None]:
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [BOOKS_LOCK])
         yield
+
+
+def try_to_lock_books() -> bool:
+    """Inside a transaction. It never waits."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [BOOKS_LOCK])
+        return bool(cursor.fetchone()[0])
 
 
 @contextmanager

@@ -24,8 +24,10 @@ def cells_of(record: Any) -> dict[str, Cell]:
 
 def to_data(value: Any) -> Any:
     """As plain JSON. The fields of the part that a class names in `INLINE` stand at its top."""
+    if value is None or isinstance(value, str | int):
+        return value
     if is_dataclass(value):
-        data = {part.name: to_data(getattr(value, part.name)) for part in fields(value)}
+        data = {name: to_data(getattr(value, name)) for name in names_of(value.__class__)}
         return data.pop(getattr(value, "INLINE", ""), {}) | data
     if isinstance(value, dict):
         return {name: to_data(each) for name, each in value.items()}
@@ -36,14 +38,16 @@ def to_data(value: Any) -> Any:
 
 def from_data(kind: type[T], data: Any) -> T:
     """The reverse, for records that are stored. A field that is missing takes its default."""
+    if data is None or type(data) is kind:
+        return cast(T, data)
     origin, arguments = get_origin(kind), get_args(kind)
     found: Any
-    if data is None:
-        found = None
-    elif origin in (UnionType, Union):
+    if origin in (UnionType, Union):
         found = from_data(arguments[0], data)
     elif origin is list:
         found = [from_data(arguments[0], each) for each in data]
+    elif origin is dict:
+        found = {name: from_data(arguments[1], each) for name, each in data.items()}
     elif is_dataclass(kind):
         found = kind(**{name: from_data(_hints(kind)[name], each) for name, each in data.items()})
     else:

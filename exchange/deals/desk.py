@@ -1,6 +1,8 @@
 """What follows from a deal in the layers above, which this one may not import."""
 
 from collections.abc import Collection, Sequence
+from datetime import date
+from decimal import Decimal
 from typing import Protocol
 
 from django.conf import settings
@@ -8,6 +10,8 @@ from django.utils.module_loading import import_string
 
 from exchange.core.stamp import Stamp
 from exchange.deals.models import Deal
+from exchange.markets.models import Market
+from exchange.members.models import Member
 
 
 class Desk(Protocol):
@@ -17,6 +21,16 @@ class Desk(Protocol):
         """Open their contracts and hold their collateral. Returns warnings. Every correction ends with it."""
 
     def has_contract(self, deal_id: int) -> bool: ...
+
+    def attach_form(self, deal: Deal, content: bytes, stamp: Stamp) -> None: ...
+
+    def require_cover(
+        self, member: Member, market: Market, day: date, shares: Sequence[tuple[Decimal, Decimal]]
+    ) -> None:
+        """Refuse unless the collateral that counts covers these prices and quantities.
+
+        It holds none, and needs no lock.
+        """
 
     def is_signed(self, deal_id: int) -> bool: ...
 

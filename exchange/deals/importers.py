@@ -1,5 +1,6 @@
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -28,6 +29,7 @@ from exchange.markets.models import Group
 from exchange.members.viewers import EXCHANGE
 
 MAX_FIGURE = 999_999_999  # Of a price and of a quantity.
+AUCTION_PREFIX = "AUC"
 ANALYZE_AFTER_ROWS = 10_000
 _COLUMNS = (
     *("code", "key", "revision", "date", "group_id", "segment", "seller_id", "buyer_id", "price", "quantity"),
@@ -87,6 +89,7 @@ class DealRecord(Record):
 class DealImporter(OfMarkets[DealRecord]):
     kind = "deals"
     record_type = DealRecord
+    from_auction = False  # The session has checked its prices, against the corridors as it began.
     max_rows, batch_rows = 5_000_000, 20_000
     layouts = (
         Layout(
@@ -172,7 +175,11 @@ class DealImporter(OfMarkets[DealRecord]):
             )
         if len(new.terms.folded) > MAX_TERMS:
             raise Refused(_("a deal can have {most} terms at most").format(most=MAX_TERMS))
-        if group and self._opens(new, old):
+        if not self.from_auction and re.match(rf"{AUCTION_PREFIX}[0-9]+-", new.deal_id.key):
+            raise Refused(
+                _("ids like {code} belong to auctions, whose deals can only be annulled").format(code=new.deal_id)
+            )
+        if group and self._opens(new, old) and not self.from_auction:
             self._corridors(group).require_on_day(new.price, day=new.day, currency=new.currency, terms=new.terms.values)
         terms = self.markets.terms(market, new.day)
         if (

@@ -35,6 +35,7 @@ class AdmissionAdmin(EditableAdmin):
         "role": "role",
         "from": "first_day",
         "to": "last_day",
+        "country": "country",
     }
     list_select_related = ["member", "market"]
     ordering = ["market", "member__code"]

@@ -60,10 +60,18 @@ class RoleInfo:
     role: Admission.Role
     first_day: date
     last_day: date | None
+    country: str
 
     @classmethod
     def of(cls, row: Admission) -> "RoleInfo":
-        return cls(row.member.code, Market.Code(row.market.code), Admission.Role(row.role), row.first_day, row.last_day)
+        return cls(
+            row.member.code,
+            Market.Code(row.market.code),
+            Admission.Role(row.role),
+            row.first_day,
+            row.last_day,
+            row.country,
+        )
 
 
 class MarketFilters(filters.Filters):

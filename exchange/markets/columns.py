@@ -1,5 +1,7 @@
 """Columns that name a market, a group or a currency, in whichever kind of file."""
 
+import re
+
 from moneyed import CURRENCIES
 
 from exchange.core.codes import fold
@@ -18,6 +20,12 @@ def currency(cell: str) -> str:
     code = (_BY_NAME | _BY_NUMBER).get(fold(cell), fold(cell))
     if code not in CURRENCIES:
         raise Refused(_("{value} is not a currency's code, like KZT").format(value=texts.shown(cell)))
+    return code
+
+
+def country(cell: str) -> str:
+    if not re.fullmatch("[A-Z]{2}", code := fold(cell)):
+        raise Refused(_("{value} is not a country's two-letter code, like KZ").format(value=texts.shown(cell)))
     return code
 
 

@@ -13,7 +13,7 @@ from exchange.intake.dated import EFFECTIVE_FROM
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Importer, R, Record
 from exchange.intake.numbers import Number
-from exchange.markets.columns import CURRENCY, GROUP, MARKET
+from exchange.markets.columns import CURRENCY, GROUP, MARKET, country
 from exchange.markets.models import Admission, Group, MarketTerms
 from exchange.markets.selectors import Markets
 from exchange.markets.services import MAX_TERM_DAYS
@@ -148,6 +148,7 @@ class RoleRecord(Record):
     role: str
     first_day: date
     last_day: date | None
+    country: str
 
     @property
     def key(self) -> tuple[Code, str, str, date]:
@@ -169,6 +170,7 @@ class RoleImporter(OfMarkets[RoleRecord]):
                 ),
                 Column("from", dates.day, ("с", "дата начала"), field="first_day"),
                 Column("to", dates.day, ("по", "дата окончания"), optional=True, field="last_day"),
+                Column("country", country, ("страна",), optional=True, default=""),
             )
         ),
     )
@@ -176,7 +178,7 @@ class RoleImporter(OfMarkets[RoleRecord]):
     def stored(self, records: Sequence[RoleRecord]) -> Iterable[RoleRecord]:
         for row in Admission.objects.select_related("member", "market"):
             yield RoleRecord(
-                Code.of(row.member.code), row.market.code, row.role, row.first_day, row.last_day, id=row.pk
+                Code.of(row.member.code), row.market.code, row.role, row.first_day, row.last_day, row.country, id=row.pk
             )
 
     def check(self, new: RoleRecord, old: RoleRecord | None) -> None:
@@ -187,6 +189,12 @@ class RoleImporter(OfMarkets[RoleRecord]):
     def store(self, changes: Sequence[Change[RoleRecord]]) -> None:
         def fields(new: RoleRecord) -> dict[str, Any]:
             whose = {"member_id": self.members[new.member], "market": self.markets.by_code[new.market]}
-            return {**whose, "role": new.role, "first_day": new.first_day, "last_day": new.last_day}
+            return {
+                **whose,
+                "role": new.role,
+                "first_day": new.first_day,
+                "last_day": new.last_day,
+                "country": new.country,
+            }
 
         self.save(Admission, changes, fields)

@@ -94,6 +94,7 @@ class Admission(Imported):
     role = models.CharField(max_length=16, choices=Role)
     first_day = models.DateField()
     last_day = models.DateField(null=True)
+    country = models.CharField(max_length=2, blank=True)  # Of its residence.
 
     class Meta:
         constraints = [

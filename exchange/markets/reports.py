@@ -28,8 +28,8 @@ GROUPS = Report(
 ROLES = Report(
     "roles",
     _("who may sell or buy in each commodity market"),
-    ("member", "market", "role", "from", "to"),
+    ("member", "market", "role", "from", "to", "country"),
     lambda selection: Admission.objects.order_by("market", "member__code", "first_day").values_list(
-        "member__code", "market__code", "role", "first_day", "last_day"
+        "member__code", "market__code", "role", "first_day", "last_day", "country"
     ),
 )

@@ -59,5 +59,8 @@ class Markets:
 
     def admits(self, market: Market, member_id: int, role: str, day: date) -> bool:
         """A market for which no role has been recorded admits every member."""
+        return market.pk not in self._restricted or bool(self.admissions(market, member_id, role, day))
+
+    def admissions(self, market: Market, member_id: int, role: str, day: date) -> list[Admission]:
         own = self._admissions.get((market.pk, member_id, role), ())
-        return market.pk not in self._restricted or any(row.first_day <= day <= (row.last_day or day) for row in own)
+        return [row for row in own if row.first_day <= day <= (row.last_day or day)]

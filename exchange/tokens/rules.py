@@ -14,14 +14,24 @@ class Scope(StrEnum):
     REGISTER = "register"
     CORRIDORS = "corridors"
     CHAIR = "chair"
+    BID = "bid"
+    AUCTIONEER = "auctioneer"
 
 
 SYSTEM, MEMBER = "system", "member"
-_DAILY_WORK = (Scope.READ, Scope.TRADES, Scope.MARKET_DATA, Scope.SESSIONS, Scope.BANK, Scope.CORRIDORS)
+_DAILY_WORK = (
+    Scope.READ,
+    Scope.TRADES,
+    Scope.MARKET_DATA,
+    Scope.SESSIONS,
+    Scope.BANK,
+    Scope.CORRIDORS,
+    Scope.AUCTIONEER,
+)
 
 # By holder: a member, one of the exchange's own systems, or a user of that role.
 GRANTABLE = {
-    MEMBER: (Scope.READ, Scope.WITHDRAW, Scope.TOKENS, Scope.CONTRACTS),
+    MEMBER: (Scope.READ, Scope.WITHDRAW, Scope.TOKENS, Scope.CONTRACTS, Scope.BID),
     SYSTEM: _DAILY_WORK,
     "auditor": (Scope.READ,),
     "operator": _DAILY_WORK,
@@ -29,4 +39,5 @@ GRANTABLE = {
     "registrar": (Scope.READ, Scope.REGISTER),
     "analyst": (Scope.READ, Scope.CORRIDORS),
     "chair": (Scope.READ, Scope.CHAIR),
+    "auctioneer": (Scope.READ, Scope.AUCTIONEER),
 }

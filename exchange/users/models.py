@@ -14,6 +14,7 @@ class Role(models.TextChoices):
     REGISTRAR = "registrar", _("registrar")
     ANALYST = "analyst", _("analyst")
     CHAIR = "chair", _("chairman or deputy")
+    AUCTIONEER = "auctioneer", _("auctioneer")
     BROKER = "broker", _("broker")
 
 
@@ -68,6 +69,10 @@ class User(AbstractBaseUser):
     def can_calculate(self) -> bool:
         """May calculate and draft price corridors, and publish one that is approved."""
         return self.can_act or (self.is_active and self.role == Role.ANALYST)
+
+    @property
+    def can_run_auctions(self) -> bool:
+        return self.can_act or (self.is_active and self.role == Role.AUCTIONEER)
 
     @property
     def is_chair(self) -> bool:

@@ -24,12 +24,14 @@ from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE, Scope
 from exchange.users.audiences import Audience
+from tests.auctions import one_of_each
 from tests.commodities import Commodities, one_of_everything
 from tests.routes import every_route
 from tests.support import STAMP, Caller, browser_of, text_of
 
 PUBLIC = {"healthz", "set_language", "admin:login", "public:corridors", "public:archive", "public:indices"}
-PUBLIC |= {f"api:Public{name}" for name in ("Corridors", "Check", "Indices", "Report")}
+PUBLIC |= {f"api:Public{name}" for name in ("Corridors", "Check", "Indices", "Report", "Auctions", "Orders")}
+PUBLIC |= {"public:auctions", "public:auction", "public:order"}
 READ_ONLY = {"api:Trades", "api:Deals"}  # For members; the exchange also posts to them.
 MARKUP, SERIES = "<b>#x", "GOLD-04-2025"
 FIRST, LAST, NEXT = "2025-02-27", "2025-02-28", "2025-03-03"
@@ -74,8 +76,11 @@ def books(empty, broker):
     ]
     empty.rows("members", "PARTNER,Partner")  # The parties to a contract know each other.
     contract, hold = one_of_everything("OWN", "PARTNER", MARKUP.replace("x", "y"))
+    running, lots, waiting, listed, own_order = one_of_each("OWN", ["RIVAL", "PARTNER"], MARKUP.replace("x", "y"))
     scopes = GRANTABLE["member"]
     return {
+        **{"running": running.number, "lot": lots[1], "waiting": waiting.number},
+        **{"listed": listed.pk, "order": own_order.pk},
         "contract": contract.pk,
         "paper": contract.papers.latest("pk").pk,
         "open": Commodities().deal("D2", parties="OWN,PARTNER").pk,
@@ -118,12 +123,35 @@ def own_addresses(books):
         *(f"/portal/statements/file/?account=OWN-1&first_day={LAST}&format={kind}" for kind in FORMATS),
         *(f"/portal/invoices/F202502-0001{end}" for end in ("/", ".pdf")),
         f"/portal/statements/issued/{books['issued']}/",
+        f"/portal/orders/{books['order']}/",
+    ]
+
+
+def of_auctions(books):
+    """OWN sells and RIVAL bids. Both see these, and neither learns of the other."""
+    running, waiting, order = (
+        f"auctions/{books['running']}",
+        f"auctions/{books['waiting']}",
+        f"orders/{books['listed']}",
+    )
+    pages = (
+        f"{running}/",
+        f"{running}/changes/",
+        f"{running}/lot/?lot={books['lot']}",
+        f"{waiting}/",
+        f"{waiting}/order/",
+    )
+    return [
+        *(f"/api/v1/{name}" for name in (f"{running}/screen", "orders", f"{order}/annex")),
+        *(f"/portal/{name}" for name in ("auctions/", *pages, f"{order}/", f"{order}/annex/")),
     ]
 
 
 def own_deeds(books):
     contract = f"/api/v1/contracts/{books['open']}"
     return [
+        ("POST", f"/api/v1/orders/{books['listed']}/form", "Not a document", 422),
+        ("DELETE", f"/api/v1/orders/{books['listed']}", None, 200),
         ("POST", f"{contract}/document", {"english": True}, 200),
         ("POST", f"{contract}/upload", "Not a PDF", 422),
         ("POST", f"{contract}/signature", "Not a signature", 422),
@@ -206,11 +234,13 @@ def test_a_stranger_gets_nothing(books, client):
 
 def test_a_member_sees_its_own_never_a_counterparty_and_anothers_is_not_found(books):
     walked = [*own_addresses(books), *COMMON, *(deed[1] for deed in own_deeds(books)), "/portal/sign-out/"]
-    walked.append("/api/v1/collateral/withdrawals")  # It can name only the caller's own deposit.
+    # These act for the caller, and can name nothing of another's.
+    walked += ["/api/v1/collateral/withdrawals", "/api/v1/auctions/1/orders", "/api/v1/auctions/1/commands"]
+    walked += ["/portal/auctions/1/command/", *(common := [*COMMON, *of_auctions(books)])]
     assert {resolve(address.partition("?")[0]).view_name for address in walked} == {
         route.name for route in every_route() if is_for_members(route)
     }, "a new route for members must be walked here"
-    for member, other, addresses in (("OWN", "RIVAL", own_addresses(books) + COMMON), ("RIVAL", "OWN", COMMON)):
+    for member, other, addresses in (("OWN", "RIVAL", own_addresses(books) + common), ("RIVAL", "OWN", common)):
         for address in addresses:
             reply = fetch(books, member, address)
             assert reply.status_code == 200, address
@@ -222,6 +252,20 @@ def test_a_member_sees_its_own_never_a_counterparty_and_anothers_is_not_found(bo
     for method, address, body, status in own_deeds(books):
         assert fetch(books, "RIVAL", address, method, body).status_code == 404, address
         assert fetch(books, "OWN", address, method, body).status_code == status, address
+
+
+def test_what_is_public_of_an_auction_names_nobody(books, client):
+    pages = (
+        "auctions/",
+        f"auctions/{books['running']}/",
+        f"auctions/{books['waiting']}/",
+        f"orders/{books['listed']}/",
+    )
+    for address in (*(f"/public/{page}" for page in pages), "/api/v1/public/auctions", "/api/v1/public/orders"):
+        reply = client.get(address)
+        text = re.sub(r'value="\w{64}"', "", reply.text)
+        assert (reply.status_code, re.findall("OWN|RIVAL|PARTNER", text)) == (200, []), address
+    assert client.get(f"/public/orders/{books['order']}/").status_code == 404
 
 
 def test_anothers_account_answers_as_one_that_does_not_exist_and_a_rivals_flags_are_hidden(books):

@@ -5,4 +5,4 @@ from exchange.core import labels, words
 register = template.Library()
 register.filter("label", labels.label)
 register.filter("word", labels.word)
-register.filter("figure", words.grouped)
+register.filter("figure", lambda value: "" if value is None else words.grouped(value))

@@ -13,12 +13,14 @@ from clearing.funds.services import request_withdrawal
 from clearing.statements.issuing import due_statements, issue_statement
 from config.wsgi import application
 from exchange.api.views import ListView
+from exchange.auctions import sessions
 from exchange.core import allowance
 from exchange.corridors.calculating import calculate
 from exchange.corridors.inputs import Inputs
 from exchange.corridors.rules import Method
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE
+from tests.auctions import Session, admit
 from tests.commodities import Commodities, publish_corridor
 from tests.routes import every_route
 from tests.support import GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of, minsk
@@ -131,7 +133,8 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
         for name in ("", "positions/", "calls/", "statements/", "invoices/", "withdrawals/", "tokens/")
     ]
     asked += [(browser, "/portal/contracts/"), (browser, "/portal/collateral/"), (browser, "/public/archive/")]
-    goods = Commodities()
+    asked.append((browser, "/portal/auctions/"))
+    admit(goods := Commodities(), buyers=())
     asked += [(browser, f"/portal/accounts/{account_by_code('A').pk}/")]
 
     def grow(names, day, later):
@@ -155,6 +158,8 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
             goods.rows("roles", f"M1,coal,seller,{since}")
             goods.deposit("M1", "1000", currency=currency)
             goods.deal(name, market="coal")
+            (oil := Session(hour=14 + int(name[1]))).accepted()
+            sessions.publish(number=oil.number, stamp=STAMP)
             goods.rows(
                 "deals",
                 *(f"{name}-{n},2024-02-0{n},coal,exchange,{name},M1,M2,1,1,KZT" for n in (1, 2, 3)),

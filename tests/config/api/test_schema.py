@@ -26,17 +26,28 @@ from clearing.schedule.runs import perform_runs, request_run
 from clearing.statements.issuing import due_statements, issue_statement
 from config.wsgi import application
 from contracts.registry.papers import attach_form
+from exchange.auctions.orders import reject
 from exchange.core.stamp import Stamp
 from exchange.corridors import services as corridors
 from exchange.corridors.models import Calculation
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE
+from fixtures.auctions import BIRCH
+from tests.auctions import LENGTHS, one_of_each
 from tests.commodities import Commodities, one_of_everything, signature
 from tests.support import STAMP, Caller, bank_statement
 
 SERIES, FIRST, LAST, NEXT = "GOLD-04-2025", "2025-02-27", "2025-02-28", "2025-03-03"
 TOMORROW = str(timezone.localdate() + timedelta(1))
+SETTINGS = {"step": "1", "bid_seconds": 9, **LENGTHS}
+ORDER = BIRCH | {"group": "G-plywood", "quantity": "1", "price": "1"}
 WHOLE_BODIES = {  # Random fields of these would contradict each other.
+    "auctions": SETTINGS | {"market": "plywood", "day": "2040-03-14", "at": "10:00"},
+    "auctions/{auction}/parameters": SETTINGS,
+    "auctions/{auction}/orders": ORDER | {"reference": "N", "side": "seller"},
+    "auctions/{auction}/commands": {"key": "N", "do": "message", "text": "x"},
+    "orders/{number}": ORDER,
+    "orders/{number}/review": {"revision": 2, "accept": True},
     "calculations": {"group": "G-coal", "first_day": "2025-02-01", "last_day": LAST, "lower_method": "sigma:1"},
     "corridors": {"group": "G-coal", "currency": "KZT", "lower": "1", "note": "x", "first_day": TOMORROW},
 }
@@ -83,13 +94,19 @@ def commodities():
     soon, now = timezone.localdate() + timedelta(30), Stamp("test", timezone.now())
     by_hand = {"group": "G-plywood", "currency": "EUR", "upper": Decimal(999), "note": "x", "stamp": now}
     approved = corridors.approve(number=corridors.draft(first_day=soon, **by_hand).pk, stamp=now)
+    running, _lots, waiting, listed, unreviewed = one_of_each("M1", ["M2"])
+    reject(unreviewed, "x", now)
     return {
+        "orders": listed.pk,
+        "auction": defaultdict(
+            lambda: waiting.number, dict.fromkeys(("screen", "commands", "journal"), running.number)
+        ),
         "calculations": Calculation.objects.get().pk,
         "corridors": approved.pk,
         "collateral": hold.pk,
         "contracts": registered.papers.latest("pk").pk,
         "contract": defaultdict(lambda: registered.pk, contracts),
-        "files": dict.fromkeys(("form", "upload"), b"%PDF- filled %%EOF")
+        "files": dict.fromkeys(("form", "upload", "{kind}"), b"%PDF- filled %%EOF")
         | {"signature": signature(goods.document("D4"), "exchange")},
     }
 
@@ -99,7 +116,7 @@ def made_real(case, numbers):
     real["number"] = numbers.get(case.path.split("/")[3], 1)
     real |= {"market": "coal", "month": "2025-02"}
     action = case.path.rpartition("/")[2]
-    real["contract"] = numbers["contract"][action]
+    real |= {name: numbers[name][action] for name in ("contract", "auction")} | {"kind": "annex"}
     case.path_parameters = {name: real.get(name, value) for name, value in (case.path_parameters or {}).items()}
     case.query = {name: value for name, value in (case.query or {}).items() if name in ("lang", "limit")}
     real |= {"date": NEXT, "series": SERIES, "buyer": "A", "seller": "C", "asset": "GOLD", "price": "2000", "rate": "3"}
@@ -116,8 +133,8 @@ def made_real(case, numbers):
         }
     if action == "check":
         case.query = {"group": "G-coal", "currency": "KZT", "stage": "trading", "price": "1", "at": "2026-07-01T10:00Z"}
-    if case.method.upper() == "POST" and action in WHOLE_BODIES:
-        case.body = WHOLE_BODIES[action]
+    if case.method.upper() == "POST" and (whole := WHOLE_BODIES.get(case.path.removeprefix("/api/v1/"))):
+        case.body = whole
         return
 
     def replaced(body):

@@ -22,6 +22,7 @@ from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from fees.invoices.models import InvoiceLine
 from fees.invoices.services import issue_invoices
+from tests.auctions import one_of_each
 from tests.commodities import one_of_everything
 from tests.routes import every_route
 from tests.servers import GOLD_FEED, SILVER_FEED, lbma_reply
@@ -51,6 +52,7 @@ def busy(market, staff, feeds):
     request_withdrawal(account=accounts["source"], amount=Decimal(1), reference="W1", stamp=STAMP)
     Caller(member="M1")
     one_of_everything("M1", "M2", MARKUP)
+    one_of_each("M1", ["M2"], "<b>#y")
     line = InvoiceLine(
         account=accounts["source"],
         asset="GOLD",
@@ -92,7 +94,7 @@ def test_every_page_opens_in_each_language_and_keeps_users_text_as_text(busy, si
     for url in (*read_only_pages(), *acting_pages()):
         reply = supervisor.get(url, headers={"Accept-Language": language})
         assert reply.status_code == 200, url
-        assert MARKUP not in reply.text, url
+        assert "<b>#" not in reply.text, url
         assert not re.search(r"""(src|href)=["'](https?:)?//""", reply.text), url
         assert ("Сегодня" in reply.text) == (language == "ru"), url
 

@@ -19,6 +19,7 @@ from exchange.core.tables import table_lines
 from exchange.core.words import _
 from exchange.deals.actions import AnnulDeal
 from exchange.deals.services import open_contract
+from exchange.documents.uploads import MAX_FILE_MB
 from exchange.markets.selectors import Markets
 from exchange.members.viewers import EXCHANGE, Viewer
 
@@ -126,7 +127,7 @@ class Command(TroyCommand):
     def _act(self, contract: Contract, options: dict[str, Any]) -> bytes | None:
         """What to write to the output file, if anything."""
         given: dict[str, Any] = {"contract_id": contract.pk, "stamp": self.stamp()}
-        content = read_file(options["file"], most_mb=papers.MAX_FILE_MB) if options.get("file") else b""
+        content = read_file(options["file"], most_mb=MAX_FILE_MB) if options.get("file") else b""
         match options["action"]:
             case "attach":
                 papers.attach_form(content=content, **given)

@@ -23,6 +23,8 @@ class Command(TroyCommand):
         "  market-data   post rates, fixings and prices\n"
         "  sessions      run sessions\n"
         "  bank          post bank statements, deposits and refunds\n"
+        "  bid           a member places orders and trades in auctions\n"
+        "  auctioneer    review orders, and run auctions\n"
         "  corridors     calculate, draft and publish price corridors\n"
         "  chair         the chairman or a deputy approves or cancels them\n"
         "  register      a registrar registers or refuses contracts\n"

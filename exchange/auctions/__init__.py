@@ -1,0 +1,1 @@
+"""Live auctions of oil products and plywood, from orders to deals."""

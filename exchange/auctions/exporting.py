@@ -1,0 +1,18 @@
+from collections.abc import Iterator
+from datetime import datetime
+
+from exchange.auctions import journal, live
+from exchange.core.errors import Refused
+from exchange.core.tables import as_text
+from exchange.core.words import _
+
+
+def journal_lines(number: int, now: datetime) -> Iterator[str]:
+    """Up to this moment, with refused commands too. It names every trader, so it is for staff only."""
+    auction, _stored = live.current(number, now)
+    if auction.machine is None:
+        raise Refused(_("The session has not started."))
+    parameters = {name: value for name, value in auction.machine["parameters"].items() if value}
+    yield journal.line(parameters | {"auction": auction.pk, "started_at": as_text(auction.started_at)})
+    for entry in auction.entries.filter(number__lte=auction.version).order_by("number").iterator():
+        yield journal.line({"do": entry.command["do"], **entry.command, "actor": entry.actor}, entry.at)

@@ -1,0 +1,151 @@
+from datetime import datetime
+
+import pgtrigger
+from django.db import models
+
+from exchange.auctions.rules.state import Period
+from exchange.core import fields, guards
+from exchange.markets.models import Admission, Group, Market
+from exchange.members.models import Member
+
+
+class Auction(models.Model):
+    """A trading session. Its row is the lock that puts its commands in order."""
+
+    class State(models.TextChoices):
+        SCHEDULED = "scheduled"
+        RUNNING = "running"
+        ENDED = "ended"
+        CANCELLED = "cancelled"
+
+    market = models.ForeignKey(Market, on_delete=models.PROTECT, related_name="+")
+    starts_at = models.DateTimeField()
+    any_hour = models.BooleanField(default=False)  # For the demo: it has no deadlines, and starts on any day.
+    step = fields.figure()
+    bid_seconds = models.IntegerField()
+    drop_step = fields.figure(null=True)
+    drop_seconds = models.IntegerField(null=True)
+    pre_trade_seconds = models.IntegerField()
+    trading_seconds = models.IntegerField()
+    correction_seconds = models.IntegerField()
+    closing_seconds = models.IntegerField()
+    rounds = models.SmallIntegerField(
+        null=True
+    )  # Of trading and correction, if plywood's periods follow by themselves.
+    state = models.CharField(max_length=16, choices=State, default=State.SCHEDULED, db_index=True)
+    published_at = models.DateTimeField(null=True)  # Of its registers of orders.
+    reason = models.TextField(blank=True)  # Of cancelling.
+    # Fixed at the start, so that a command needs no other table.
+    started_at = models.DateTimeField(null=True)
+    buyers = models.JSONField(default=list)  # The codes of the members who may bid.
+    needs_collateral = models.BooleanField(default=False)
+    # The machine's state after the last entry, less its lots.
+    version = models.IntegerField(default=0)
+    machine = models.JSONField(null=True)
+    next_timer = models.BigIntegerField(null=True)
+    has_unrecorded = models.BooleanField(default=False)  # A deal or an annulment has yet to reach the register.
+
+    class Meta:
+        triggers = guards.permanent()
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+    def milliseconds_at(self, moment: datetime) -> int:
+        return int(1_000 * (moment - (self.started_at or moment)).total_seconds())
+
+    @property
+    def lengths(self) -> dict[Period, int]:
+        return {period: getattr(self, f"{period}_seconds") for period in Period}
+
+
+class Order(models.Model):
+    class State(models.TextChoices):
+        UNREVIEWED = "unreviewed"
+        ACCEPTED = "accepted"
+        REJECTED = "rejected"
+        WITHDRAWN = "withdrawn"
+
+    auction = models.ForeignKey(Auction, on_delete=models.PROTECT, db_index=False, related_name="orders")
+    member = models.ForeignKey(Member, on_delete=models.PROTECT, related_name="+")
+    reference = fields.code()  # The member's own.
+    side = models.CharField(max_length=8, choices=Admission.Role)
+    group = models.ForeignKey(Group, on_delete=models.PROTECT, related_name="+")
+    content = models.JSONField()  # content.Content
+    revision = models.SmallIntegerField(default=1)
+    state = models.CharField(max_length=16, choices=State, default=State.UNREVIEWED)
+    is_grouped = models.BooleanField(default=False)  # Its lot rises and falls with those like it.
+    reason = models.TextField(blank=True)
+    changed_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_order_a_reference", fields=["auction", "member", "reference"])]
+        triggers = [pgtrigger.Protect(name="kept", operation=pgtrigger.Delete)]
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+    @property
+    def lot(self) -> str:
+        return f"L{self.pk}"
+
+    @property
+    def is_live(self) -> bool:
+        return self.state in (self.State.UNREVIEWED, self.State.ACCEPTED)
+
+
+class Attachment(models.Model):
+    """Of several of one kind, the last counts."""
+
+    class Kind(models.TextChoices):
+        ANNEX = "annex"
+        FORM = "form"  # Of contract, which the seller must then use.
+
+    order = models.ForeignKey(Order, on_delete=models.PROTECT, related_name="attachments")
+    kind = models.CharField(max_length=8, choices=Kind)
+    extension = models.CharField(max_length=4)
+    content = models.BinaryField()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.kind}_{self.order_id}"  # Not the sender's own name for it, which might identify them.
+
+
+class Entry(models.Model):
+    """A line of the journal."""
+
+    id = models.BigAutoField(primary_key=True)
+    auction = models.ForeignKey(Auction, on_delete=models.PROTECT, db_index=False, related_name="entries")
+    number = models.IntegerField()
+    at = models.BigIntegerField()
+    actor = models.TextField()
+    key = models.TextField(null=True)  # The sender and its own key, by which a retry is known.
+    command = models.JSONField()
+    refusal = models.CharField(max_length=32, blank=True)
+
+    class Meta:
+        verbose_name_plural = "entries"
+        constraints = [
+            models.UniqueConstraint(name="entries_in_order", fields=["auction", "number"]),
+            models.UniqueConstraint(name="one_entry_a_key", fields=["auction", "key"]),
+        ]
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.auction_id}:{self.number}"
+
+
+class StoredLot(models.Model):
+    auction = models.ForeignKey(Auction, on_delete=models.PROTECT, db_index=False, related_name="lots")
+    name = models.TextField()
+    version = models.IntegerField()  # The entry that last changed it.
+    content = models.JSONField()  # rules.state.Lot
+    recorded = models.CharField(max_length=16, blank=True)  # The status that the register of deals knows.
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_lot_a_name", fields=["auction", "name"])]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,73 @@
+"""Clauses are those of the Temporary regulation of exchange trading in plywood."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from exchange.auctions.rules.bidding import Bidding, changes_in, differs
+from exchange.auctions.rules.commands import Command, Do, Why, require
+from exchange.auctions.rules.state import Basis, Lot, Period, Status
+
+
+class Plywood(Bidding):
+    FOLLOWS = {  # Clause 4.
+        None: (Period.PRE_TRADE,),
+        Period.PRE_TRADE: (Period.TRADING,),
+        Period.TRADING: (Period.CORRECTION, Period.CLOSING),
+        Period.CORRECTION: (Period.TRADING, Period.CLOSING),
+    }
+    PERIODS = {  # Clauses 5, 8, 9, 15 and 21.
+        Do.REGISTER: {Period.PRE_TRADE},
+        Do.BID: {Period.TRADING, Period.CLOSING},
+        Do.COUNTER: {Period.TRADING},
+        Do.AMEND: {Period.PRE_TRADE, Period.CORRECTION},
+        Do.ACCEPT: {Period.CORRECTION},
+    }
+
+    def admit(self, command: Command) -> None:
+        """Only traders who registered in pre-trade take part (clause 6)."""
+        require(command.do == Do.REGISTER or command.by in self.state.registered, Why.NOT_REGISTERED)
+        super().admit(command)
+
+    def do_register(self, command: Command) -> None:
+        """It activates a seller's lots (clause 7)."""
+        self.state.registered = sorted({*self.state.registered, command.by})
+        for lot in [lot for lot in self.state.lots.values() if lot.seller == command.by]:
+            self.put(lot, status=Status.ACTIVE)
+
+    def start_period(self, name: Period, seconds: int) -> None:
+        """Sellers answer the counter-offers of the period before (clause 15), so older ones lapse."""
+        super().start_period(name, seconds)
+        for lot in [lot for lot in self.state.lots.values() if lot.offers and name != Period.CORRECTION]:
+            self.put(lot, offers=[])
+
+    def do_counter(self, command: Command) -> None:
+        """It can only lessen the quantity (clause 13)."""
+        super().do_counter(command)
+        require((command.quantity or 0) <= self.lot(command).quantity, Why.TOO_MUCH)
+
+    def do_amend(self, command: Command) -> None:
+        """Clauses 8 and 17."""
+        lot, changes = self.own_lot(command), changes_in(command)
+        require("floor" not in changes, Why.CANNOT_CHANGE)
+        require(differs(lot, changes), Why.NO_CHANGE)
+        self.change(lot, changes)
+
+    def do_accept(self, command: Command) -> None:
+        """It changes the lot's terms, and makes no deal (clause 16)."""
+        lot = self.own_lot(command)
+        offers = [each for each in lot.offers if each.name == command.offer]
+        require(offers, Why.NO_OFFER)
+        self.change(replace(lot, offers=[]), changes_in(offers[0]))
+
+    def change(self, lot: Lot, changes: dict[str, Any]) -> None:
+        """What is taken off it becomes a new lot, on the old terms (clause 18)."""
+        if basis := changes.pop("basis", None):
+            # With a price, that is the price at the new basis. Without one, a basis that it had keeps its own.
+            offset = next((each.offset for each in lot.bases if each.name == basis), 0)
+            changes = {"price": lot.price + offset, **changes, "bases": [Basis(basis, Decimal(0))]}
+        new = self.put(lot, revision=lot.revision + 1, **changes)
+        require(new.quantity <= lot.quantity, Why.TOO_MUCH)
+        self.check_price(new, new.price)
+        if new.quantity < lot.quantity:
+            self.put(replace(lot, name=next(self.part_names(lot)), quantity=lot.quantity - new.quantity, offers=[]))

@@ -1,0 +1,74 @@
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from django.db.models import Prefetch, Q, QuerySet
+
+from exchange.auctions.models import Attachment, Auction, Order
+from exchange.auctions.rules import timetable
+from exchange.auctions.rules.state import Lot
+from exchange.core.errors import NotFound
+from exchange.core.words import _
+from exchange.markets.selectors import Markets
+from exchange.members.viewers import Viewer
+
+_FOR_UPDATE = "SELECT * FROM auctions_auction WHERE id = %s FOR NO KEY UPDATE"
+
+
+def auctions() -> QuerySet[Auction]:
+    return Auction.objects.select_related("market").defer("machine", "buyers")
+
+
+def auction(number: int, *, locked: bool = False) -> Auction:
+    # Raw, because each bid and each look at the screen starts here, and building the query costs more than running it.
+    for found in Auction.objects.raw(_FOR_UPDATE if locked else _FOR_UPDATE.partition(" FOR")[0], [number]):
+        return found
+    raise NotFound(_("There is no auction {number}.").format(number=number))
+
+
+def day_of(row: Auction) -> date:
+    return row.market.day_at(row.started_at or row.starts_at)
+
+
+def deadlines(row: Auction, markets: Markets) -> timetable.Deadlines | None:
+    if row.any_hour:
+        return None
+    market, day = row.market, row.market.day_at(row.starts_at)
+    return timetable.deadlines(
+        rulebook=market.code, day=day, calendar=markets.calendar(market), zone=ZoneInfo(market.zone)
+    )
+
+
+def orders(viewer: Viewer | None) -> QuerySet[Order]:
+    """The public sees published registers.
+
+    A member also sees its own orders, and sell orders once they are accepted.
+    """
+    files = Prefetch("attachments", Attachment.objects.defer("content").order_by("id"))
+    rows = (
+        Order.objects.select_related("member", "group", "auction__market")
+        .defer("auction__machine")
+        .prefetch_related(files)
+    )
+    published = Q(state=Order.State.ACCEPTED, auction__published_at__isnull=False)
+    if viewer is None:
+        return rows.filter(published)
+    return (
+        rows
+        if viewer.is_exchange
+        else rows.filter(published | Q(member=viewer.member_id) | Q(state=Order.State.ACCEPTED, side="seller"))
+    )
+
+
+def order(number: int, viewer: Viewer | None, *, own: bool = False) -> Order:
+    found = orders(viewer).filter(pk=number).first()
+    if found is None or (own and not (viewer and viewer.sees(found.member_id))):
+        raise NotFound(_("There is no order {number}.").format(number=number))
+    return found
+
+
+def order_id_of(lot: Lot) -> int:
+    return int(lot.origin.removeprefix("L"))
+
+
+def attachment(row: Order, kind: str) -> Attachment | None:
+    return Attachment.objects.filter(order=row, kind=kind).order_by("id").last()

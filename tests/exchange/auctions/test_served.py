@@ -1,0 +1,184 @@
+"""On a real `troy serve`, with the demo's two sessions: 1 is oil's, with lots L1 and L2, and 2 is plywood's."""
+
+import csv
+import os
+import re
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import httpx
+import pytest
+from playwright.sync_api import Error, expect
+
+from tests.browser import press
+from tests.support import ROOT, eventually
+
+BID_SECONDS = 4
+USERS = {
+    "auctioneer": "auctioneer",
+    "seller": "broker --member M1",
+    "buyer": "broker --member M2",
+    "rival": "broker --member M3",
+}
+
+
+@pytest.fixture(scope="session")
+def prepared(new_database, initialised):
+    template = new_database(like=initialised)
+    tokens = [*(f"M{n} --scope bid" for n in (1, 2, 3)), "hall --system --scope auctioneer"]
+    printed = template.each(
+        [
+            *(f"import {kind} fixtures/demo/{kind}.csv" for kind in ("accounts", "groups", "roles")),
+            *(f"user add {name} --role {role}" for name, role in USERS.items()),
+            *(f"token create {each}" for each in tokens),
+        ]
+    )
+    subprocess.run(
+        [sys.executable, "fixtures/auctions.py", str(BID_SECONDS)], cwd=ROOT, env=template.environment, check=True
+    )
+    return template, dict(zip(USERS, printed[3:7], strict=True)), printed[7:]
+
+
+@pytest.fixture
+def troy(prepared, new_database):
+    return new_database(like=prepared[0])
+
+
+def descendants(pid):
+    children = [int(each) for path in Path(f"/proc/{pid}/task").glob("*/children") for each in path.read_text().split()]
+    return [each for child in children for each in (child, *descendants(child))]
+
+
+def test_of_twenty_equal_bids_one_leads_and_killing_the_servers_loses_no_acknowledged_bid(
+    prepared, troy, serve, tmp_path
+):
+    serving = serve(troy, "--only", "web", "--only", "worker")
+    seller, *buyers, hall = (
+        httpx.Client(
+            base_url=f"{serving.url}/api/v1/auctions/1/", headers={"Authorization": f"Bearer {token}"}, timeout=60
+        )
+        for token in prepared[2]
+    )
+
+    def send(client, key, do, **given):
+        """As a client should: the same again, until it is answered."""
+
+        def answer():
+            with suppress(httpx.TransportError):
+                return client.post("commands", json={"key": key, "do": do, **given})
+
+        return eventually(answer)
+
+    hall.post("start").raise_for_status()
+    send(seller, "A", "activate", lot="L2")
+    send(hall, "T", "period", name="trading", seconds=600)
+    with ThreadPoolExecutor(20) as pool:
+        replies = list(pool.map(lambda n: send(buyers[n % 2], f"E{n}", "bid", lot="L2", price="700"), range(20)))
+    assert sorted(reply.status_code for reply in replies) == [200] + [422] * 19
+
+    with ThreadPoolExecutor() as pool:
+        bidding = pool.submit(
+            lambda: [send(buyers[n % 2], f"B{n}", "bid", lot="L2", price=str(701 + n)) for n in range(150)]
+        )
+        eventually(lambda: troy.sql("SELECT version > 30 FROM auctions_auction WHERE id = 1") == [(True,)])
+        for pid in descendants(serving.process.pid):
+            if b"serve" in Path(f"/proc/{pid}/cmdline").read_bytes().split(b"\0"):
+                os.kill(pid, signal.SIGKILL)
+        acknowledged = [(701 + n, reply.json()) for n, reply in enumerate(bidding.result()) if reply.status_code == 200]
+    assert any(event["event"].startswith("part.") for event in serving.events())
+    stored = troy.sql(
+        "SELECT command ->> 'price', number FROM auctions_entry WHERE key LIKE '%:B%' AND refusal = '' ORDER BY 2"
+    )
+    assert stored == [(str(price), reply["entry"]) for price, reply in acknowledged]
+
+    # However long the restart took, the lot goes to the last bid that was acknowledged, on that bid's own timer.
+    eventually(
+        lambda: hall.get("screen").json()["lots"][1]["status"] == "sold" and troy.sql("SELECT 1 FROM deals_deal")
+    )
+    price, last = acknowledged[-1]
+    troy.each([f"auction export 1 --output {tmp_path}/j", f"auction replay {tmp_path}/j --output {tmp_path}/deals"])
+    (deal,) = csv.DictReader((tmp_path / "deals").read_text().splitlines())
+    assert (round(float(deal["at"]) - float(last["at"]), 3), deal["price"]) == (BID_SECONDS, f"{price}.00")
+    assert troy.sql("SELECT price::int FROM deals_deal JOIN registry_contract ON deal_id = deals_deal.id") == [(price,)]
+
+
+def test_a_busy_register_holds_up_no_bid_and_gets_the_deal_afterwards(prepared, troy, serve):
+    url = serve(troy, "--only", "web").url
+    seller, buyer, _rival, hall = (
+        httpx.Client(base_url=f"{url}/api/v1/auctions/1/", headers={"Authorization": f"Bearer {token}"})
+        for token in prepared[2]
+    )
+    hall.post("start")
+    with troy.connect() as link:
+        link.execute("SELECT pg_advisory_lock(%s)", [int.from_bytes(b"troy")])
+        seller.post("commands", json={"key": "A", "do": "activate", "lot": "L2"})
+        hall.post("commands", json={"key": "T", "do": "period", "name": "trading", "seconds": 600})
+        buyer.post("commands", json={"key": "B", "do": "bid", "lot": "L2", "price": "700"}).raise_for_status()
+        eventually(lambda: buyer.get("screen").json()["lots"][0]["status"] == "sold")
+        assert troy.sql("SELECT count(*) FROM deals_deal") == [(0,)]
+    eventually(lambda: buyer.get("screen") and troy.sql("SELECT count(*) FROM registry_contract") == [(1,)])
+
+
+def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_contract(prepared, troy, windows):
+    with troy.connect() as link:  # A busy machine must not end a bid before the next click.
+        link.execute("UPDATE auctions_auction SET bid_seconds = 7")
+    window = windows(troy, prepared[1], "--only", "web")
+    hall, seller, buyer, rival = (window(name, "ru" if name == "rival" else "en") for name in USERS)
+
+    def keep(bodies, route):
+        with suppress(Error):  # The page has moved on.
+            reply = route.fetch(max_redirects=0)
+            bodies.append(reply.text())
+            route.fulfill(response=reply)
+
+    received = {buyer: [], rival: [], seller: []}
+    for page, bodies in received.items():
+        page.route("**/portal/**", partial(keep, bodies))
+        page.goto("/portal/auctions/2/")
+    hall.goto("/auctions/auction/2/change/")
+    press(hall, "Start")
+    for page in (seller, buyer):
+        press(page, "Register for the session")
+    press(rival, "Зарегистрироваться на сессию")
+    expect(hall.locator("#period")).to_contain_text("Registered: M1, M2, M3")
+    press(hall, "Start: trading period")
+
+    lot = "#lot-L5"
+    press(buyer.locator(lot), "More…")
+    buyer.locator("[data-do=counter] [name=price]").fill("410")
+    buyer.locator("[data-do=counter] [name=quantity]").fill("60")
+    press(buyer, "Make a counter-offer")
+    expect(seller.locator(lot)).to_contain_text("Counter-offers: 1")
+    press(hall, "Start: correction period")
+    press(seller.locator(lot), "Change…")
+    press(seller, "Take its terms")
+    expect(rival.locator("[id='lot-L5/2']")).to_contain_text("36 м³")
+    hall.get_by_label("Message", exact=True).fill("<b>Last round</b>")
+    press(hall, "Send")
+    expect(buyer.locator("#messages")).to_have_text("Auctioneer: <b>Last round</b>")
+
+    press(hall, "Start: trading period")
+    press(rival.locator(lot), "Купить 410,00")
+    press(buyer.locator(lot), "Bid 411.00")
+    expect(rival.locator(lot)).to_contain_text("Вашу цену перебили")
+    expect(buyer.locator(lot)).to_contain_text(re.compile(r"You lead\s+0:0\d"))
+    expect(buyer.locator(f"#deals {lot}")).to_contain_text("You bought")
+    expect(rival.locator(f"#deals {lot}")).to_contain_text("411,00 EUR")
+    press(hall, "Stop")
+    expect(seller.locator("#period")).to_contain_text("The session has ended.")
+    names = {seller: "M1|Демо Брокер", buyer: "M2|Пример Капитал", rival: "M3|Образец Инвест"}
+    for page, replies in received.items():
+        others = "|".join(name for other, name in names.items() if other is not page)
+        assert sum("lot-L5" in text for text in replies) > 3
+        assert not re.search(rf"\b({others})\b", " ".join(replies))
+
+        page.unroute_all(behavior="ignoreErrors")
+    press(buyer, "You bought", "link")
+    press(buyer, "AUC2-L5", "link")
+    expect(buyer.locator("#standing")).to_contain_text("The seller must form and sign the contract")
+    expect(buyer.locator(".facts")).to_contain_text("24,660.00 EUR")  # 60 × 411
