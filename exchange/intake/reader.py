@@ -24,30 +24,30 @@ _OLD_OR_LOCKED_EXCEL = b"\xd0\xcf\x11\xe0"
 
 def read_table(stream: IO[bytes], layouts: Sequence[Layout]) -> Table:
     """The file's table in one of the layouts. The format is told by content, not by the file's name."""
-    tables = []
+    found = []
     near_misses: dict[Sheet, list[tuple[int, Header]]] = defaultdict(list)
     for sheet in _sheets(stream):
         for number, header in _candidates(sheet, layouts):
             if not header.missing:
-                header.check()
-                tables.append(Table(sheet, header, number))
+                found.append((number, sheet, header))
                 break
             if header.layout is layouts[0]:
                 near_misses[sheet].append((number, header))
-    if len({table.sheet.name for table in tables}) > 1:
-        names = ", ".join(repr(table.sheet.name) for table in tables)
+    if len({sheet.name for _number, sheet, _header in found}) > 1:
+        names = ", ".join(repr(sheet.name) for _number, sheet, _header in found)
         raise Refused(_("sheets {names} each hold such a table. Save them as separate files").format(names=names))
-    if not tables:
+    if not found:
         raise _no_header([miss for misses in near_misses.values() for miss in misses], layouts[0])
+    # Under a wrong separator, a cell of text further down could pass for the header.
+    number, chosen, header = min(found, key=lambda each: each[0])
+    header.check()
     for sheet, misses in near_misses.items():
         # Another sheet with most of the columns is meant to be read too, and must not be left out unseen.
-        if sheet.name != tables[0].sheet.name and any(
-            len(header.places) > len(header.missing) for _row, header in misses
-        ):
+        if sheet.name != chosen.name and any(len(header.places) > len(header.missing) for _row, header in misses):
             raise Refused(
                 _("sheet {name}: {cause}").format(name=repr(sheet.name), cause=_no_header(misses, layouts[0]))
             )
-    return tables[0]
+    return Table(chosen, header, number)
 
 
 def _sheets(stream: IO[bytes]) -> list[Sheet]:
