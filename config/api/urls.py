@@ -14,6 +14,7 @@ from config.api import reference
 from contracts.registry import api as registry
 from exchange.approvals import api as approvals
 from exchange.auctions import api as auctions
+from exchange.auctions import order_api as orders
 from exchange.corridors import api as corridors
 from exchange.deals import api as deals
 from exchange.futures import api as futures
@@ -101,16 +102,16 @@ ROUTES = {
     "auctions/<id:auction>/publish": auctions.AuctionPublication,
     "auctions/<id:auction>/start": auctions.AuctionStart,
     "auctions/<id:auction>/cancel": auctions.AuctionCancellation,
-    "auctions/<id:auction>/orders": auctions.OrderPlacing,
+    "auctions/<id:auction>/orders": orders.OrderPlacing,
     "auctions/<id:auction>/screen": auctions.AuctionScreen,
     "auctions/<id:auction>/commands": auctions.AuctionCommands,
     "auctions/<id:auction>/journal": auctions.AuctionJournal,
-    "orders": auctions.AuctionOrders,
-    "orders/<id:number>": auctions.OneOrder,
-    "orders/<id:number>/review": auctions.OrderReview,
-    "orders/<id:number>/<attachment:kind>": auctions.OrderAttachment,
+    "orders": orders.AuctionOrders,
+    "orders/<id:number>": orders.OneOrder,
+    "orders/<id:number>/review": orders.OrderReview,
+    "orders/<id:number>/<attachment:kind>": orders.OrderAttachment,
     "public/auctions": auctions.PublicAuctions,
-    "public/orders": auctions.PublicOrders,
+    "public/orders": orders.PublicOrders,
     "public/corridors": corridors.PublicCorridors,
     "public/corridors/check": corridors.PublicCheck,
     "public/indices": indices.PublicIndices,

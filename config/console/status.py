@@ -22,7 +22,8 @@ from contracts.registry.rules import Party
 from contracts.signatures import selectors as signatures
 from exchange.approvals.services import title_of
 from exchange.auctions import selectors as auctions
-from exchange.auctions.models import Auction, Order
+from exchange.auctions.models import Auction, Order, StoredLot
+from exchange.auctions.recording import fault_of
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
 from exchange.console.pages import Button
@@ -166,6 +167,11 @@ def _of_commodities(now: datetime) -> Iterator[tuple[str, Button]]:
         yield (
             _("Orders to review first: {count}.").format(count=count),
             Button(_("Open"), reverse("admin:auctions_order_changelist")),
+        )
+    for lot in StoredLot.objects.exclude(fault="").exclude(content__status="annulled"):
+        yield (
+            "{subject}: {body}".format(**vars(fault_of(lot))),
+            Button(_("Open"), reverse("admin:auctions_auction_change", args=[lot.auction_id])),
         )
     for row in auctions.auctions().filter(state=Auction.State.RUNNING):
         yield (

@@ -20,7 +20,7 @@ def auction(request: HttpRequest, number: int) -> HttpResponse:
         request,
         "facts",
         views.title_of(row),
-        facts=views.auction_facts(row),
+        facts=views.auction_facts(row, is_live=False),
         grids=[views.orders_grid(rows, None, "public:order", title)],
     )
 

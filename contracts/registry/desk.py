@@ -8,6 +8,7 @@ from contracts.registry import notices, papers, selectors
 from contracts.registry.models import Contract, Paper, Step
 from contracts.registry.rules import Deed, State
 from contracts.registry.turns import take_step
+from exchange.auctions.recording import follow_annulment
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.deals.models import Deal
@@ -49,6 +50,7 @@ class ContractDesk:
         return Step.objects.filter(contract__deal=deal_id).exists()
 
     def annulled(self, deal: Deal, reason: str, stamp: Stamp, staying: Collection[int]) -> None:
+        follow_annulment(deal, reason, stamp)
         holds = collateral.close_deal_holds(deal, corrected=deal.annulment.corrected, reason=reason, stamp=stamp)
         for contract in Contract.objects.filter(deal=deal).exclude(state=State.TERMINATED):
             step = take_step(contract, Deed.ANNULLED, stamp, reason=reason)

@@ -12,6 +12,7 @@ from django.utils import timezone, translation
 
 from contracts.registry.models import Contract, Paper, Step
 from exchange.auctions.content import TEXTS as ORDER_TERMS
+from exchange.auctions.content import label_of
 from exchange.core.amounts import exact, padded, round_half_away_from_zero
 from exchange.core.errors import Refused
 from exchange.core.labels import label, word
@@ -41,7 +42,7 @@ def deal_facts(deal: Deal) -> Iterator[tuple[str, str]]:
     if not is_premium:
         yield label("amount"), f"{grouped(_amount(deal))} {deal.currency}"
     for name, value in sorted(deal.terms.values.items()):
-        yield label(name) if name in (*KNOWN_TERMS, *ORDER_TERMS) else name.capitalize(), value
+        yield label_of(name) if name in (*KNOWN_TERMS, *ORDER_TERMS) else name.capitalize(), value
 
 
 @exact

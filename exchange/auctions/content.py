@@ -22,8 +22,9 @@ TEXTS = (
 # Clauses 2.5 and 2.10. Ours: plywood's are those that its clause 8 lets a seller change.
 REQUIRED = {"oil": TEXTS[:9], "plywood": ("goods", "hs_code", "basis", "delivery", "payment")}
 
+_SITE = re.compile(r"https?://|www\.|\b[a-zа-я0-9-]+\.(?:by|ru|com|kz|org|net|me|бел|рф)\b", re.IGNORECASE)
 _CONTACT = re.compile(
-    r"https?://|www\.|\S@\S|\b[a-zа-я0-9-]{2,}\.(?:by|ru|com|kz|org|net|бел|рф)\b|\+\s?\d[\d\s()-]{8,}|\b8\s?\(\d{3,5}\)"
+    r"\S@[\w-]+\.[^\W\d]|\+\s?\d[\d\s()-]{8,}|\b8\s?\(\d{3,5}\)|\b\d{11,12}\b|\b\d{3}-\d\d-\d\d\b"
     r"|\b(?:тел|телефон|факс|tel|phone|fax)\b\W*\d",
     re.IGNORECASE,
 )
@@ -73,6 +74,10 @@ class Content:
         return {name: getattr(self, name) for name in TEXTS[:-1]}
 
 
+def label_of(name: str) -> str:
+    return label("vat_rate" if name == "vat" else name)
+
+
 def content_of(order: Order) -> Content:
     return from_data(Content, order.content)
 
@@ -80,16 +85,17 @@ def content_of(order: Order) -> Content:
 def require_complete(given: Content, *, rulebook: str, side: str, member: Member) -> None:
     if faults := list(_faults(given, rulebook, sells_oil=(rulebook, side) == ("oil", "seller"), buys=side == "buyer")):
         raise Refused(" ".join(faults))
-    # The producer must be named, and may well be the seller.
-    texts = (getattr(given, name) for name in TEXTS if name not in ("producer", "hs_code"))
-    require_anonymous((*texts, *(each.basis for each in given.other_bases)), member)
-    require_anonymous([given.producer], None)
+    # A seller must name the producer, which may be itself, and the sources of its formula (clauses 2.5.1 and 2.8).
+    plain = (getattr(given, name) for name in TEXTS if name not in ("producer", "hs_code", "formula"))
+    require_anonymous((*plain, *(each.basis for each in given.other_bases)), member)
+    require_anonymous([given.producer], member if side == "buyer" else None)
+    require_anonymous([_SITE.sub("", given.formula)], member)
 
 
 def _faults(given: Content, rulebook: str, *, sells_oil: bool, buys: bool) -> Iterator[str]:
     by_formula = ("formula", "pricing_period") if given.quotation else ("resource_month",)  # Clauses 2.5.4 and 2.8.
     needed = (*REQUIRED[rulebook], *(("floor", *by_formula) if sells_oil else ()))
-    if missing := [label(name) for name in needed if getattr(given, name) in (None, "")]:
+    if missing := [label_of(name) for name in needed if getattr(given, name) in (None, "")]:
         yield _("The order must give: {names}.").format(names=", ".join(missing))
     code = given.hs_code.replace(" ", "")
     if code and not (re.fullmatch("[0-9]{4,10}", code) and (rulebook != "plywood" or code.startswith(PLYWOOD_CODE))):
@@ -119,7 +125,7 @@ def require_anonymous(texts: Iterable[str], member: Member | None) -> None:
     """
     names = [_words(each) for each in (_LEGAL_FORM.sub("", member.name), member.code)] if member else []
     for text in texts:
-        if _CONTACT.search(text) or any(len(name) > 4 and name in _words(text) for name in names):
+        if _SITE.search(text) or _CONTACT.search(text) or any(len(name) > 4 and name in _words(text) for name in names):
             raise Refused(
                 _("{value} has contact details or your name. Nothing may identify you.").format(value=shown(text))
             )

@@ -92,7 +92,7 @@ class OrderForm(RequestForm):
         )
         for name in (*content.REQUIRED[market], *extra):
             self.fields[name] = ReadField(
-                texts.text, required=name not in extra, label=label(name), help_text=hints.get(name, "")
+                texts.text, required=name not in extra, label=content.label_of(name), help_text=hints.get(name, "")
             )
         groups = [(each.code, each.name or each.code) for each in auction.market.groups.order_by("code")]
         self.fields["group"] = forms.ChoiceField(choices=groups, label=label("group"))
@@ -133,12 +133,17 @@ def command_from(posted: Any) -> dict[str, Any]:
     given: dict[str, Any] = {
         name: value.strip()
         for name, value in posted.items()
-        if name not in ("csrfmiddlewaretoken", "key") and value.strip()
+        if name not in ("csrfmiddlewaretoken", "key", "whole") and value.strip()
     }
     for name in given.keys() & _FIGURES.keys():
         given[name] = _FIGURES[name].read(given[name], spelling=Spelling())
     if "quantities" in given:
         given["quantities"] = [
-            journal.QUANTITY.read(part.strip(), spelling=Spelling()) for part in given["quantities"].split(";")
+            journal.QUANTITY.read(part.strip(), spelling=Spelling())
+            for part in given["quantities"].split(";")
+            if part.strip()
         ]
+        # The rulebook lets the rest leave the market, which nobody means by a slip of the hand.
+        rest: Any = journal.QUANTITY.read(posted.get("whole", ""), spelling=Spelling(frozenset(".")))
+        given["quantities"] += [left] if (left := rest - sum(given["quantities"])) > 0 else []
     return given

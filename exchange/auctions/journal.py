@@ -119,7 +119,9 @@ def read_parameters(given: Mapping[str, Any]) -> Parameters:
     if given.get("rulebook") not in list(rules.RULEBOOKS):
         raise Refused(_("rulebook must be one of: {names}").format(names=", ".join(rules.RULEBOOKS)))
     drops = ["drop_seconds", "drop_step"] * ("drop_seconds" in given or "drop_step" in given)
-    return Parameters(**_read(given, ["rulebook", "bid_seconds", "step", *drops], ["plan", "auction", "started_at"]))
+    return Parameters(
+        **_read(given, ["rulebook", "bid_seconds", "step", *drops], ["plan", "auction", "started_at", "unfinished"])
+    )
 
 
 def as_stored(command: Command) -> dict[str, Any]:
@@ -143,13 +145,16 @@ def line(data: Mapping[str, Any], at: int | None = None) -> str:
 
 
 def replay(lines: Iterable[bytes], name: str) -> Iterator[tuple[int, Command, rules.Outcome]]:
-    """Each command with the number of its line. A session that is stopping runs on to its last deal."""
-    state, number = None, 0
+    """Each command with the number of its line.
+
+    After a `stop`, bids that are running end, unless it is `unfinished`.
+    """
+    state, number, is_whole = None, 0, True
     for number, text in ((number, text) for number, text in enumerate(lines, 1) if text.strip()):
         try:
             given = _of(dict, json.loads(text.decode("utf-8-sig"), parse_float=Decimal))
             if state is None:
-                state = State(read_parameters(given))
+                state, is_whole = State(read_parameters(given)), not given.get("unfinished")
                 continue
             command = read_command(given)
             if command.at < state.now:
@@ -162,7 +167,7 @@ def replay(lines: Iterable[bytes], name: str) -> Iterator[tuple[int, Command, ru
         yield number, command, outcome
     if state is None:
         raise Refused(_("{file} is empty.").format(file=name))
-    if state.is_stopping:
+    if state.is_stopping and is_whole:
         yield (
             number,
             (last := Command(state.now + 1_000 * state.parameters.bid_seconds, Do.TICK)),

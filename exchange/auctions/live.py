@@ -10,21 +10,18 @@ from typing import Any
 
 from django.db import transaction
 
-from exchange.auctions import content, journal, recording, refusals, rules, selectors, store
-from exchange.auctions.models import Auction, Entry, Order
-from exchange.auctions.rules.commands import Command, Do, Why
-from exchange.auctions.rules.state import Period, Status
+from exchange.auctions import admission, content, journal, recording, refusals, rules, selectors, store
+from exchange.auctions.admission import OF_BUYERS
+from exchange.auctions.models import Auction, Entry
+from exchange.auctions.rules.commands import Command, Do
 from exchange.auctions.store import Stored
 from exchange.core.errors import Conflict, Refused
 from exchange.core.locks import snapshot
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
-from exchange.corridors.checks import bounds_text
-from exchange.deals.desk import desk
 from exchange.members.models import Member
 from exchange.members.viewers import EXCHANGE
 
-OF_BUYERS = (Do.BID, Do.COUNTER)
 OF_TRADERS = (*OF_BUYERS, Do.REGISTER, Do.ACTIVATE, Do.SPLIT, Do.OPEN, Do.CLOSE, Do.AMEND, Do.ACCEPT, Do.MESSAGE)
 OF_AUCTIONEERS = (Do.PERIOD, Do.LENGTH, Do.STOP, Do.ANNUL, Do.MESSAGE)
 CLOCK = "troy:clock"
@@ -44,7 +41,7 @@ def send(*, auction_id: int, member: Member | None, key: str, given: Mapping[str
     One that the rulebook refuses is on record too, and is raised as `Refused`.
     """
     command = _command(given, member)
-    key = f"{member.pk if member else ''}:{key}"
+    key = f"{member.pk if member else stamp.actor}:{key}"
     with transaction.atomic():
         auction = selectors.auction(auction_id, locked=True)
         if auction.machine is None:
@@ -62,7 +59,7 @@ def send(*, auction_id: int, member: Member | None, key: str, given: Mapping[str
             # Requests may get the lock out of the order in which they came, and time must not run back.
             number, at = stored.version + 1, max(auction.milliseconds_at(stamp.at), stored.state.now)
             outcome = rules.apply(stored.state, command := replace(_completed(command, number), at=at))
-            _admit(auction, command, outcome, member)
+            admission.require(auction, command, outcome, member)
             stored, why = (
                 store.write(auction, stored, command, outcome, actor=stamp.actor, key=key),
                 outcome.refusal or "",
@@ -90,27 +87,6 @@ def _command(given: Mapping[str, Any], member: Member | None) -> Command:
 def _completed(command: Command, number: int) -> Command:
     """A counter-offer is named by its entry, since a name of the buyer's choosing could give the buyer away."""
     return replace(command, offer=f"C{number}") if command.do == Do.COUNTER else command
-
-
-def _admit(auction: Auction, command: Command, outcome: rules.Outcome, member: Member | None) -> None:
-    """What fails here never enters the journal."""
-    state = outcome.state
-    if (
-        member
-        and command.by not in auction.buyers
-        and (command.do in OF_BUYERS or all(lot.seller != command.by for lot in state.lots.values()))
-    ):
-        raise Refused(_("{member} is not admitted to this session for that.").format(member=member))
-    if outcome.refusal == Why.OUTSIDE_CORRIDOR:
-        lot = state.lots[command.lot]
-        bounds = lot.pre_trade_bounds if state.period == Period.PRE_TRADE else lot.trading_bounds
-        currency = Order.objects.get(pk=selectors.order_id_of(lot)).content["currency"]
-        raise Refused(_("The price is outside the corridor, {bounds}.").format(bounds=bounds_text(bounds, currency)))
-    if member and auction.needs_collateral and command.do == Do.BID and not outcome.refusal:
-        recorded = set(auction.lots.exclude(recorded="").values_list("name", flat=True))  # Those hold theirs.
-        led = (lot for lot in state.lots.values() if lot.leader == command.by and lot.status != Status.ANNULLED)
-        shares = [(lot.deal_price, lot.quantity) for lot in led if lot.name not in recorded]
-        desk().require_cover(member, auction.market, selectors.day_of(auction), shares)
 
 
 def current(auction_id: int, now: datetime) -> tuple[Auction, Stored | None]:

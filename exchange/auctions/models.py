@@ -143,6 +143,7 @@ class StoredLot(models.Model):
     version = models.IntegerField()  # The entry that last changed it.
     content = models.JSONField()  # rules.state.Lot
     recorded = models.CharField(max_length=16, blank=True)  # The status that the register of deals knows.
+    fault = models.TextField(blank=True, db_default="")  # Why the register refused it.
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_lot_a_name", fields=["auction", "name"])]

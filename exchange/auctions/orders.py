@@ -67,8 +67,10 @@ def attach(*, number: int, viewer: Viewer, files: Mapping[str, bytes], stamp: St
         row = selectors.order(number, viewer, own=True)
         for kind, file in files.items():
             extension, stored = office_extension(file), selectors.attachment(row, kind)
-            if extension is None or row.side != Role.SELLER:
-                raise Refused(_("Only a sell order has attachments, as PDF, DOCX, DOC or RTF."))
+            if row.side != Role.SELLER:
+                raise Refused(_("Only a sell order has attachments."))
+            if extension is None:
+                raise Refused(_("An attachment must be a PDF, DOCX, DOC or RTF file."))
             if not (stored and bytes(stored.content) == file):
                 _revise(row, stamp)
                 row.attachments.create(kind=kind, extension=extension, content=file)
@@ -144,7 +146,9 @@ def page_of(row: Order) -> str:
 def require_within_corridor(row: Order, now: datetime) -> None:
     """As it will stand when the session starts, by what is published now."""
     given, at = content_of(row), max(row.auction.starts_at, now)
-    Corridors(row.group).require(given.price, stage=Stage.PRE_TRADE, at=at, currency=given.currency, terms=given.terms)
+    corridors = Corridors(row.group)
+    corridors.require(given.price, stage=Stage.PRE_TRADE, at=at, currency=given.currency, terms=given.terms)
+    corridors.applying(stage=Stage.TRADING, at=at, currency=given.currency, terms=given.terms)  # For its currency.
 
 
 def corridor_fault(row: Order, now: datetime) -> str:
@@ -188,33 +192,33 @@ def _revise(row: Order, stamp: Stamp) -> None:
 
 
 def _submit(row: Order, stamp: Stamp, deed: str) -> None:
-    auction, markets, given = row.auction, Markets(), content_of(row)
-    if row.group.market_id != auction.market_id:
+    if row.group.market_id != row.auction.market_id:
         raise Refused(_("Group {group} is not traded in this market.").format(group=row.group))
-    if not may_trade(auction, row.member_id, row.side, markets, stamp.at):
-        said = _("{member} does not have the role of {role} in this market on that day.").format(
-            member=row.member, role=word(row.side)
-        )
-        raise Refused(
-            " ".join(
-                [
-                    said,
-                    *[_("A buyer of oil products must be on record as a non-resident.")]
-                    * (auction.market.code == "oil" and row.side == Role.BUYER),
-                ]
-            )
-        )
-    require_complete(given, rulebook=auction.market.code, side=row.side, member=row.member)
-    require_within_corridor(row, stamp.at)
     row.state, row.reason, row.changed_at = State.UNREVIEWED, "", stamp.at
     row.save()
-    day = auction.market.day_at(max(auction.starts_at, stamp.at))
-    terms = markets.terms(auction.market, day)
+    require_admitted(row, Markets(), stamp.at)
+    require_complete(content_of(row), rulebook=row.auction.market.code, side=row.side, member=row.member)
+    require_within_corridor(row, stamp.at)
+    audit.record(stamp, f"order.{deed}", row, revision=row.revision, group=row.group.code, content=row.content)
+
+
+def require_admitted(row: Order, markets: Markets, now: datetime) -> None:
+    """The member has the role and, if the market asks for it, collateral for all its orders in the session."""
+    auction = row.auction
+    if not may_trade(auction, row.member_id, row.side, markets, now):
+        said = [
+            _("{member} does not have the role of {role} in this market on that day.").format(
+                member=row.member, role=word(row.side)
+            )
+        ]
+        if (auction.market.code, row.side) == ("oil", Role.BUYER):
+            said.append(_("A buyer of oil products must be on record as a non-resident."))
+        raise Refused(" ".join(said))
+    terms = markets.terms(auction.market, day := auction.market.day_at(max(auction.starts_at, now)))
     if terms.collateral_percent:
-        if terms.notional_price is None and given.currency != terms.currency:
+        if terms.notional_price is None and content_of(row).currency != terms.currency:
             raise Refused(
                 _("This market's collateral is in {currency}, so its orders must be.").format(currency=terms.currency)
             )
         own = map(content_of, auction.orders.filter(member=row.member, state__in=LIVE))
         desk().require_cover(row.member, auction.market, day, [(each.price, each.quantity) for each in own])
-    audit.record(stamp, f"order.{deed}", row, revision=row.revision, group=row.group.code, content=row.content)

@@ -1,30 +1,32 @@
 """Taking a session's deals to the register, where each opens its contract. The journal has them first."""
 
 import io
-import logging
-from collections.abc import Iterable
+import re
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from django.db import transaction
 
 from exchange.api.posting import as_file
-from exchange.auctions import selectors
+from exchange.auctions import rules, selectors, store
 from exchange.auctions.content import content_of
-from exchange.auctions.models import Attachment, Auction, Order
+from exchange.auctions.models import Attachment, Auction, Order, StoredLot
+from exchange.auctions.rules.commands import Command, Do
 from exchange.auctions.rules.state import Lot, Status
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked, try_to_lock_books
 from exchange.core.records import from_data
 from exchange.core.stamp import Stamp
+from exchange.core.words import _
 from exchange.deals.desk import desk
 from exchange.deals.importers import AUCTION_PREFIX, DealImporter
+from exchange.deals.models import Deal
 from exchange.deals.selectors import deal_by_code
 from exchange.deals.services import annul_deal
 from exchange.intake.importer import Options
 from exchange.intake.services import import_file
-
-log = logging.getLogger("troy.auctions")
+from exchange.notices.services import Message, notify_staff
 
 
 class _AuctionDeals(DealImporter):
@@ -36,46 +38,65 @@ def deal_code(auction: Auction, lot: Lot) -> str:
 
 
 def try_to_record(auction_id: int, now: datetime) -> None:
-    """For a trader's request, which must neither wait for the books nor fail with them. The schedule tries again."""
-    try:
-        with transaction.atomic():
-            if try_to_lock_books():
-                record(auction_id, now)
-    except Refused as refusal:
-        log.error("auction.not-recorded", extra={"auction": auction_id, "error": str(refusal)})
+    """For a trader's request, which must not wait for the books. The schedule tries again."""
+    with transaction.atomic():
+        if try_to_lock_books():
+            record(auction_id, now)
 
 
-def record(auction_id: int, now: datetime) -> None:
-    """Safe to repeat."""
+def record(auction_id: int, now: datetime, *, again: bool = False) -> None:
+    """Safe to repeat. A deal that the register refuses holds up no other, and is tried again only with `again`."""
     stamp = Stamp(f"troy:auction:{auction_id}", now)
     with books_locked():
         auction = selectors.auction(auction_id)
-        rows = [row for row in _dealt(auction) if row.recorded != row.content["status"]]
-        lots = [from_data(Lot, row.content) for row in rows]
-        orders = auction.orders.select_related("group").in_bulk(map(selectors.order_id_of, lots))
-        new = sorted(
-            (lot for row, lot in zip(rows, lots, strict=True) if not row.recorded), key=lambda lot: lot.ends_at or 0
-        )
-        if new:
-            file = as_file(_AuctionDeals, [_deal(auction, lot, orders[selectors.order_id_of(lot)]) for lot in new])
-            import_file(
-                importer=_AuctionDeals, stream=io.BytesIO(file), name=stamp.actor, options=Options(), stamp=stamp
-            )
-        for lot in new:
-            if form := selectors.attachment(orders[selectors.order_id_of(lot)], Attachment.Kind.FORM):
-                desk().attach_form(deal_by_code(deal_code(auction, lot)), bytes(form.content), stamp)
-        for lot in (lot for lot in lots if lot.status == Status.ANNULLED):
-            annul_deal(code=deal_code(auction, lot), reason=lot.reason, stamp=stamp)
+        rows = sorted(_unrecorded(auction, again=again), key=lambda row: row.content["ends_at"])
+        for row in rows:
+            try:
+                with transaction.atomic():
+                    _record(auction, from_data(Lot, row.content), stamp, is_new=not row.recorded)
+                row.recorded, row.fault = row.content["status"], ""
+            except Refused as refusal:
+                row.fault = str(refusal)
+                notify_staff(key=f"auction:{auction}:{row}:unrecorded", compose=partial(fault_of, row), at=now)
         # Locked only now, so that bids went on meanwhile. They may have made more deals.
         selectors.auction(auction_id, locked=True)
-        for row, lot in zip(rows, lots, strict=True):
-            auction.lots.filter(pk=row.pk).update(recorded=lot.status)
-        more = any(row.recorded != row.content["status"] for row in _dealt(auction))
-        Auction.objects.filter(pk=auction_id).update(has_unrecorded=more)
+        StoredLot.objects.bulk_update(rows, ["recorded", "fault"])
+        Auction.objects.filter(pk=auction_id).update(has_unrecorded=bool(_unrecorded(auction)))
 
 
-def _dealt(auction: Auction) -> Iterable[Any]:
-    return auction.lots.filter(content__status__in=[Status.SOLD.value, Status.ANNULLED.value])
+def _record(auction: Auction, lot: Lot, stamp: Stamp, *, is_new: bool) -> None:
+    code = deal_code(auction, lot)
+    if is_new:
+        order = auction.orders.select_related("group").get(pk=selectors.order_id_of(lot))
+        file = io.BytesIO(as_file(_AuctionDeals, [_deal(auction, lot, order)]))
+        import_file(importer=_AuctionDeals, stream=file, name=stamp.actor, options=Options(), stamp=stamp)
+        deal, form = deal_by_code(code), selectors.attachment(order, Attachment.Kind.FORM)
+        if form:
+            desk().attach_form(deal, bytes(form.content), stamp)
+    if lot.status == Status.ANNULLED:
+        annul_deal(code=code, reason=lot.reason, stamp=stamp)
+
+
+def fault_of(row: StoredLot) -> Message:
+    said = _("The deal of lot {lot} in auction {number} is not in the register")
+    return Message(said.format(lot=row, number=row.auction_id), row.fault)
+
+
+def follow_annulment(deal: Deal, reason: str, stamp: Stamp) -> None:
+    """Put an annulment that was made in the register in the journal too. Call it with the books locked."""
+    if found := re.fullmatch(f"{AUCTION_PREFIX}([0-9]+)-(.+)", deal.code):
+        auction = selectors.auction(int(found[1]), locked=True)
+        stored = store.read(auction)
+        if stored.state.lots[found[2]].status == Status.SOLD:
+            command = Command(
+                max(auction.milliseconds_at(stamp.at), stored.state.now), Do.ANNUL, lot=found[2], reason=reason
+            )
+            store.write(auction, stored, command, rules.apply(stored.state, command), actor=stamp.actor)
+
+
+def _unrecorded(auction: Auction, *, again: bool = False) -> list[StoredLot]:
+    dealt = auction.lots.filter(content__status__in=[Status.SOLD.value, Status.ANNULLED.value])
+    return [row for row in dealt if row.recorded != row.content["status"] and (again or not row.fault)]
 
 
 def _deal(auction: Auction, lot: Lot, order: Order) -> dict[str, Any]:

@@ -44,7 +44,7 @@ class LotView:
     unit: str
     currency: str
     is_premium: bool
-    is_grouped: bool
+    group: str
     quantity: Decimal
     price: Decimal
     least_bid: Decimal
@@ -62,9 +62,18 @@ class LotView:
     you_are_outbid: bool
     basis: str | None
     deal_id: str | None
+    reason: str | None
     offers: list[CounterOffer]
     seller: str | None
     leader: str | None
+
+
+@dataclass(frozen=True)
+class Fall:
+    """When a group's prices next fall, unless it gets a bid."""
+
+    group: str
+    at: Decimal
 
 
 @dataclass(frozen=True)
@@ -92,6 +101,8 @@ class Screen:
     period_ends: Decimal
     time_is_up: bool
     is_stopping: bool
+    stop_reason: str
+    falls: list[Fall]
     actions: list[Do]
     next_periods: list[Period]
     registered: list[str]
@@ -116,7 +127,7 @@ def lot_view(auction: Auction, stored: Stored, lot: Lot, member: str | None) -> 
         order,
         *_goods(auction.pk, auction.started_at)[order],
         is_premium=lot.is_premium,
-        is_grouped=bool(lot.group),
+        group=lot.group,
         quantity=padded(lot.quantity, 0),
         price=padded(lot.deal_price if lot.is_dealt else lot.price),
         least_bid=padded(lot.price + (stored.state.parameters.step if lot.leader else 0)),
@@ -134,6 +145,7 @@ def lot_view(auction: Auction, stored: Stored, lot: Lot, member: str | None) -> 
         you_are_outbid=member in lot.bidders and not leads,
         basis=(lot.basis or None) if is_staff or leads or lot.is_dealt else None,
         deal_id=deal_code(auction, lot) if lot.is_dealt else None,
+        reason=(lot.reason or None) if is_staff or is_own or leads else None,
         offers=[
             CounterOffer(
                 each.name,
@@ -170,6 +182,8 @@ def screen(auction: Auction, stored: Stored, member: str | None, now: datetime, 
         period_ends=seconds(state.period_ends),
         time_is_up=state.time_is_up,
         is_stopping=state.is_stopping,
+        stop_reason=state.stop_reason,
+        falls=[Fall(group, seconds(at)) for group, at in sorted(state.drops.items())],
         actions=list(_actions(auction, stored, member)) if member else [],
         next_periods=[] if state.is_stopping else list(rulebook.FOLLOWS.get(state.period, ())),
         registered=[code for code in state.registered if member in (None, code)],

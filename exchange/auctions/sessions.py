@@ -8,6 +8,8 @@ from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.db.models import Q
+
 from exchange.auctions import live, orders, recording, refusals, rules, selectors, store
 from exchange.auctions.content import content_of
 from exchange.auctions.models import Auction, Order
@@ -183,9 +185,11 @@ def start(*, number: int, stamp: Stamp) -> Auction:
 
 
 def _still_admitted(order: Order, markets: Markets, stamp: Stamp) -> bool:
-    if not orders.may_trade(order.auction, order.member_id, order.side, markets, stamp.at):
-        said = _("{member} does not have the role of {role} in this market on that day.")
-        orders.reject(order, said.format(member=order.member, role=word(order.side)), stamp)
+    """Roles and the market's terms may have changed since it was accepted."""
+    try:
+        orders.require_admitted(order, markets, stamp.at)
+    except Refused as refusal:
+        orders.reject(order, str(refusal), stamp)
     return order.is_live
 
 
@@ -200,16 +204,17 @@ def _lots(selling: list[Order], now: datetime) -> Iterator[Command]:
     """With the corridors as they stand now, which hold for the whole session (Regulation on the price corridor,
     5.2)."""
     corridors = {group: Corridors(group) for group in {order.group for order in selling}}
+    groups: dict[object, str] = {}
     for order in selling:
         given = content_of(order)
-        alike = " ".join(filter(None, (order.group.code, given.currency, fold(given.basis), fold(given.quotation))))
+        alike = (order.group_id, given.currency, fold(given.basis), fold(given.quotation))
         yield Command(
             at=0,
             do=Do.LOT,
             by=order.member.code,
             lot=order.lot,
             **{name: getattr(given, name) for name in ("price", "quantity", "floor", "basis", "delivery", "payment")},
-            group=alike[:200].strip() if order.is_grouped else "",
+            group=groups.setdefault(alike, f"G{len(groups) + 1}") if order.is_grouped else "",
             bases={each.basis: each.price - given.price for each in given.bases},
             premium=bool(given.quotation),
         )
@@ -257,8 +262,10 @@ def advance(*, stamp: Stamp) -> None:
                 publish(number=number, stamp=stamp)
     for number in Auction.objects.exclude(next_timer=None).values_list("id", flat=True):
         live.current(number, stamp.at)
-    for number in Auction.objects.filter(has_unrecorded=True).values_list("id", flat=True):
-        recording.record(number, stamp.at)
+    for number in set(
+        Auction.objects.filter(Q(has_unrecorded=True) | Q(lots__fault__gt="")).values_list("id", flat=True)
+    ):
+        recording.record(number, stamp.at, again=True)
 
 
 def _unreviewed(row: Auction, count: int, due: datetime) -> Message:

@@ -6,8 +6,9 @@ from typing import Any
 
 from django.urls import reverse
 
-from exchange.auctions import live, screen
-from exchange.auctions.content import TEXTS
+from exchange.auctions import screen
+from exchange.auctions.admission import OF_BUYERS
+from exchange.auctions.content import TEXTS, label_of
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.results import AuctionInfo, OrderInfo
 from exchange.auctions.rules.commands import Do
@@ -27,16 +28,27 @@ def title_of(row: Auction) -> str:
 
 def _facts(values: dict[str, Any]) -> list[tuple[str, str]]:
     return [
-        (label(name), as_readable(value, name, gap=None)) for name, value in values.items() if value not in (None, "")
+        (label_of(name), as_readable(value, name, gap=None))
+        for name, value in values.items()
+        if value not in (None, "")
     ]
 
 
-def auction_facts(row: Auction) -> list[tuple[str, str]]:
-    """Its parameters are told to all (Regulation of exchange trading in oil products, clause 3.6)."""
+def auction_facts(row: Auction, *, is_live: bool = True) -> list[tuple[str, str]]:
+    """Its parameters are told to all (Regulation of exchange trading in oil products, clause 3.6).
+
+    `is_live` is for a page with the screen, which shows the state itself and is not public.
+    """
     info = AuctionInfo.at(row, Markets())
     times = {f"{name}_by": at for name, at in vars(info.deadlines).items()} if info.deadlines else {}
     return _facts(
-        {"state": row.state, "planned_start": row.starts_at if times else None, **times, **vars(info.settings)}
+        {
+            "state": None if row.started_at and is_live else row.state,
+            "reason": row.reason if is_live else None,
+            "planned_start": row.starts_at if times else None,
+            **times,
+            **vars(info.settings),
+        }
     )
 
 
@@ -119,7 +131,7 @@ def screen_context(row: Auction, stored: Stored, member: str | None, now: dateti
         "is_admitted": member is None
         or member in row.buyers
         or any(lot.seller == member for lot in stored.state.lots.values()),
-        "sells": bool(set(seen.actions) - {*live.OF_BUYERS, Do.REGISTER}),
+        "sells": bool(set(seen.actions) - {*OF_BUYERS, Do.REGISTER}),
     }
 
 

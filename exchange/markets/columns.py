@@ -18,7 +18,7 @@ _BY_NUMBER = {"933": "BYN", "398": "KZT", "840": "USD", "978": "EUR", "643": "RU
 
 def currency(cell: str) -> str:
     code = (_BY_NAME | _BY_NUMBER).get(fold(cell), fold(cell))
-    if code not in CURRENCIES:
+    if code not in CURRENCIES or code == "XXX":  # Which stands for no currency.
         raise Refused(_("{value} is not a currency's code, like KZT").format(value=texts.shown(cell)))
     return code
 

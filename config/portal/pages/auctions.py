@@ -7,16 +7,17 @@ from django.utils.crypto import get_random_string
 
 from config.portal.frame import Visit, writing
 from exchange.auctions import exporting, live, orders, screen, selectors, views
-from exchange.auctions.api import attachment_file
 from exchange.auctions.content import content_of
 from exchange.auctions.forms import OrderForm, command_from
 from exchange.auctions.models import Auction
+from exchange.auctions.order_api import attachment_file
 from exchange.auctions.results import OrderInfo
 from exchange.console.pages import Button, posted, user_of
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.documents.downloads import File, download
 from exchange.intake import texts
+from exchange.markets.selectors import Markets
 
 
 def _code(visit: Visit) -> str | None:
@@ -51,7 +52,11 @@ def auction(visit: Visit, number: int) -> HttpResponse:
         **(views.screen_context(row, stored, _code(visit), visit.stamp.at) if stored else {"auction": row}),
         facts=views.auction_facts(row),
         grids=[views.orders_grid(rows, visit.viewer, "portal:order", _("Orders"))],
-        links=[Button(text, f"{placing}?side={side}") for side, text in sides.items()],
+        links=[
+            Button(text, f"{placing}?side={side}")
+            for side, text in sides.items()
+            if orders.may_trade(row, visit.member.pk, side, Markets(), visit.stamp.at)
+        ],
     )
 
 
@@ -61,6 +66,8 @@ def auction_changes(visit: Visit, number: int) -> HttpResponse:
     (row, stored), member, seen = live.current(number, visit.stamp.at), _code(visit), visit.request.GET.get("after", "")
     after = int(seen) if seen.isdecimal() and len(seen) < 10 else 0
     clock = {"Troy-Now": str(row.milliseconds_at(visit.stamp.at))}
+    if row.state == Auction.State.CANCELLED:
+        return HttpResponse()  # Any content makes a waiting page load afresh.
     if stored is None or stored.version == after:
         return HttpResponse(status=204, headers=clock)
     if visit.request.GET.get("phase") != views.phase_of(row, stored, member):

@@ -154,6 +154,7 @@ class Migration(migrations.Migration):
                 ("name", models.TextField()),
                 ("version", models.IntegerField()),
                 ("content", models.JSONField()),
+                ("fault", models.TextField(blank=True, db_default="")),
                 ("recorded", models.CharField(blank=True, max_length=16)),
                 (
                     "auction",

@@ -172,6 +172,7 @@ class Bidding:
             self.put(lot, leader="", basis="", bidders=[], ends_at=None, left=None)
         if not self.state.time_is_up:
             self.end_period()
+        self.state.stop_reason = command.reason
         self.state.is_stopping, self.state.is_stopped = True, not self.bid_on()
 
     def do_annul(self, command: Command) -> None:

@@ -44,7 +44,10 @@ class Plywood(Bidding):
     def do_counter(self, command: Command) -> None:
         """It can only lessen the quantity (clause 13)."""
         super().do_counter(command)
-        require((command.quantity or 0) <= self.lot(command).quantity, Why.TOO_MUCH)
+        lot = self.lot(command)
+        require((command.quantity or 0) <= lot.quantity, Why.TOO_MUCH)
+        changed = with_changes(lot, changes_in(command))
+        self.check_price(changed, changed.price)
 
     def do_amend(self, command: Command) -> None:
         """Clauses 8 and 17."""
@@ -62,12 +65,16 @@ class Plywood(Bidding):
 
     def change(self, lot: Lot, changes: dict[str, Any]) -> None:
         """What is taken off it becomes a new lot, on the old terms (clause 18)."""
-        if basis := changes.pop("basis", None):
-            # With a price, that is the price at the new basis. Without one, a basis that it had keeps its own.
-            offset = next((each.offset for each in lot.bases if each.name == basis), 0)
-            changes = {"price": lot.price + offset, **changes, "bases": [Basis(basis, Decimal(0))]}
-        new = self.put(lot, revision=lot.revision + 1, **changes)
+        new = self.put(with_changes(lot, changes), revision=lot.revision + 1)
         require(new.quantity <= lot.quantity, Why.TOO_MUCH)
         self.check_price(new, new.price)
         if new.quantity < lot.quantity:
             self.put(replace(lot, name=next(self.part_names(lot)), quantity=lot.quantity - new.quantity, offers=[]))
+
+
+def with_changes(lot: Lot, changes: dict[str, Any]) -> Lot:
+    """A price given with a basis is the price at that basis. With none, a basis that the lot had keeps its own."""
+    if basis := changes.pop("basis", None):
+        offset = next((each.offset for each in lot.bases if each.name == basis), 0)
+        changes = {"price": lot.price + offset, **changes, "bases": [Basis(basis, Decimal(0))]}
+    return replace(lot, **changes)

@@ -122,6 +122,7 @@ class State:
     planned: int = 0  # The place in the plan of the period that comes next.
     is_stopping: bool = False  # It stops when the last running bid ends.
     is_stopped: bool = False
+    stop_reason: str = ""  # Of a stop that voided the running bids.
     registered: list[str] = field(default_factory=list)
     drops: dict[str, int] = field(default_factory=dict)  # By group, when its prices next fall.
     lots: dict[str, Lot] = field(default_factory=dict)

@@ -9,6 +9,8 @@ from exchange.auctions.content import BasisPrice
 from exchange.auctions.models import Entry
 from exchange.core.errors import Conflict, Refused
 from exchange.core.stamp import Stamp
+from exchange.deals.services import annul_deal
+from exchange.deals.terms import Term
 from tests.auctions import DAY, Session, admit, at, random_command
 from tests.commodities import publish_corridor
 from tests.support import Caller, sql
@@ -144,3 +146,73 @@ def test_a_command_is_applied_to_stored_state_and_never_reads_the_journal():
     sql("SET CONSTRAINTS ALL IMMEDIATE; SET session_replication_role = replica; DELETE FROM auctions_entry")
     sql("RESET session_replication_role")
     assert oil.send(10, "M2", "bid", lot=oil.lot, price=500).stored.state.lots[oil.lot].leader == "M2"
+
+
+def plywood_trading(*contents):
+    session = Session("plywood")
+    session.lots = [session.accepted(**more).lot for more in contents]
+    session.start()
+    for member in ("M1", "M2"):
+        session.send(0, member, "register")
+    return session
+
+
+def sell_all(session):
+    session.send(2, None, "period", name="trading", seconds=99)
+    for lot in session.lots:
+        session.send(3, "M2", "bid", lot=lot, price=500)
+    session.seen(40)
+
+
+def test_a_deal_that_the_register_refuses_holds_up_no_other_and_gets_in_once_it_can(goods, staff, signed_in):
+    session = plywood_trading({"currency": "USD"}, {})
+    session.send(
+        1,
+        "M1",
+        "amend",
+        lot=session.lots[1],
+        payment="x,deal_id,date,market,segment,group,seller,buyer,price,quantity,currency,y",
+    )
+    goods.rows("markets", "plywood,2025-03-10,4,1,1,1,EUR,1,10")
+    sell_all(session)
+    assert goods.column("deals", "currency") == ["EUR"]
+    assert "is not in the register" in signed_in("operator").get("/").text
+    goods.rows("markets", "plywood,2025-03-10,4,1,1,0,EUR,1,10", replace=True)
+    sessions.advance(stamp=Stamp("test", session.moment(50)))
+    assert goods.column("deals", "currency") == ["EUR", "USD"]
+
+
+def test_a_signed_or_old_deal_is_annulled_only_in_the_register_and_the_journal_follows(goods):
+    session = plywood_trading({}, {})
+    sell_all(session)
+    code, stamp = f"AUC{session.number}-{session.lots[0]}", Stamp("test", session.moment(50))
+    goods.form(code, stamp)
+    goods.sign("seller", code=code, stamp=stamp)
+    for second, lot in zip((60, 90_000), session.lots, strict=True):
+        with pytest.raises(Refused, match="with a second person"):
+            session.send(second, None, "annul", lot=lot, reason="x")
+    annul_deal(code=code, reason="By a court", stamp=stamp)
+    assert [(lot.status, lot.reason) for lot in session.seen(70, "M2").lots] == [
+        ("annulled", "By a court"),
+        ("sold", None),
+    ]
+
+
+def test_an_amendment_cannot_take_a_lot_round_a_corridor(goods, monkeypatch):
+    monkeypatch.setattr("tests.commodities.STAMP", at("03"))
+    publish_corridor(DAY, group="G-plywood", currency="EUR", lower=Decimal(600), terms=[Term("basis", "DAP")], note="x")
+    session = plywood_trading({})
+    with pytest.raises(Refused, match="another price corridor"):
+        session.send(1, "M1", "amend", lot=session.lots[0], basis="DAP")
+    session.send(1, "M1", "amend", lot=session.lots[0], basis="CPT")
+
+
+def test_an_export_taken_while_a_stop_waits_invents_no_deal():
+    session = plywood_trading({})
+    for name in ("trading", "closing"):
+        session.send(1, None, "period", name=name, seconds=99)
+    session.send(2, "M2", "bid", lot=session.lots[0], price=500)
+    session.send(3, None, "stop")
+    for second, deals in ((4, 0), (32, 1)):
+        lines = [line.encode() for line in exporting.journal_lines(session.number, session.moment(second))]
+        assert sum(len(outcome.events) for *_line, outcome in journal.replay(lines, "j")) == deals

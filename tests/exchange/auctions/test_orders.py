@@ -62,7 +62,15 @@ def test_plywood_trades_on_weekdays_and_takes_orders_until_noon_of_the_working_d
         ({"other_bases": [BasisPrice("fca", Decimal(500))]}, "named twice"),
         *(
             ({"note": text}, "Nothing may identify you")
-            for text in ("Call +375 (29) 111-22-33", "тел. 2223344", "a@b.c", "see oil.by", "Sold by «FIRST»")
+            for text in (
+                "Call +375 (29) 111-22-33",
+                "тел. 2223344",
+                "a@b.c",
+                "see oil.by",
+                "80291234567",
+                "t.me/x",
+                "Sold by «FIRST»",
+            )
         ),
     ],
 )
@@ -70,7 +78,10 @@ def test_an_oil_order_gives_what_the_regulation_asks_and_nothing_that_identifies
     oil = Session()
     assert cause in refusal(oil.place, **more)
     assert goods.report("orders") == []
-    oil.place(producer="First", note="ГОСТ 32511-2013, до 31.03.2025, +/- 10%")
+    oil.place(
+        producer="First", note="ГОСТ 32511-2013, до 31.03.2025, +/- 10%, 845 kg/m3@15C", formula="www.example.com"
+    )
+    assert "identify you" in refusal(oil.place, "M2", "buyer", producer="Second")
 
 
 def test_a_buyer_of_oil_is_a_non_resident_who_has_placed_an_order(goods):

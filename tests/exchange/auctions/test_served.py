@@ -182,3 +182,33 @@ def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_c
     press(buyer, "AUC2-L5", "link")
     expect(buyer.locator("#standing")).to_contain_text("The seller must form and sign the contract")
     expect(buyer.locator(".facts")).to_contain_text("24,660.00 EUR")  # 60 × 411
+
+
+def test_in_oil_a_lots_dialog_follows_its_falling_price_and_a_held_lot_is_let_go(prepared, troy, windows):
+    with troy.connect() as link:
+        link.execute("UPDATE auctions_auction SET drop_seconds = 1, bid_seconds = 600")
+    window = windows(troy, prepared[1], "--only", "web")
+    hall = httpx.Client(
+        base_url=f"{troy.served.url}/api/v1/auctions/1/", headers={"Authorization": f"Bearer {prepared[2][3]}"}
+    )
+    hall.post("start")
+    seller, buyer = window("seller", "en"), window("buyer", "en")
+    for page in (seller, buyer):
+        page.goto("/portal/auctions/1/")
+    press(seller.locator("#lot-L1"), "Activate")
+    press(seller.locator("#lot-L1"), "Change…")
+    seller.get_by_label("Quantities").fill("200")
+    press(seller, "Split")
+    expect(buyer.locator("[id='lot-L1/2']")).to_contain_text("1,000 т")
+    hall.post("commands", json={"key": "T", "do": "period", "name": "trading", "seconds": 600})
+    press(buyer.locator("#lot-L1"), "Bid…")
+    buyer.locator("select[name=basis]").select_option("DAP граница")
+    hall.post("commands", json={"key": "C", "do": "period", "name": "correction", "seconds": 600})
+    expect(seller.locator("#period")).to_contain_text("Prices fall next")
+    press(seller.locator("[id='lot-L1/2']"), "Change…")
+    expect(buyer.locator("[id='lot-L1/2']")).to_contain_text("Being amended")
+    seller.reload()
+    expect(buyer.locator("[id='lot-L1/2']")).to_contain_text("On offer")
+    expect(buyer.locator("dialog [data-do=bid] [name=price]")).to_have_value("690.00")
+    press(buyer.get_by_role("dialog"), "Bid")
+    expect(buyer.locator("#lot-L1")).to_contain_text(re.compile(r"690\.00 USD\s+You lead\s*DAP"))

@@ -5,7 +5,7 @@
   const byId = (id) => document.getElementById(id);
   const screen = byId("screen"), dialog = byId("lot");
   let zero = 0; // When the session started, by performance.now().
-  let pressing = false, held = null, hiding;
+  let pressing = false, held = null, opened = null, hiding;
 
   const ask = (url, options) => fetch(url, { ...options, redirect: "manual", signal: AbortSignal.timeout(PATIENCE_MS) });
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -19,6 +19,7 @@
     const parts = new DOMParser().parseFromString(await reply.text(), "text/html");
     // A button must not change its price under a finger, nor a slow reply undo a newer one.
     if (pressing || !parts.getElementById("period") || Number(parts.getElementById("period").dataset.version) < Number(byId("period").dataset.version)) return;
+    const isOpenChanged = parts.getElementById(`lot-${opened}`);
     for (const part of parts.querySelectorAll("[id]")) {
       const old = byId(part.id), home = byId(part.dataset.into);
       if (old && (!home || old.parentNode === home)) old.replaceWith(part);
@@ -28,6 +29,22 @@
         home.insertBefore(part, next ?? null);
         home.scrollTop = home.scrollHeight;
       }
+    }
+    if (dialog.open && isOpenChanged) await showLot();
+    countDown();
+  }
+
+  // Draws the open lot's dialog afresh, keeping only what the user has typed or chosen.
+  async function showLot() {
+    const text = await (await ask(`${screen.dataset.lot}?${new URLSearchParams({ lot: opened })}`)).text();
+    const nameOf = (field) => `${field.form?.dataset.do}.${field.name}`;
+    const fields = () => [...dialog.querySelectorAll("input:not([type=hidden]), select")];
+    const typed = new Map(fields().filter((field) => dialog.open && field.value !== field.defaultValue).map((field) => [nameOf(field), field.value]));
+    const focused = nameOf(document.activeElement);
+    dialog.firstElementChild.innerHTML = text;
+    for (const field of fields()) {
+      field.value = typed.get(nameOf(field)) ?? field.value;
+      if (nameOf(field) === focused) field.focus();
     }
     countDown();
   }
@@ -44,7 +61,7 @@
     body.set("key", crypto.getRandomValues(new Uint32Array(3)).join("-"));
     body.set("csrfmiddlewaretoken", screen.querySelector("[name=csrfmiddlewaretoken]").value);
     for (let tries = 0; tries < TRIES; tries++) {
-      const reply = await ask(screen.dataset.command, { method: "POST", body }).catch(() => null);
+      const reply = await ask(screen.dataset.command, { method: "POST", body, keepalive: true }).catch(() => null);
       if (reply?.ok) return reply.text();
       await pause(POLL_MS);
     }
@@ -78,13 +95,16 @@
     const { open: lot, holds } = event.target.dataset;
     if (!lot) return;
     if (holds !== undefined && !(await send(new URLSearchParams({ do: "open", lot })))) held = lot;
-    dialog.firstElementChild.innerHTML = await (await ask(`${screen.dataset.lot}?${new URLSearchParams({ lot })}`)).text();
+    opened = lot;
+    await showLot();
     dialog.showModal();
   });
-  dialog?.addEventListener("close", () => {
+  function release() {
     if (held) send(new URLSearchParams({ do: "close", lot: held }));
     held = null;
-  });
+  }
+  dialog?.addEventListener("close", release);
+  addEventListener("pagehide", release);
   screen.addEventListener("pointerdown", (event) => (pressing = event.target.matches("button")));
   for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => setTimeout(() => (pressing = false)));
 
