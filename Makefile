@@ -25,9 +25,10 @@ serve: setup
 	@sh fixtures/demo.sh serve $(ARGS)
 
 # The suite starts `troy` hundreds of times, so Python must be allowed its bytecode cache.
+# Many tests wait for a server or a timer, so three workers keep two cores busy.
 test: setup
 	@sh tests/install-tools.sh
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 # The checks import the settings, which create a data folder: give them one that is thrown away.
 lint: setup

@@ -110,6 +110,7 @@ def _dispatch(name: str, arguments: list[str]) -> int:
     gc.disable()
     django.setup()
     gc.freeze()
+    gc.set_threshold(20_000)  # At the default, migrations and imports spend much of their time collecting.
     gc.enable()
     commands = get_commands()
     if name not in commands:

@@ -1,6 +1,8 @@
+import gc
 import shutil
 import uuid
 from datetime import date
+from types import SimpleNamespace
 
 import pytest
 from django.conf import settings as django_settings
@@ -30,13 +32,32 @@ def pytest_unconfigure(config):
         shutil.rmtree(django_settings.TROY_HOME)
 
 
+def pytest_collection_finish():
+    """What is loaded by now lives to the end, and looking through it again and again slows every test."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+def migrated():
+    """A copy of the test database as it was made, which saves migrating another."""
+    return f"{connection.settings_dict['NAME']}_migrated"
+
+
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         install(today=date(2026, 1, 1))
+        connection.close()  # A database cannot be copied while anyone is in it.
+        with connection._nodb_cursor() as cursor:
+            cursor.execute(f"DROP DATABASE IF EXISTS {migrated()}")
+            cursor.execute(f"CREATE DATABASE {migrated()} TEMPLATE {connection.settings_dict['NAME']}")
         if connection.settings_dict.get("EMBEDDED"):  # It is thrown away. Tests of durability start their own.
             sql("ALTER SYSTEM SET fsync = off")
             sql("SELECT pg_reload_conf()")
+    yield
+    if not connection.settings_dict.get("EMBEDDED"):
+        with django_db_blocker.unblock():
+            sql(f"DROP DATABASE {migrated()}")
 
 
 @pytest.fixture
@@ -93,7 +114,7 @@ def new_database(django_db_setup, django_db_blocker):
 
 @pytest.fixture(scope="session")
 def initialised(new_database):
-    template = new_database()
+    template = new_database(like=SimpleNamespace(database=migrated()))
     template("init")
     return template
 

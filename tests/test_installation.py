@@ -58,7 +58,9 @@ def installed(request):
                 run("git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid", *command, cwd=source)
             target = f"git+{source.as_uri()}"
         run(*UV, "venv", "--python", python_that_anyone_can_run(), place / "venv", cwd=place)
-        run(*UV, "pip", "install", "--compile-bytecode", "--python", place / "venv/bin/python", target, cwd=place)
+        # An ordinary user could not write the bytecode later, and each command would compile it anew.
+        compiling = ["--compile-bytecode"] * (request.param == "git")
+        run(*UV, "pip", "install", *compiling, "--python", place / "venv/bin/python", target, cwd=place)
         shutil.copytree(SHARED / "cases/futures-2018" if SHARED.exists() else source / "fixtures/demo", place / "case")
         shutil.rmtree(source)
         yield place

@@ -33,7 +33,10 @@ MARKUP = "<b>#x"
 
 @pytest.fixture
 def busy(market, staff, feeds):
-    """At least one row in every list, with markup wherever a user's text can go. Wednesday is held."""
+    """At least one row in every list of the futures side, with markup wherever a user's text can go.
+
+    Wednesday is held.
+    """
     market.rows("members", f"M1,{MARKUP},m1@example.org", replace=True)
     market.rows("rates", f"{MON},3", f"{TUE},3")
     market.rows("fixings", f"{MON},SILV,30")
@@ -51,8 +54,6 @@ def busy(market, staff, feeds):
     market.bank(("1", TUE, "5", MARKUP))
     request_withdrawal(account=accounts["source"], amount=Decimal(1), reference="W1", stamp=STAMP)
     Caller(member="M1")
-    one_of_everything("M1", "M2", MARKUP)
-    one_of_each("M1", ["M2"], "<b>#y")
     line = InvoiceLine(
         account=accounts["source"],
         asset="GOLD",
@@ -68,6 +69,13 @@ def busy(market, staff, feeds):
         Request("reverse", {"day": TUE, "attempt": 1, "reason": MARKUP}), user=staff["operator"], at=STAMP.at
     )
     return market
+
+
+@pytest.fixture
+def everything(busy):
+    """And in every list of the commodity side."""
+    one_of_everything("M1", "M2", MARKUP)
+    one_of_each("M1", ["M2"], "<b>#y")
 
 
 def read_only_pages():
@@ -89,7 +97,7 @@ def acting_pages():
 
 
 @pytest.mark.parametrize("language", ["ru", "en"])
-def test_every_page_opens_in_each_language_and_keeps_users_text_as_text(busy, signed_in, language):
+def test_every_page_opens_in_each_language_and_keeps_users_text_as_text(everything, signed_in, language):
     supervisor = signed_in("supervisor")
     for url in (*read_only_pages(), *acting_pages()):
         reply = supervisor.get(url, headers={"Accept-Language": language})
@@ -108,7 +116,7 @@ def test_numbers_and_dates_are_written_the_local_way(busy, signed_in, language, 
     assert amount in text
 
 
-def test_an_auditor_reads_everything_and_can_change_nothing(busy, signed_in):
+def test_an_auditor_reads_everything_and_can_change_nothing(everything, signed_in):
     auditor = signed_in("auditor")
     for url in read_only_pages():
         assert auditor.get(url).status_code == 200, url
@@ -123,7 +131,7 @@ def test_an_auditor_reads_everything_and_can_change_nothing(busy, signed_in):
     assert "Cancel trade" not in auditor.get("/").text
 
 
-def test_nobody_can_edit_or_delete_a_record_through_djangos_own_forms(busy, signed_in):
+def test_nobody_can_edit_or_delete_a_record_through_djangos_own_forms(everything, signed_in):
     supervisor = signed_in("supervisor")
     get_resolver().check()
     for model, shown in admin.site._registry.items():
