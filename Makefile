@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 MESSAGES := config/locale/ru/LC_MESSAGES/django
 READY := .venv/.ready
+MARKS := not slow
 
-.PHONY: setup demo serve test lint bench bench-auction bench-corridor lock messages
+.PHONY: setup demo serve test test-all lint bench bench-auction bench-corridor lock messages
 
 setup: $(READY)
 
@@ -28,7 +29,10 @@ serve: setup
 # Many tests wait for a server or a timer, so three workers keep two cores busy.
 test: setup
 	@sh tests/install-tools.sh
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal -m "$(MARKS)" $(ARGS)
+
+test-all: MARKS :=
+test-all: test
 
 # The checks import the settings, which create a data folder: give them one that is thrown away.
 lint: setup

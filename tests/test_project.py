@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import httpx
+import pytest
 
 from config.catalogue import IMPORTERS, REPORTS
 from tests.servers import free_port
@@ -35,6 +36,7 @@ def test_the_docs_list_every_column_of_every_import_and_report():
         assert re.search(rf"^\| `{name}` .*{', '.join(report.columns)}", commands, re.MULTILINE)
 
 
+@pytest.mark.slow
 def test_make_demo_shows_an_expiry_and_a_call_and_make_serve_then_has_a_user_for_each_role(tmp_path):
     """`make serve` loads the market again, so this also shows that the demo can be run twice."""
     url, log = f"http://127.0.0.1:{free_port()}", tmp_path / "log"

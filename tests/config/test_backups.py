@@ -1,5 +1,7 @@
 import stat
 
+import pytest
+
 from tests.support import Cli
 
 SEEN = ("series", "margins", "balances", "ledger", "sessions", "reversals", "users")
@@ -25,6 +27,7 @@ def test_a_backup_restored_into_a_new_data_folder_gives_the_same_reports_and_car
         restored("stop")
 
 
+@pytest.mark.slow
 def test_a_damaged_or_foreign_file_restores_nothing(demo, troy, new_database, tmp_path):
     demo("backup", tmp_path / "whole")
     content = (tmp_path / "whole").read_bytes()

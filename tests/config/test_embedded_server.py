@@ -26,6 +26,7 @@ def server_process(home):
     return psutil.Process(int((home / "postgres/postmaster.pid").read_text().split()[0]))
 
 
+@pytest.mark.slow
 def test_commands_started_together_share_one_private_durable_server(home):
     troy = Cli(home)
     started = [troy.start("init") for _ in range(3)]

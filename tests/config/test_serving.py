@@ -21,6 +21,7 @@ def alive(processes):
     return [process for process in processes if process.is_running() and process.status() != psutil.STATUS_ZOMBIE]
 
 
+@pytest.mark.slow
 def test_serve_says_where_to_sign_in_outlives_its_parts_and_stops_cleanly(serve, tmp_path):
     home = tmp_path / "served"
     troy = Cli(home)

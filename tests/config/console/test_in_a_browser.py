@@ -1,5 +1,6 @@
 """An operator and a supervisor take the demo's held day to the end, on a real `troy serve`."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import press
@@ -45,6 +46,7 @@ def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):
     troy("verify")
 
 
+@pytest.mark.slow
 def test_once_its_holds_are_accepted_the_day_goes_on_by_itself(console):
     _troy, window = console()
     operator, supervisor = window("operator", "ru"), window("supervisor", "en")

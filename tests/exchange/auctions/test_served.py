@@ -184,6 +184,7 @@ def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_c
     expect(buyer.locator(".facts")).to_contain_text("24,660.00 EUR")  # 60 × 411
 
 
+@pytest.mark.slow
 def test_in_oil_a_lots_dialog_follows_its_falling_price_and_a_held_lot_is_let_go(prepared, troy, windows):
     with troy.connect() as link:
         link.execute("UPDATE auctions_auction SET drop_seconds = 1, bid_seconds = 600")
