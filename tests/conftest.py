@@ -39,23 +39,28 @@ def pytest_collection_finish():
 
 
 def migrated():
-    """A copy of the test database as it was made, which saves migrating another."""
-    return f"{connection.settings_dict['NAME']}_migrated"
+    """A copy of the test database as it was made, which saves migrating another.
+
+    None if no selected test asks for `db`: then there is no test database, and the workers share the server's own.
+    """
+    name = connection.settings_dict["NAME"]
+    return f"{name}_migrated" if name.startswith("test_") else None
 
 
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         install(today=date(2026, 1, 1))
-        connection.close()  # A database cannot be copied while anyone is in it.
-        with connection._nodb_cursor() as cursor:
-            cursor.execute(f"DROP DATABASE IF EXISTS {migrated()}")
-            cursor.execute(f"CREATE DATABASE {migrated()} TEMPLATE {connection.settings_dict['NAME']}")
+        if migrated():
+            connection.close()  # A database cannot be copied while anyone is in it.
+            with connection._nodb_cursor() as cursor:
+                cursor.execute(f"DROP DATABASE IF EXISTS {migrated()}")
+                cursor.execute(f"CREATE DATABASE {migrated()} TEMPLATE {connection.settings_dict['NAME']}")
         if connection.settings_dict.get("EMBEDDED"):  # It is thrown away. Tests of durability start their own.
             sql("ALTER SYSTEM SET fsync = off")
             sql("SELECT pg_reload_conf()")
     yield
-    if not connection.settings_dict.get("EMBEDDED"):
+    if migrated() and not connection.settings_dict.get("EMBEDDED"):
         with django_db_blocker.unblock():
             sql(f"DROP DATABASE {migrated()}")
 
@@ -114,7 +119,7 @@ def new_database(django_db_setup, django_db_blocker):
 
 @pytest.fixture(scope="session")
 def initialised(new_database):
-    template = new_database(like=SimpleNamespace(database=migrated()))
+    template = new_database(like=migrated() and SimpleNamespace(database=migrated()))
     template("init")
     return template
 

@@ -107,6 +107,7 @@ def test_in_a_browser_a_deal_is_refused_formed_again_registered_and_refunded(tra
         page.get_by_role("link", name="D1", exact=True).first.click()
     expect(seller.locator("#standing")).to_contain_text("не позднее 08.05.2025")  # 1 and 7 May are days off.
     press(seller, "Сформировать")
+    expect(seller.locator("#sign")).to_be_visible()
     assert sign(seller, "seller") == sign(buyer, "buyer")
     registrar.reload()
     registrar.get_by_label("Reason").fill("The seller's account is missing")
@@ -117,6 +118,7 @@ def test_in_a_browser_a_deal_is_refused_formed_again_registered_and_refunded(tra
     expect(seller.locator("#timeline")).to_contain_text("The seller's account is missing")
     seller.get_by_label("Дополнительные условия").fill("Счёт продавца: KZ00 0000")
     press(seller, "Сформировать")
+    expect(seller.locator("#sign")).to_be_visible()
     second = [sign(page, party) for page, party in zip((seller, buyer, registrar), PARTIES, strict=True)][-1]
     assert all(text in text_of(second) for text in ("Версия 2", "KZ00 0000"))
     buyer.reload()
