@@ -142,6 +142,15 @@ def test_the_what_if_prices_trades_and_moves_and_stores_nothing(member, market):
     assert (found["now"]["free"], outlook(member)["free"], len(market.report("trades"))) == ("3999.40", "3999.40", 1)
 
 
+def test_the_portals_what_if_prices_the_same_scenario(member, broker):
+    browser = browser_of(broker("M1"))
+    form = {"price_it": 1, "account": "A", "series0": GOLD, "side0": "buy", "quantity0": 5, "price0": "2 010"}
+    form |= {"series1": SILV, "side1": "sell", "quantity1": 1, "moved0": "GOLD", "percent0": "-2,5"}
+    rows = browser.get("/portal/what-if/", form).context["compared"].rows
+    assert [row[2][0] for row in rows[1:]] == ["-2,400.00", "0.39", "10,200.00", "2,600.99", "0.00"]
+    assert "needs a series and a quantity" in browser.get("/portal/what-if/", form | {"quantity0": ""}).text
+
+
 @pytest.mark.parametrize(
     ("scenario", "said"),
     [

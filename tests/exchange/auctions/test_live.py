@@ -216,3 +216,14 @@ def test_an_export_taken_while_a_stop_waits_invents_no_deal():
     for second, deals in ((4, 0), (32, 1)):
         lines = [line.encode() for line in exporting.journal_lines(session.number, session.moment(second))]
         assert sum(len(outcome.events) for *_line, outcome in journal.replay(lines, "j")) == deals
+
+
+def test_the_auctioneer_changes_a_periods_length_on_the_screen_and_through_the_api(clock, signed_in):
+    oil = trading()  # The period began at second 2.
+    clock(oil.moment(10))
+    signed_in("auctioneer").post(
+        f"/portal/auctions/{oil.number}/command/", {"key": "A", "do": "length", "seconds": "60"}
+    )
+    assert oil.seen(10).period_ends == 62
+    Caller("auctioneer").send(f"auctions/{oil.number}/commands", {"key": "B", "do": "length", "seconds": 20}, 200)
+    assert [oil.seen(second).time_is_up for second in (21, 22)] == [False, True]

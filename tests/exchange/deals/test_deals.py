@@ -1,5 +1,6 @@
 import pytest
 
+from config.catalogue import IMPORTERS
 from contracts.registry.papers import attach_form
 from exchange.core.errors import NotFound, Refused
 from exchange.deals.services import open_contract
@@ -122,3 +123,29 @@ def test_a_correction_keeps_the_sell_orders_form_and_tells_a_party_that_it_drops
     assert "attach its form" in goods.rows("deals", DEAL.replace("M1", "M3"), replace=True).warnings[0]
     told = Notice.objects.values_list("address", "subject")
     assert list(told) == [("broker-m1@example.org", "Deal D1 and its contract are annulled")]
+
+
+def test_in_the_console_a_deal_is_added_at_once_and_the_rest_needs_a_second_person(goods, signed_in):
+    operator, supervisor = signed_in("operator"), signed_in("supervisor")
+    forms = {
+        "markets": ("/markets/marketterms/", "coal,2025-01-01,4,1,1,2,KZT,1,10"),
+        "groups": ("/markets/group/", "C,coal,Coal,t"),
+        "roles": ("/markets/admission/", "M1,coal,seller,2025-01-01"),
+        "deposits": ("/collateral/movement/", "K1,2025-03-03,M2,1000,KZT"),
+        "deals": ("/deals/deal/", f"D1,{DEAL_DAY},coal,exchange,C,M1,M2,400,10,KZT"),
+    }
+    for kind, (address, row) in forms.items():
+        report, typed = (
+            {"deposits": "collateral"}.get(kind, kind),
+            zip(IMPORTERS[kind].layouts[0].names, row.split(","), strict=False),
+        )
+        before = goods.report(report)
+        asked = operator.post(f"{address}add/", {**dict(typed), "send": ""})
+        assert (goods.report(report) == before) == (kind != "deals"), kind
+        supervisor.post(asked.headers["Location"], {"approve": ""})
+        assert goods.report(report) != before, kind
+    assert goods.money("M2") == ("920.00", "80.00", "0.00")  # 2% of 400 × 10
+    asked = operator.post(f"/deals/deal/{goods.contract().deal_id}/annul/", {"reason": "Wrong", "send": ""})
+    assert goods.standing()[0] == "forming"
+    supervisor.post(asked.headers["Location"], {"approve": ""})
+    assert (goods.standing()[0], goods.money("M2")[0]) == ("annulled", "1000.00")
