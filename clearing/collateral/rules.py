@@ -51,9 +51,7 @@ def share(*, price: Decimal, quantity: Decimal, percent: Decimal) -> Decimal:
 
 def last_deposit_day(*, trading_day: date, working_days: int, calendar: WorkingCalendar) -> date:
     """Only money received that many working days before the trading day counts (clause 6)."""
-    for _count in range(working_days):
-        trading_day = calendar.before(trading_day)
-    return trading_day
+    return calendar.before(trading_day, working_days)
 
 
 def refund_due(*, submitted_on: date, working_days: int, calendar: WorkingCalendar) -> date:

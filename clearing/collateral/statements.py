@@ -15,8 +15,8 @@ from clearing.collateral.models import Movement
 from clearing.collateral.rules import Move
 from exchange.core.amounts import from_kopecks
 from exchange.core.errors import Refused
-from exchange.core.records import cells_of, names_of
-from exchange.core.tables import Cell, as_json, write_csv
+from exchange.core.records import cells_of, names_of, to_data
+from exchange.core.tables import Cell, write_csv
 from exchange.core.words import _, grouped
 from exchange.documents.content import Document, Section
 from exchange.documents.downloads import File, rendered
@@ -123,8 +123,7 @@ def _write_pdf(stream: IO[bytes], content: CollateralStatement) -> None:
 
 
 def _write_json(stream: IO[bytes], content: CollateralStatement) -> None:
-    parts = {part: list(map(cells_of, getattr(content, part))) for part in ("totals", "movements")}
-    stream.write(json.dumps({**cells_of(content), **parts}, ensure_ascii=False, default=as_json).encode() + b"\n")
+    stream.write(json.dumps(to_data(content), ensure_ascii=False).encode() + b"\n")
 
 
 def _write_csv(stream: IO[bytes], content: CollateralStatement) -> None:

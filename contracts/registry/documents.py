@@ -27,6 +27,12 @@ _NOT_IN_FONT = re.compile("[^\x00-\u052f\u1e00-\u22ff]")  # Latin, Greek, Cyrill
 Block = tuple[str, Sequence[str]]  # A heading and its paragraphs.
 
 
+def party_facts(deal: Deal) -> list[tuple[str, str]]:
+    return [
+        (label(side), f"{member.name} ({member})") for side, member in (("seller", deal.seller), ("buyer", deal.buyer))
+    ]
+
+
 def deal_facts(deal: Deal) -> Iterator[tuple[str, str]]:
     """For a person: what the contract must agree with."""
     unit = f" {deal.group.unit}" if deal.group.unit else ""
@@ -72,9 +78,7 @@ def contract_pdf(contract: Contract, *, english: bool, extra_ru: str, extra_en: 
 
 
 def _clauses(deal: Deal, extra: str, *, bilingual: bool, extended: bool) -> list[Block]:
-    parties = [
-        f"{label(side)}: {member.name} ({member})." for side, member in (("seller", deal.seller), ("buyer", deal.buyer))
-    ]
+    parties = [f"{side}: {name}." for side, name in party_facts(deal)]
     exchange = [f"{word('exchange').capitalize()}: {settings.TROY_EXCHANGE_NAME}."] * bool(settings.TROY_EXCHANGE_NAME)
     further = [(_("Further terms"), [line for line in extra.splitlines() if line.strip()])] * extended
     return [
@@ -118,10 +122,7 @@ def receipt_pdf(contract: Contract, document: Paper, signed: Sequence[Step]) -> 
             _("Under deal {code} of {day}. Version {version}.").format(
                 code=deal, day=deal.date, version=contract.version
             ),
-            *(
-                f"{label(side)}: {member.name} ({member})"
-                for side, member in (("seller", deal.seller), ("buyer", deal.buyer))
-            ),
+            *(f"{side}: {name}" for side, name in party_facts(deal)),
             f"SHA-256: {document.sha256}",
         ]
         return {

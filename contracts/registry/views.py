@@ -172,10 +172,7 @@ def _facts(contract: Contract, party: Party, stamp: Stamp) -> dict[str, Any]:
     overdue = term is not None and term.has_passed(deal.market.day_at(stamp.at))
     facts = [
         (label("deal_id"), f"{deal}, {local(deal.date)}, {word(deal.market.code)}"),
-        *(
-            (label(side), f"{member.name} ({member})")
-            for side, member in (("seller", deal.seller), ("buyer", deal.buyer))
-        ),
+        *documents.party_facts(deal),
         *documents.deal_facts(deal),
     ]
     holds = collateral.holds(Viewer(contract.member_id_of(party))).filter(deal=deal).order_by("id")

@@ -74,15 +74,11 @@ class Schema(AutoSchema):
         return _page(view.item) if self._lists() else None
 
     def get_override_parameters(self) -> list[Any]:
+        if not self._lists():
+            return []
         view: Any = self.view
-        named = (
-            {name: _filter_schema(each) for name, each in view.filterset_class.base_filters.items()}
-            if self._lists()
-            else {}
-        )
-        return [
-            OpenApiParameter(name, schema) for name, schema in {**named, **PAGE_PARAMETERS}.items() if self._lists()
-        ]
+        named = {name: _filter_schema(each) for name, each in view.filterset_class.base_filters.items()}
+        return [OpenApiParameter(name, schema) for name, schema in (named | PAGE_PARAMETERS).items()]
 
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         errors = (code for code in CODES if code not in (405, 500) and (self.method != "GET" or code not in _OF_A_BODY))

@@ -210,6 +210,6 @@ class ListView(ApiView):
             if not filtered.is_valid():
                 raise serializers.ValidationError(filtered.errors)
             rows, cursor = paging.page_after(filtered.qs, self.key, page["cursor"], page["limit"])
-            results = to_data(list(self.items(rows)))
+            results = list(self.items(rows))
         following = cursor and replace_query_param(request.build_absolute_uri(), "cursor", cursor)
-        return JsonResponse({"results": results, "next": following}, json_dumps_params={"ensure_ascii": False})
+        return reply({"results": results, "next": following})

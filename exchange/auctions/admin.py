@@ -136,7 +136,7 @@ class OrderAdmin(_OfAuctioneers):
             facts=views.order_facts(info),
             links=[
                 Button(views.title_of(row.auction), back),
-                *(Button(str(each.cell), each.url) for each in views.attachment_links(info)),
+                *views.attachment_links(info),
             ],
             fault=orders.corridor_fault(row, stamp.at) if is_open else "",
             form=form if is_open and self.may_press(request) else None,

@@ -20,7 +20,7 @@ from exchange.auctions.rules.state import Period
 from exchange.core.errors import Refused
 from exchange.core.records import to_data
 from exchange.core.words import _
-from exchange.documents.downloads import File, download
+from exchange.documents.downloads import download
 from exchange.intake import dates
 from exchange.markets.selectors import Markets
 from exchange.members.models import Member
@@ -148,9 +148,7 @@ class AuctionJournal(ApiView):
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, auction: int) -> HttpResponse:
         """Its journal, as JSON lines, for `troy auction replay`."""
-        return download(
-            File("".join(exporting.journal_lines(auction, self.stamp.at)).encode(), f"auction_{auction}", "jsonl")
-        )
+        return download(exporting.journal_file(auction, self.stamp.at))
 
 
 class AuctionScreen(ApiView):

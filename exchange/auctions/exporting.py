@@ -5,6 +5,7 @@ from exchange.auctions import journal, live
 from exchange.core.errors import Refused
 from exchange.core.tables import as_text
 from exchange.core.words import _
+from exchange.documents.downloads import File
 
 
 def journal_lines(number: int, now: datetime) -> Iterator[str]:
@@ -17,3 +18,7 @@ def journal_lines(number: int, now: datetime) -> Iterator[str]:
     yield journal.line(parameters | {"auction": auction.pk, "started_at": as_text(auction.started_at)})
     for entry in auction.entries.filter(number__lte=auction.version).order_by("number").iterator():
         yield journal.line({"do": entry.command["do"], **entry.command, "actor": entry.actor}, entry.at)
+
+
+def journal_file(number: int, now: datetime) -> File:
+    return File("".join(journal_lines(number, now)).encode(), f"auction_{number}", "jsonl")

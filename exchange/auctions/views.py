@@ -11,9 +11,11 @@ from exchange.auctions.admission import OF_BUYERS
 from exchange.auctions.content import TEXTS, label_of
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.results import AuctionInfo, OrderInfo
+from exchange.auctions.rules import RULEBOOKS
 from exchange.auctions.rules.commands import Do
 from exchange.auctions.store import Stored
 from exchange.console.grids import Grid, Linked, Shown
+from exchange.console.pages import Button
 from exchange.core.amounts import padded, padded_or_none
 from exchange.core.labels import label, word
 from exchange.core.tables import as_readable
@@ -77,9 +79,9 @@ def order_facts(info: OrderInfo) -> list[tuple[str, str]]:
     )
 
 
-def attachment_links(info: OrderInfo) -> list[Linked]:
+def attachment_links(info: OrderInfo) -> list[Button]:
     return [
-        Linked(label(f"{kind}_file"), reverse("portal:order_file", args=[info.number, kind]))
+        Button(label(f"{kind}_file"), reverse("portal:order_file", args=[info.number, kind]))
         for kind in info.attachments
     ]
 
@@ -125,8 +127,7 @@ def screen_context(row: Auction, stored: Stored, member: str | None, now: dateti
         "next_periods": [(period, row.lengths[period]) for period in seen.next_periods],
         "length": int(seen.period_ends - seen.period_starts),
         "must_register": member
-        and row.machine
-        and row.machine["parameters"]["rulebook"] == "plywood"
+        and Do.REGISTER in RULEBOOKS[stored.state.parameters.rulebook].PERIODS
         and not seen.registered,
         "is_admitted": member is None
         or member in row.buyers

@@ -32,10 +32,11 @@ class WorkingCalendar:
             day = self.on_or_after(day + ONE_DAY)
         return day
 
-    def before(self, day: date) -> date:
-        day -= ONE_DAY
-        while not self.is_working(day):
+    def before(self, day: date, working_days: int = 1) -> date:
+        for _ in range(working_days):
             day -= ONE_DAY
+            while not self.is_working(day):
+                day -= ONE_DAY
         return day
 
     def working_days(self, first: date, last: date) -> Iterator[date]:

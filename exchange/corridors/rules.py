@@ -158,9 +158,7 @@ def narrowest(several: Iterable[Bounds]) -> Bounds:
 
 def last_day_to_publish(*, first_day: date, working_days: int, calendar: WorkingCalendar) -> date:
     """Clause 5.2."""
-    for _count in range(working_days):
-        first_day = calendar.before(first_day)
-    return first_day
+    return calendar.before(first_day, working_days)
 
 
 def months_after(day: date, months: int) -> date:

@@ -179,15 +179,11 @@ class DealImporter(OfMarkets[DealRecord]):
             raise Refused(
                 _("ids like {code} belong to auctions, whose deals can only be annulled").format(code=new.deal_id)
             )
-        if group and self._opens(new, old) and not self.from_auction:
+        opens = self._opens(new, old)
+        if group and opens and not self.from_auction:
             self._corridors(group).require_on_day(new.price, day=new.day, currency=new.currency, terms=new.terms.values)
         terms = self.markets.terms(market, new.day)
-        if (
-            self._opens(new, old)
-            and terms.collateral_percent
-            and terms.notional_price is None
-            and new.currency != terms.currency
-        ):
+        if opens and terms.collateral_percent and terms.notional_price is None and new.currency != terms.currency:
             said = _("the deal is in {currency}, but this market's collateral is in {own} and it has no notional price")
             raise Refused(said.format(currency=new.currency, own=terms.currency))
 

@@ -1,6 +1,6 @@
 from collections import defaultdict
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import WorkingCalendar
@@ -25,12 +25,10 @@ class Markets:
     def __init__(self) -> None:
         self.by_code = {market.code: market for market in Market.objects.order_by("id")}
         self.by_id = {market.pk: market for market in self.by_code.values()}
-        self._calendars = {
-            name: stored_calendar(Calendar(name)) for name in {each.calendar for each in self.by_id.values()}
-        }
+        self._calendar = cache(stored_calendar)
 
     def calendar(self, market: Market) -> WorkingCalendar:
-        return self._calendars[market.calendar]
+        return self._calendar(Calendar(market.calendar))
 
     @cached_property
     def all_terms(self) -> list[MarketTerms]:

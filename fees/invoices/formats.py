@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import IO
 
 from exchange.core.labels import label
-from exchange.core.records import cells_of, names_of
-from exchange.core.tables import Cell, as_json, write_csv
+from exchange.core.records import cells_of, names_of, to_data
+from exchange.core.tables import Cell, write_csv
 from exchange.core.words import _, local
 from exchange.documents.content import Document, Section
 from exchange.documents.pdf import MAX_PDF_ROWS, cut_short, write_pdf
@@ -82,10 +82,7 @@ def _write_pdf(stream: IO[bytes], invoice: FeeInvoice) -> None:
 
 
 def _write_json(stream: IO[bytes], invoice: FeeInvoice) -> None:
-    parts = {part: list(map(cells_of, getattr(invoice, part))) for part in ("lines", "taxes")}
-    stream.write(
-        json.dumps({**cells_of(invoice.heading), **parts}, ensure_ascii=False, default=as_json).encode() + b"\n"
-    )
+    stream.write(json.dumps(to_data(invoice), ensure_ascii=False).encode() + b"\n")
 
 
 def _write_csv(stream: IO[bytes], invoice: FeeInvoice) -> None:

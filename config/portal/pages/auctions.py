@@ -15,7 +15,7 @@ from exchange.auctions.results import OrderInfo
 from exchange.console.pages import Button, posted, user_of
 from exchange.core.errors import Refused
 from exchange.core.words import _
-from exchange.documents.downloads import File, download
+from exchange.documents.downloads import download
 from exchange.intake import texts
 from exchange.markets.selectors import Markets
 
@@ -109,9 +109,7 @@ def auction_command(visit: Visit, number: int) -> HttpResponse:
 @writing
 def auction_journal(visit: Visit, number: int) -> HttpResponse:
     visit.spend_heavy()
-    return download(
-        File("".join(exporting.journal_lines(number, visit.stamp.at)).encode(), f"auction_{number}", "jsonl")
-    )
+    return download(exporting.journal_file(number, visit.stamp.at))
 
 
 def new_order(visit: Visit, number: int) -> HttpResponse:
@@ -165,7 +163,7 @@ def order(visit: Visit, number: int) -> HttpResponse:
         messages.error(visit.request, str(refusal))
     info = OrderInfo.seen_by(row, visit.viewer)
     is_open = bool(info.member) and row.state != row.State.WITHDRAWN and row.auction.state == Auction.State.SCHEDULED
-    files = (Button(str(each.cell), each.url) for each in views.attachment_links(info))
+    files = views.attachment_links(info)
     warnings = {
         orders.corridor_fault(row, visit.stamp.at) if is_open else "": True,
         _("A sell order of oil products needs an attachment."): is_open
