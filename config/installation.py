@@ -5,6 +5,7 @@ from datetime import date
 from django.core.management import call_command
 
 from clearing.sessions.services import install_standard_parameters
+from config.postgres.schema import create_if_empty
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import copy_years
 from exchange.core import guards
@@ -20,6 +21,7 @@ STANDARD_TERMS_FROM = date(2016, 1, 1)
 def install(*, today: date) -> None:
     """Adds only what is lacking, so staff's own changes stay."""
     with books_locked_across_transactions():
+        create_if_empty()
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
         for model, guard in guards.switched_off():
             guard.install(model)

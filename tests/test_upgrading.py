@@ -1,6 +1,11 @@
 """Data of an earlier release opens whole."""
 
 import json
+import subprocess
+
+import pytest
+
+from config.postgres import binaries
 
 
 def test_sessions_cleared_before_statements_listed_their_trades_give_the_same_statements(demo):
@@ -13,3 +18,18 @@ def test_sessions_cleared_before_statements_listed_their_trades_give_the_same_st
     demo("verify")
     superseded = json.loads(demo("statement", trade["buyer"], "2025-02-04", "--format", "json").stdout)
     assert trade["trade_id"] in [line["trade_id"] for line in superseded["trades"]]
+
+
+@pytest.mark.slow
+def test_init_makes_the_same_tables_as_djangos_own_migrate(troy, new_database):
+    def schema(database):
+        dump = subprocess.run(
+            [binaries.installed() / "pg_dump", "--schema-only", database.url],
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        return [line for line in dump.stdout.splitlines() if not line.startswith("\\")]
+
+    (plain := new_database())("migrate")
+    assert schema(troy) == schema(plain)
