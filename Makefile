@@ -2,9 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 MESSAGES := config/locale/ru/LC_MESSAGES/django
 READY := .venv/.ready
+RIVALS := .venv/rivals
 MARKS := not slow
 
-.PHONY: setup demo serve test test-all lint bench bench-auction bench-corridor lock messages
+.PHONY: setup demo serve test test-all lint bench bench-auction bench-book bench-corridor lock messages
 
 setup: $(READY)
 
@@ -48,6 +49,15 @@ bench: setup
 
 bench-auction: setup
 	$(BIN)/python -m tests.bench.auction
+
+# What Troy is measured against goes in a folder of its own, so that neither the product nor its tests can come to need it.
+$(RIVALS): pyproject.toml | setup
+	$(BIN)/python -m pip install --quiet --upgrade --target $@ $$($(BIN)/python -c \
+		'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["bench"])')
+	@touch $@
+
+bench-book: $(RIVALS)
+	PYTHONPATH=$(RIVALS) $(BIN)/python -m tests.bench.book
 
 bench-corridor: setup
 	$(BIN)/python -m tests.bench.corridor $(ARGS)

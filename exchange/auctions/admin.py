@@ -21,7 +21,7 @@ from exchange.intake import texts
 from exchange.members.viewers import EXCHANGE
 
 
-class _OfAuctioneers(RecordAdmin):
+class OfAuctioneers(RecordAdmin):
     ordering = ["-id"]
 
     def may_press(self, request: HttpRequest) -> bool:
@@ -36,11 +36,13 @@ class _OfAuctioneers(RecordAdmin):
 
 
 @admin.register(Auction)
-class AuctionAdmin(_OfAuctioneers):
+class AuctionAdmin(OfAuctioneers):
     title = gettext_lazy("Auctions")
     columns = {"auction": "id", "market": "market__code", "planned_start": "starts_at", "state": "state"}
     search_fields = ["=market__code"]
-    list_select_related = ["market"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Auction]:
+        return selectors.auctions().order_by("-id")
 
     def list_buttons(self) -> list[Button]:
         return [
@@ -93,7 +95,7 @@ class AuctionAdmin(_OfAuctioneers):
 
 
 @admin.register(Order)
-class OrderAdmin(_OfAuctioneers):
+class OrderAdmin(OfAuctioneers):
     title = gettext_lazy("Orders")
     columns = {
         "order": "id",

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from exchange.auctions import journal, live
+from exchange.auctions import journal, live, selectors
 from exchange.core.errors import Refused
 from exchange.core.tables import as_text
 from exchange.core.words import _
@@ -10,10 +10,12 @@ from exchange.documents.downloads import File
 
 def journal_lines(number: int, now: datetime) -> Iterator[str]:
     """Up to this moment, with refused commands too. It names every trader, so it is for staff only."""
-    auction, _stored = live.current(number, now)
+    auction = selectors.auction(number, or_double=True)
+    if not auction.is_double:
+        auction, _stored = live.current(number, now)
     if auction.machine is None:
         raise Refused(_("The session has not started."))
-    parameters = {name: value for name, value in auction.machine["parameters"].items() if value}
+    parameters = {name: value for name, value in auction.machine["parameters"].items() if value not in (None, [])}
     parameters |= {} if auction.state == auction.State.ENDED else {"unfinished": True}
     yield journal.line(parameters | {"auction": auction.pk, "started_at": as_text(auction.started_at)})
     for entry in auction.entries.filter(number__lte=auction.version).order_by("number").iterator():

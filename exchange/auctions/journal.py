@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from exchange.auctions import rules
+from exchange.auctions.rules import coal
 from exchange.auctions.rules.commands import Command, Do
 from exchange.auctions.rules.state import Parameters, Period, Planned, State
 from exchange.core.amounts import padded
@@ -44,64 +46,69 @@ FIELDS = {
     Do.BID: ("by lot price", "basis revision"),
     Do.COUNTER: ("by lot offer", f"{_TERMS} revision"),
 }
-_NOTES = ("at", "do", "by", "actor")  # Any line may have these.
+NOTES = ("at", "do", "by", "actor")  # Any line may have these.
+HEADER_NOTES = ("auction", "started_at", "unfinished")
 _POINT = Spelling(frozenset("."))
 
 Reader = Callable[[Any], Any]
+T = TypeVar("T")
+C = TypeVar("C", Command, coal.Command)
 
 
-def _of(kind: type, value: Any, most: int = 0) -> Any:
+def of_kind(kind: type, value: Any, most: int = 0) -> Any:
     if not isinstance(value, kind) or (most and not 0 < len(value) <= most):  # type: ignore[arg-type]
         raise Refused(_("{value} is of the wrong kind or length").format(value=texts.shown(str(value))))
     return value
 
 
-def _number(kind: Number) -> Reader:
+def number_of(kind: Number) -> Reader:
     return lambda value: kind.read(str(value), spelling=_POINT)
 
 
-def _one_of(kind: Any) -> Reader:
-    return lambda value: kind(texts.Keyword({each.value: (each.value,) for each in kind})(_of(str, value)))
+def one_of(kind: Any) -> Reader:
+    return lambda value: kind(texts.Keyword({each.value: (each.value,) for each in kind})(of_kind(str, value)))
 
 
 def _text(value: Any) -> str:
-    return texts.text(_of(str, value))
+    return texts.text(of_kind(str, value))
 
 
 def _planned(value: Any) -> Planned:
-    return Planned(**_read(_of(dict, value), ("name", "seconds"), ()))
+    return Planned(**read_fields(of_kind(dict, value), ("name", "seconds"), ()))
 
 
-_READERS: dict[str, Reader] = {
+READERS: dict[str, Reader] = {
     **dict.fromkeys(("by", "lot", "basis", "delivery", "payment", "group", "offer", "to", "rulebook"), _text),
-    **dict.fromkeys(("text", "reason"), lambda value: texts.reason(_of(str, value))),
-    **dict.fromkeys(("price", "floor"), _number(PRICE)),
-    **dict.fromkeys(("lower", "upper"), _number(Number(least=-999_999_999_999))),
-    **dict.fromkeys(("step", "drop_step"), _number(STEP)),
-    **dict.fromkeys(("seconds", "bid_seconds", "drop_seconds"), _number(SECONDS)),
-    "revision": _number(Number(places=0)),
-    "quantity": _number(QUANTITY),
-    "quantities": lambda value: list(map(_number(QUANTITY), _of(list, value, MOST_PARTS))),
+    **dict.fromkeys(("text", "reason"), lambda value: texts.reason(of_kind(str, value))),
+    **dict.fromkeys(("price", "floor"), number_of(PRICE)),
+    **dict.fromkeys(("lower", "upper"), number_of(Number(least=-999_999_999_999))),
+    **dict.fromkeys(("step", "drop_step"), number_of(STEP)),
+    **dict.fromkeys(("seconds", "bid_seconds", "drop_seconds"), number_of(SECONDS)),
+    "revision": number_of(Number(places=0)),
+    "quantity": number_of(QUANTITY),
+    "quantities": lambda value: list(map(number_of(QUANTITY), of_kind(list, value, MOST_PARTS))),
     "bases": lambda value: {
-        _text(name): _number(Number(places=2, least=-2 * MOST_PRICE))(each)
-        for name, each in _of(dict, value, MOST_BASES).items()
+        _text(name): number_of(Number(places=2, least=-2 * MOST_PRICE))(each)
+        for name, each in of_kind(dict, value, MOST_BASES).items()
     },
-    "premium": lambda value: _of(bool, value),
-    "plan": lambda value: list(map(_planned, _of(list, value))),
-    "name": _one_of(Period),
-    "stage": _one_of(Stage),
-    "do": _one_of(Do),
-    "at": lambda value: int(1_000 * _number(Number(places=3, least=0))(value)),
+    "premium": lambda value: of_kind(bool, value),
+    "plan": lambda value: list(map(_planned, of_kind(list, value))),
+    "name": one_of(Period),
+    "stage": one_of(Stage),
+    "do": one_of(Do),
+    "at": lambda value: int(1_000 * number_of(Number(places=3, least=0))(value)),
 }
 
 
-def _read(given: Mapping[str, Any], needed: Iterable[str], optional: Iterable[str]) -> dict[str, Any]:
+def read_fields(
+    given: Mapping[str, Any], needed: Iterable[str], optional: Iterable[str], readers: Mapping[str, Reader] = READERS
+) -> dict[str, Any]:
     found, needed = {}, list(needed)
     for name in given.keys() - {*needed, *optional}:
         raise Refused(_("{name} does not belong here").format(name=texts.shown(name)))
-    for name in (name for name, value in given.items() if name in _READERS and value not in (None, "")):
+    for name in (name for name, value in given.items() if name in readers and value not in (None, "")):
         try:
-            if (value := _READERS[name](given[name])) != "":
+            if (value := readers[name](given[name])) != "":
                 found[name] = value
         except Refused as refusal:
             raise Refused(f"{name}: {refusal}") from None
@@ -111,20 +118,18 @@ def _read(given: Mapping[str, Any], needed: Iterable[str], optional: Iterable[st
 
 
 def read_command(given: Mapping[str, Any]) -> Command:
-    needed, optional = FIELDS[_read({"do": given.get("do")}, ["do"], ())["do"]]
-    return Command(**_read(given, ["at", *needed.split()], [*_NOTES, *optional.split()]))
+    needed, optional = FIELDS[read_fields({"do": given.get("do")}, ["do"], ())["do"]]
+    return Command(**read_fields(given, ["at", *needed.split()], [*NOTES, *optional.split()]))
 
 
 def read_parameters(given: Mapping[str, Any]) -> Parameters:
     if given.get("rulebook") not in list(rules.RULEBOOKS):
-        raise Refused(_("rulebook must be one of: {names}").format(names=", ".join(rules.RULEBOOKS)))
+        raise Refused(_("rulebook must be one of: {names}").format(names=", ".join([*rules.RULEBOOKS, coal.RULEBOOK])))
     drops = ["drop_seconds", "drop_step"] * ("drop_seconds" in given or "drop_step" in given)
-    return Parameters(
-        **_read(given, ["rulebook", "bid_seconds", "step", *drops], ["plan", "auction", "started_at", "unfinished"])
-    )
+    return Parameters(**read_fields(given, ["rulebook", "bid_seconds", "step", *drops], ["plan", *HEADER_NOTES]))
 
 
-def as_stored(command: Command) -> dict[str, Any]:
+def as_stored(command: Command | coal.Command) -> dict[str, Any]:
     """Less its time, and less whatever it does not give."""
     given = {
         part.name: getattr(command, part.name)
@@ -144,32 +149,60 @@ def line(data: Mapping[str, Any], at: int | None = None) -> str:
     return f"{text}\n" if at is None else f'{{"at":{seconds(at):f},{text[1:]}\n'
 
 
-def replay(lines: Iterable[bytes], name: str) -> Iterator[tuple[int, Command, rules.Outcome]]:
-    """Each command with the number of its line.
+class Lines:
+    """A journal being read. Whatever is wrong in it is refused with the number of its line."""
 
-    After a `stop`, bids that are running end, unless it is `unfinished`.
-    """
-    state, number, is_whole = None, 0, True
-    for number, text in ((number, text) for number, text in enumerate(lines, 1) if text.strip()):
+    def __init__(self, content: Iterable[bytes], name: str) -> None:
+        self._name, self.number = name, 0
+        self._rest = ((number, text) for number, text in enumerate(content, 1) if text.strip())
+        first = next(self._objects(), None)
+        if first is None:
+            raise Refused(_("{file} is empty.").format(file=name))
+        self.first = first
+
+    def header(self, read: Callable[[Mapping[str, Any]], T]) -> T:
+        with self._placed():
+            return read(self.first)
+
+    def commands(self, read: Callable[[Mapping[str, Any]], C]) -> Iterator[tuple[int, C]]:
+        now = 0
+        for given in self._objects():
+            with self._placed():
+                if (command := read(given)).at < now:
+                    raise Refused(_("its time is before that of the line above"))
+            now = command.at
+            yield self.number, command
+
+    def _objects(self) -> Iterator[dict[str, Any]]:
+        for number, text in self._rest:
+            self.number = number
+            with self._placed():
+                given = of_kind(dict, json.loads(text.decode("utf-8-sig"), parse_float=Decimal))
+            yield given
+
+    @contextmanager
+    def _placed(self) -> Iterator[None]:
         try:
-            given = _of(dict, json.loads(text.decode("utf-8-sig"), parse_float=Decimal))
-            if state is None:
-                state, is_whole = State(read_parameters(given)), not given.get("unfinished")
-                continue
-            command = read_command(given)
-            if command.at < state.now:
-                raise Refused(_("its time is before that of the line above"))
+            yield
         except (ValueError, ArithmeticError, RecursionError, Refused) as error:
             cause = error if isinstance(error, Refused) else _("it is not JSON in UTF-8")
-            raise Refused(_("{file}, line {number}: {cause}.").format(file=name, number=number, cause=cause)) from None
+            raise Refused(
+                _("{file}, line {number}: {cause}.").format(file=self._name, number=self.number, cause=cause)
+            ) from None
+
+
+def replay(lines: Iterable[bytes], name: str) -> Iterator[tuple[int, Command, rules.Outcome]]:
+    """Each command of an oil or plywood journal, with the number of its line."""
+    yield from steps(Lines(lines, name))
+
+
+def steps(lines: Lines) -> Iterator[tuple[int, Command, rules.Outcome]]:
+    """After a `stop`, bids that are running end, unless the journal is `unfinished`."""
+    state = State(lines.header(read_parameters))
+    for number, command in lines.commands(read_command):
         outcome = rules.apply(state, command)
         state = outcome.state
         yield number, command, outcome
-    if state is None:
-        raise Refused(_("{file} is empty.").format(file=name))
-    if state.is_stopping and is_whole:
-        yield (
-            number,
-            (last := Command(state.now + 1_000 * state.parameters.bid_seconds, Do.TICK)),
-            rules.apply(state, last),
-        )
+    if state.is_stopping and not lines.first.get("unfinished"):
+        last = Command(state.now + 1_000 * state.parameters.bid_seconds, Do.TICK)
+        yield lines.number, last, rules.apply(state, last)

@@ -21,6 +21,7 @@ class Auction(models.Model):
     market = models.ForeignKey(Market, on_delete=models.PROTECT, related_name="+")
     starts_at = models.DateTimeField()
     any_hour = models.BooleanField(default=False)  # For the demo: it has no deadlines, and starts on any day.
+    is_double = models.BooleanField(default=False, db_default=False)  # Of coal: `exchange.coal` runs it.
     step = fields.figure()
     bid_seconds = models.IntegerField()
     drop_step = fields.figure(null=True)

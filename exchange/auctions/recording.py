@@ -12,6 +12,7 @@ from exchange.api.posting import as_file
 from exchange.auctions import rules, selectors, store
 from exchange.auctions.content import content_of
 from exchange.auctions.models import Attachment, Auction, Order, StoredLot
+from exchange.auctions.rules import coal
 from exchange.auctions.rules.commands import Command, Do
 from exchange.auctions.rules.state import Lot, Status
 from exchange.core.errors import Refused
@@ -29,7 +30,7 @@ from exchange.intake.services import import_file
 from exchange.notices.services import Message, notify_staff
 
 
-class _AuctionDeals(DealImporter):
+class AuctionDeals(DealImporter):
     from_auction = True
 
 
@@ -68,8 +69,8 @@ def _record(auction: Auction, lot: Lot, stamp: Stamp, *, is_new: bool) -> None:
     code = deal_code(auction, lot)
     if is_new:
         order = auction.orders.select_related("group").get(pk=selectors.order_id_of(lot))
-        file = io.BytesIO(as_file(_AuctionDeals, [_deal(auction, lot, order)]))
-        import_file(importer=_AuctionDeals, stream=file, name=stamp.actor, options=Options(), stamp=stamp)
+        file = io.BytesIO(as_file(AuctionDeals, [_deal(auction, lot, order)]))
+        import_file(importer=AuctionDeals, stream=file, name=stamp.actor, options=Options(), stamp=stamp)
         deal, form = deal_by_code(code), selectors.attachment(order, Attachment.Kind.FORM)
         if form:
             desk().attach_form(deal, bytes(form.content), stamp)
@@ -85,7 +86,13 @@ def fault_of(row: StoredLot) -> Message:
 def follow_annulment(deal: Deal, reason: str, stamp: Stamp) -> None:
     """Put an annulment that was made in the register in the journal too. Call it with the books locked."""
     if found := re.fullmatch(f"{AUCTION_PREFIX}([0-9]+)-(.+)", deal.code):
-        auction = selectors.auction(int(found[1]), locked=True)
+        auction = selectors.auction(int(found[1]), locked=True, or_double=True)
+        if auction.is_double:
+            annulling = coal.Command(
+                auction.milliseconds_at(stamp.at), coal.Do.ANNUL, deal=int(found[2][1:]), reason=reason
+            )
+            store.append(auction, annulling, actor=stamp.actor)
+            return
         stored = store.read(auction)
         if stored.state.lots[found[2]].status == Status.SOLD:
             command = Command(

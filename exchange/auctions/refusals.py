@@ -36,4 +36,9 @@ def sentence(why: str) -> str:
         Why.FLOOR_ABOVE_PRICE: _(
             "The floor would be above the price. To bring a lot back, lower it to the group's price."
         ),
+        Why.EMPTY_ORDER: _("An order's price and lots must be above zero."),
+        Why.ABOVE_CAP: _("The price is above 101 percent of the base price."),
+        Why.OWN_ORDER: _("It would trade with an order of your own. Cancel that one first."),
+        Why.NO_ORDER: _("You have no such order in the book."),
+        Why.NO_DEAL: _("There is no such deal to annul."),
     }[Why(why)]

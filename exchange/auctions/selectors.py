@@ -15,12 +15,16 @@ _FOR_UPDATE = "SELECT * FROM auctions_auction WHERE id = %s FOR NO KEY UPDATE"
 
 
 def auctions() -> QuerySet[Auction]:
-    return Auction.objects.select_related("market").defer("machine", "buyers")
+    return Auction.objects.filter(is_double=False).select_related("market").defer("machine", "buyers")
 
 
-def auction(number: int, *, locked: bool = False) -> Auction:
+def auction(number: int, *, locked: bool = False, or_double: bool = False) -> Auction:
     # Raw, because each bid and each look at the screen starts here, and building the query costs more than running it.
     for found in Auction.objects.raw(_FOR_UPDATE if locked else _FOR_UPDATE.partition(" FOR")[0], [number]):
+        if found.is_double and not or_double:
+            raise NotFound(
+                _("Auction {number} is a coal session, which has pages and routes of its own.").format(number=number)
+            )
         return found
     raise NotFound(_("There is no auction {number}.").format(number=number))
 

@@ -247,7 +247,9 @@ def _outside(order: Order, now: datetime) -> Message:
 
 def advance(*, stamp: Stamp) -> None:
     """The schedule's part. Nothing here decides an outcome."""
-    for number in Auction.objects.filter(state=Auction.State.SCHEDULED, any_hour=False).values_list("id", flat=True):
+    for number in (
+        selectors.auctions().filter(state=Auction.State.SCHEDULED, any_hour=False).values_list("id", flat=True)
+    ):
         with books_locked():
             row = selectors.auction(number)
             if row.state != Auction.State.SCHEDULED or not (times := selectors.deadlines(row, Markets())):

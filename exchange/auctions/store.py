@@ -2,12 +2,14 @@
 
 import json
 from dataclasses import dataclass, replace
+from datetime import datetime
 from threading import Lock
 
 from django.db import transaction
 
 from exchange.auctions import journal, rules
-from exchange.auctions.models import Auction, StoredLot
+from exchange.auctions.models import Auction, Entry, StoredLot
+from exchange.auctions.rules import coal
 from exchange.auctions.rules.commands import Command
 from exchange.auctions.rules.state import Happened, Lot, State
 from exchange.core.records import from_data, to_data
@@ -78,3 +80,20 @@ def write(
     )
     _remember(auction, stored := Stored(version, state, before.versions | {lot.name: version for lot in changed}))
     return stored
+
+
+def time_in(auction: Auction, moment: datetime) -> int:
+    """Of a double auction.
+
+    Requests may get the lock out of the order in which they came, and time must not run back.
+    """
+    return max(auction.milliseconds_at(moment), int((auction.machine or {})["now"]))
+
+
+def append(auction: Auction, command: coal.Command, *, actor: str, key: str | None = None, refusal: str = "") -> None:
+    """A line of a double auction's journal, whose book has a table of its own. The books must be locked."""
+    at = max(command.at, (machine := auction.machine or {})["now"])
+    auction.version, auction.machine = auction.version + 1, machine | {"now": at}
+    line = {"at": at, "actor": actor, "key": key, "command": journal.as_stored(command), "refusal": refusal}
+    Entry.objects.create(auction_id=auction.pk, number=auction.version, **line)
+    Auction.objects.filter(pk=auction.pk).update(version=auction.version, machine=auction.machine)

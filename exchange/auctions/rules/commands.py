@@ -86,6 +86,11 @@ class Why(StrEnum):
     TOO_MUCH = auto()
     CANNOT_CHANGE = auto()
     FLOOR_ABOVE_PRICE = auto()
+    EMPTY_ORDER = auto()
+    ABOVE_CAP = auto()
+    OWN_ORDER = auto()
+    NO_ORDER = auto()
+    NO_DEAL = auto()
 
 
 class NotAllowed(Exception):

@@ -2,15 +2,13 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from exchange.auctions import exporting, journal, refusals
-from exchange.auctions.rules.state import Happened
-from exchange.core.amounts import padded
+from exchange.auctions import exporting, replaying
+from exchange.auctions.replaying import COLUMNS
 from exchange.core.commands import TroyCommand, output_to, read_file, require_schema
-from exchange.core.tables import Row, write_csv
+from exchange.core.tables import write_csv
 from exchange.core.words import _
 
 MAX_JOURNAL_MB = 200
-COLUMNS = ("at", "lot", "seller", "buyer", "price", "quantity", "basis")
 
 
 class Command(TroyCommand):
@@ -33,30 +31,7 @@ class Command(TroyCommand):
             with output_to(options["output"]) as stream:
                 stream.writelines(line.encode() for line in exporting.journal_lines(options["number"], self.stamp().at))
             return
-        deals = self._replay(options["file"])
+        content = read_file(options["file"], most_mb=MAX_JOURNAL_MB).splitlines()
+        deals = replaying.deals_of(content, options["file"].name, self.say)
         with output_to(options["output"]) as stream:
-            write_csv(stream, COLUMNS, deals)
-
-    def _replay(self, file: Path) -> list[Row]:
-        deals: dict[str, Row] = {}
-        for number, command, outcome in journal.replay(read_file(file, most_mb=MAX_JOURNAL_MB).splitlines(), file.name):
-            place = _("Line {number}, at {at}").format(number=number, at=journal.seconds(command.at))
-            for event, lot in ((event, event.lot) for event in outcome.events):
-                if event.kind == Happened.SOLD:
-                    figures = (padded(lot.deal_price), padded(lot.quantity, 0))
-                    deals[lot.name] = (journal.seconds(event.at), lot.name, lot.seller, lot.leader, *figures, lot.basis)
-                elif event.kind == Happened.ANNULLED:
-                    del deals[lot.name]
-                    self.say(
-                        f"{place}: "
-                        + _("The deal of {lot} is annulled, and is not listed.").format(lot=lot.name)
-                        + f" {lot.reason}"
-                    )
-            if outcome.refusal:
-                what = " ".join(filter(None, (command.by, command.do, command.lot)))
-                self.say(
-                    f"{place}: "
-                    + _("{command} is refused.").format(command=what)
-                    + f" {refusals.sentence(outcome.refusal)}"
-                )
-        return list(deals.values())
+            write_csv(stream, COLUMNS, deals.values())
