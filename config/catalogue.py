@@ -12,12 +12,18 @@ from clearing.funds import reports as funds
 from clearing.ledger import reports as ledger
 from clearing.sessions import reports as sessions
 from clearing.sessions.importers import ParametersImporter
+from contracts.fulfilment import reports as fulfilment
+from contracts.fulfilment.importers import PrepaymentImporter
 from contracts.registry import reports as registry
 from contracts.signatures import reports as signatures
 from exchange.auctions import reports as auctions
 from exchange.audit import reports as audit
 from exchange.calendars import reports as calendars
 from exchange.calendars.importers import CalendarImporter
+from exchange.coal import reports as coal
+from exchange.coal.importers.instruments import BasePriceImporter, SpecificationImporter
+from exchange.coal.importers.participants import BuyerImporter, ProducerImporter
+from exchange.coal.importers.plans import PlanImporter
 from exchange.corridors import reports as corridors
 from exchange.deals import reports as deals
 from exchange.deals.importers import DealImporter
@@ -50,6 +56,7 @@ _IMPORTERS: tuple[type[Importer[Any]], ...] = (
     *(CashImporter, TradeImporter, PriceImporter),
     *(MemberImporter, CalendarImporter, InstrumentImporter, TariffImporter, ParametersImporter),
     *(MarketImporter, GroupImporter, RoleImporter, DepositImporter, DealImporter),
+    *(ProducerImporter, BuyerImporter, SpecificationImporter, BasePriceImporter, PlanImporter, PrepaymentImporter),
 )
 IMPORTERS = {importer.kind: importer for importer in _IMPORTERS}
 
@@ -75,6 +82,16 @@ REPORTS = {
             collateral.HOLDS,
             collateral.REFUNDS,
         ),
+        *(
+            coal.SESSIONS,
+            coal.ORDERS,
+            coal.PLANS,
+            coal.OFFERINGS,
+            coal.BREACHES,
+            fulfilment.DEALS,
+            fulfilment.SHIPMENTS,
+        ),
+        *(fulfilment.PREPAYMENTS, coal.OTC, coal.SPECIFICATIONS, coal.BASE_PRICES, coal.PRODUCERS, coal.ACCREDITATIONS),
         *(markets.MARKETS, markets.GROUPS, markets.ROLES, signatures.CERTIFICATES),
         *(feeds.FETCHES, feeds.ALERTS, users.USERS, audit.AUDIT),
     )

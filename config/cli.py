@@ -42,6 +42,7 @@ def overview() -> str:
         "collateral": _("print a statement of collateral, or pay some back"),
         "corridor": _("calculate a price corridor, take it a step further, or check a price"),
         "auction": _("write an auction's journal, or replay one"),
+        "coal": _("announce or suspend coal sessions, sign deal reports, write a carrier's file"),
         "results": _("print a commodity market's indices and corridors for a month"),
         "calendar": _("confirm a year of a calendar"),
         "verify": _("recompute every session, balance and seal"),

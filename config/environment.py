@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shlex
 import tempfile
@@ -54,6 +55,13 @@ def _create_token(path: Path) -> None:
 
 def text(name: str, default: str = "") -> str:
     return os.environ.get(name, default).strip()
+
+
+def addresses(name: str) -> list[str]:
+    found = text(name).replace(",", " ").split()
+    if not all(re.fullmatch(r"[^@<>;]+@[\w.-]+", address) for address in found):
+        raise ImproperlyConfigured(f"{name} must be mail addresses, with commas between them.")
+    return found
 
 
 def seconds(name: str, default: float) -> float:

@@ -19,6 +19,7 @@ INSTALLED_APPS = [
     "config",
     "config.console",
     "config.portal",
+    "contracts.fulfilment",
     "contracts.registry",
     "contracts.signatures",
     "clearing.collateral",
@@ -33,6 +34,7 @@ INSTALLED_APPS = [
     "clearing.ledger",
     "fees.invoices",
     "fees.tariffs",
+    "exchange.coal",
     "exchange.auctions",
     "exchange.indices",
     "exchange.corridors",
@@ -134,6 +136,8 @@ EMAIL_PORT = _smtp.port or (587 if EMAIL_USE_TLS else 465 if EMAIL_USE_SSL else 
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = environment.text("TROY_MAIL_FROM") or "troy@localhost"
+TROY_COAL_AGENCY_MAIL = environment.addresses("TROY_COAL_AGENCY_MAIL")
+TROY_COAL_COMMITTEE_MAIL = environment.addresses("TROY_COAL_COMMITTEE_MAIL")
 
 # `troy serve` raises the level for its parts; other commands speak for themselves.
 LOGGING = logs.configuration("INFO" if environment.text("TROY_LOG_LEVEL").upper() == "INFO" else "WARNING")

@@ -7,9 +7,13 @@ from django.utils import timezone
 
 from clearing.collateral.services import remind_of_refunds
 from clearing.schedule.failures import tell_of_failure
+from contracts.fulfilment.deal_reports import make_reports
 from contracts.registry.notices import remind
 from contracts.signatures.services import warn_of_lapses
 from exchange.auctions import sessions as auctions
+from exchange.coal import clock as coal_clock
+from exchange.coal import offering
+from exchange.coal.monthly import tell_committee
 from exchange.core.locks import alone
 from exchange.core.stamp import Stamp
 from exchange.corridors import services as corridors
@@ -24,15 +28,25 @@ def advance_auctions(*, now: datetime) -> None:
     auctions.advance(stamp=Stamp("troy:schedule", now))
 
 
+def advance_coal(*, now: datetime) -> None:
+    coal_clock.advance(now=now)
+
+
+def remind_coal_sellers(*, now: datetime) -> None:
+    offering.remind(now=now)
+
+
+STEPS = (
+    *(advance_corridors, advance_auctions, advance_coal, make_reports, remind_coal_sellers, tell_committee),
+    *(remind, remind_of_refunds, warn_of_lapses, send_queued),
+)
+
+
 @shared_task(name="troy.commodities")
 def commodities() -> None:
     """Like the clearing day's tick, it looks at the books and does what is due."""
     with alone("commodities") as mine:
-        for step in (
-            (advance_corridors, advance_auctions, remind, remind_of_refunds, warn_of_lapses, send_queued)
-            if mine
-            else ()
-        ):
+        for step in STEPS if mine else ():
             try:
                 step(now=timezone.now())
             except Exception as error:  # One broken step must not stop the rest.

@@ -92,9 +92,9 @@ class Commodities(Market):
         )
         return bytes(made.content)
 
-    def document(self, code="D1"):
+    def document(self, code="D1", stamp=None):
         current = selectors.current_document(self.contract(code))
-        return bytes(current.content) if current else self.form(code)
+        return bytes(current.content) if current else self.form(code, stamp)
 
     def submit(self, party, content, code="D1", stamp=None):
         contract = self.contract(code)
@@ -103,7 +103,7 @@ class Commodities(Market):
 
     def sign(self, *parties, code="D1", stamp=None):
         for party in parties:
-            self.submit(party, signature(self.document(code), party), code, stamp)
+            self.submit(party, signature(self.document(code, stamp), party), code, stamp)
         return self.contract(code)
 
     def refuse(self, code="D1", stamp=None, reason="No bank details"):

@@ -1,22 +1,20 @@
 import gc
 import shutil
 import uuid
-from datetime import date
-from types import SimpleNamespace
 
 import pytest
 from django.conf import settings as django_settings
 from django.contrib.auth.hashers import make_password
 from django.core.cache import cache
-from django.db import connection
+from django.db import connection, transaction
 from hypothesis import HealthCheck, settings
 
-from config.installation import install
 from config.postgres.server import EmbeddedServer
 from exchange.users import services as users
+from tests.coal import Coal
 from tests.commodities import Commodities
 from tests.servers import Feeds, Mailbox, Serving
-from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, browser_of, database_url, sql
+from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, add_broker, browser_of, database_url, sql
 
 pytest_plugins = ["tests.windows"]
 
@@ -38,31 +36,53 @@ def pytest_collection_finish():
     gc.set_threshold(20_000)
 
 
-def migrated():
-    """A copy of the test database as it was made, which saves migrating another.
-
-    None if no selected test asks for `db`: then there is no test database, and the workers share the server's own.
-    """
-    name = connection.settings_dict["NAME"]
-    return f"{name}_migrated" if name.startswith("test_") else None
+def on_server(statement):
+    with connection._nodb_cursor() as cursor:
+        cursor.execute(statement)
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
+def new_database(django_test_environment, django_db_blocker):
+    """Makes real databases on the test server, for work that must commit."""
+    names = []
+
+    def create(like=None):
+        names.append(f"test_troy_{uuid.uuid4().hex}")
+        with django_db_blocker.unblock():
+            on_server(f"CREATE DATABASE {names[-1]} TEMPLATE {like.database if like else 'template0'}")
+        return Cli(django_settings.TROY_HOME, database_url(names[-1]), database=names[-1])
+
     with django_db_blocker.unblock():
-        install(today=date(2026, 1, 1))
-        if migrated():
-            connection.close()  # A database cannot be copied while anyone is in it.
-            with connection._nodb_cursor() as cursor:
-                cursor.execute(f"DROP DATABASE IF EXISTS {migrated()}")
-                cursor.execute(f"CREATE DATABASE {migrated()} TEMPLATE {connection.settings_dict['NAME']}")
+        connection.ensure_connection()
         if connection.settings_dict.get("EMBEDDED"):  # It is thrown away. Tests of durability start their own.
             sql("ALTER SYSTEM SET fsync = off")
             sql("SELECT pg_reload_conf()")
-    yield
-    if migrated() and not connection.settings_dict.get("EMBEDDED"):
-        with django_db_blocker.unblock():
-            sql(f"DROP DATABASE {migrated()}")
+        connection.close()
+    yield create
+    with django_db_blocker.unblock():
+        for name in [] if connection.settings_dict.get("EMBEDDED") else names:
+            on_server(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(scope="session")
+def initialised(new_database):
+    template = new_database()
+    template("init")
+    return template
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(new_database, initialised):
+    """In place of pytest-django's, whose `migrate` takes several times as long as `troy init`."""
+    connection.settings_dict["NAME"] = new_database(like=initialised).database
+
+
+@pytest.fixture(scope="module")
+def lasting_db(django_db_setup, django_db_blocker):
+    """For books that take long to make: they last for the module, and each test's own changes are still rolled back."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        yield
+        transaction.set_rollback(True)
 
 
 @pytest.fixture
@@ -86,6 +106,17 @@ def goods(db):
 
 
 @pytest.fixture
+def coal(goods):
+    return Coal().set_up()
+
+
+@pytest.fixture
+def funded(coal):
+    """Each member has a million of collateral."""
+    return coal.fund()
+
+
+@pytest.fixture
 def clock(monkeypatch):
     """Sets the time that pages, the API and reports see."""
     return lambda moment: monkeypatch.setattr("django.utils.timezone.now", lambda: moment)
@@ -96,32 +127,6 @@ def shared():
     if not SHARED.exists():
         pytest.skip("real market data is licensed, and lives outside the project in ../shared")
     return SHARED
-
-
-@pytest.fixture(scope="session")
-def new_database(django_db_setup, django_db_blocker):
-    """Makes real databases on the test server, for work that must commit."""
-    names = []
-
-    def run(statement):
-        with django_db_blocker.unblock(), connection._nodb_cursor() as cursor:
-            cursor.execute(statement)
-
-    def create(like=None):
-        names.append(f"test_troy_{uuid.uuid4().hex}")
-        run(f"CREATE DATABASE {names[-1]} TEMPLATE {like.database if like else 'template0'}")
-        return Cli(django_settings.TROY_HOME, database_url(names[-1]), database=names[-1])
-
-    yield create
-    for name in [] if connection.settings_dict.get("EMBEDDED") else names:
-        run(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@pytest.fixture(scope="session")
-def initialised(new_database):
-    template = new_database(like=migrated() and SimpleNamespace(database=migrated()))
-    template("init")
-    return template
 
 
 @pytest.fixture
@@ -178,14 +183,7 @@ def staff(db):
 
 @pytest.fixture
 def broker(db):
-    """Makes a member's broker."""
-
-    def add(member, **details):
-        name = details.pop("username", f"broker-{member}".lower())
-        given = {"email": f"{name}@example.org", "language": "en", "password_hash": make_password(PASSWORD)} | details
-        return users.add_user(username=name, role="broker", member=member, stamp=STAMP, **given)
-
-    return add
+    return add_broker
 
 
 @pytest.fixture

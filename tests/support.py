@@ -20,6 +20,7 @@ from zoneinfo import ZoneInfo
 import psycopg
 import pypdfium2
 import pytest
+from django.contrib.auth.hashers import make_password
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
@@ -40,6 +41,7 @@ from exchange.intake.services import import_file
 from exchange.members.selectors import account_by_code
 from exchange.members.viewers import EXCHANGE
 from exchange.tokens.services import create_token
+from exchange.users.services import add_user
 from fixtures.bank_files import Payment, client_bank
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -54,6 +56,8 @@ GOLD, SILV = "GOLD-03-2025", "SILV-03-2025"
 
 
 class Market:
+    stamp = STAMP
+
     def open(self):
         """Two members with two accounts each, and a gold and a silver series from Monday."""
         self.accounts()
@@ -62,14 +66,14 @@ class Market:
     def accounts(self):
         self.rows("accounts", "M1,First,A,house", "M1,First,B,client", "M2,Second,C,house", "M2,Second,D,client")
 
-    def load(self, kind, content, **options):
+    def load(self, kind, content, stamp=None, **options):
         data = content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode()
         return import_file(
             importer=IMPORTERS[kind],
             stream=io.BytesIO(data),
             name=f"{kind}.csv",
             options=Options(**options),
-            stamp=STAMP,
+            stamp=stamp or self.stamp,
         )
 
     def rows(self, kind, *rows, **options):
@@ -152,6 +156,12 @@ class Caller(Client):
 
     def send(self, path, body=None, status=201):
         return self.ask("POST", path, body, status)
+
+
+def add_broker(member, **details):
+    name = details.pop("username", f"broker-{member}".lower())
+    given = {"email": f"{name}@example.org", "language": "en", "password_hash": make_password(PASSWORD)} | details
+    return add_user(username=name, role="broker", member=member, stamp=STAMP, **given)
 
 
 def browser_of(user):

@@ -46,7 +46,9 @@ def test_make_demo_shows_an_expiry_and_a_call_and_make_serve_then_has_a_user_for
     )
     assert re.search(r"^GOLD-03-2025 .* fixing ", shown.stdout, re.MULTILINE)
     assert re.search(r"^2025-02-\d\d +M3 +M3-C1 ", shown.stdout, re.MULTILINE)
+    assert re.search(r" AUC6-S1 +M1 +M1 +sell +7 665\.30 +4 +1 ", shown.stdout)
     assert not (tmp_path / "demo/postgres/postmaster.pid").exists()
+
     with log.open("w") as file:
         command = ["sh", "fixtures/demo.sh", "serve", "--port", url.rpartition(":")[2]]
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=file, stderr=file)

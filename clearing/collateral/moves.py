@@ -27,8 +27,8 @@ _BATCH = 2_000
 def booking(stamp: Stamp, *, covering: bool = True) -> Iterator["Booking"]:
     """Stores its moves together at the end, and then gives free money to holds that are short, oldest first.
 
-    So nothing is ever free, to withdraw or to back an order, while a deal is short. Without `covering`, another
-    booking must follow in the same transaction.
+    So nothing is ever free, to withdraw or to back an order, while a deal is short. Without `covering`, it
+    must free nothing, or another booking must follow in the same transaction.
     """
     with books_locked():
         made = Booking(stamp)

@@ -1,12 +1,13 @@
 """The share of collateral that an order holds."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
 from clearing.collateral import moves, rules, selectors
 from clearing.collateral.models import Hold
 from exchange.audit import services as audit
+from exchange.coal.selectors import is_book_code
 from exchange.core.amounts import from_kopecks, padded, to_kopecks
 from exchange.core.codes import fold
 from exchange.core.errors import Conflict, NotFound, Refused
@@ -125,7 +126,25 @@ def free_order(*, member: Member, reference: str, stamp: Stamp) -> Hold:
     return hold
 
 
+def hold_in_book(
+    member: Member, market: Market, day: date, code: str, share: tuple[Decimal, Decimal], stamp: Stamp
+) -> None:
+    """For an order in the coal market's own book, whose journal is its record."""
+    with moves.booking(stamp, covering=False) as booking:
+        booking.fill(new_hold(member, Hold.Kind.ORDER, code, booking.markets.terms(market, day), *share, stamp))
+
+
+def free_in_book(codes: Collection[str], stamp: Stamp) -> None:
+    if codes:
+        with moves.booking(stamp) as booking:
+            for hold in Hold.objects.filter(kind=Hold.Kind.ORDER, key__in=codes, state=Hold.State.OPEN).order_by("id"):
+                booking.close(hold, Hold.State.RELEASED)
+
+
 def _order(member: Member, reference: str) -> Hold | None:
+    """Of another trading system, which must not touch the holds of the book."""
+    if is_book_code(reference):
+        raise Refused(_("References like {code} belong to the coal market's own book.").format(code=reference))
     return Hold.objects.filter(member=member, kind=Hold.Kind.ORDER, key=fold(reference)).first()
 
 

@@ -11,10 +11,13 @@ from clearing.sessions import api as sessions
 from clearing.statements import api as statements
 from config import converters  # noqa: F401 - it registers them
 from config.api import reference
+from contracts.fulfilment import api as fulfilment
 from contracts.registry import api as registry
 from exchange.approvals import api as approvals
 from exchange.auctions import api as auctions
 from exchange.auctions import order_api as orders
+from exchange.coal import api as coal
+from exchange.coal import seller_api as coal_sellers
 from exchange.corridors import api as corridors
 from exchange.deals import api as deals
 from exchange.futures import api as futures
@@ -110,6 +113,25 @@ ROUTES = {
     "orders/<id:number>": orders.OneOrder,
     "orders/<id:number>/review": orders.OrderReview,
     "orders/<id:number>/<attachment:kind>": orders.OrderAttachment,
+    "coal/sessions": coal.CoalSessions,
+    "coal/sessions/<id:session>/cancel": coal.CoalSessionCancellation,
+    "coal/sessions/<id:session>/book": coal.CoalBook,
+    "coal/sessions/<id:session>/orders": coal.CoalOrderPlacing,
+    "coal/orders": coal.CoalOrders,
+    "coal/orders/<id:order>": coal.OneCoalOrder,
+    "coal/suspension": coal.CoalSuspension,
+    "coal/plans": coal_sellers.CoalPlans,
+    "coal/otc": coal_sellers.CoalOtcDeals,
+    "coal/deals": fulfilment.CoalDeals,
+    "coal/deals/<id:deal>/report": fulfilment.CoalDealReport,
+    "coal/deals/<id:deal>/report/signature": fulfilment.CoalReportSignature,
+    "coal/deals/<id:deal>/prepayments": fulfilment.CoalPrepayments,
+    "coal/deals/<id:deal>/schedule": fulfilment.CoalSchedule,
+    "coal/shipments.<extension:extension>": fulfilment.CarrierFile,
+    "public/coal/sessions": coal.PublicCoalSessions,
+    "public/coal/specifications": coal.PublicSpecifications,
+    "public/coal/plans": coal_sellers.PublicPlans,
+    "public/coal/shipments": fulfilment.PublicShipments,
     "public/auctions": auctions.PublicAuctions,
     "public/orders": orders.PublicOrders,
     "public/corridors": corridors.PublicCorridors,

@@ -60,6 +60,17 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             markets_marketterms="tune",
         ),
         group(_("Auctions"), auctions_auction="gavel", auctions_order="list_alt"),
+        group(
+            _("Coal"),
+            coal_coalsession="candlestick_chart",
+            coal_coaldeal="train",
+            coal_plan="event_note",
+            coal_specification="description",
+            coal_baseprice="price_check",
+            coal_producer="factory",
+            coal_accreditation="how_to_reg",
+            fulfilment_prepayment="paid",
+        ),
         group(_("Corridors"), corridors_corridor="height", corridors_calculation="calculate"),
         group(
             _("Signatures"),

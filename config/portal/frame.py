@@ -78,6 +78,7 @@ class Visit:
             "what_if": _("What if"),
             "withdrawals": _("Withdrawals"),
             "auctions": _("Auctions"),
+            "coal": _("Coal"),
             "contracts": _("Contracts"),
             "collateral": _("Collateral"),
             "tokens": _("API"),

@@ -40,6 +40,10 @@ def page(request: HttpRequest, template: str, title: object, **context: Any) -> 
         "archive": _("Archive"),
         "indices": _("Indices"),
         "auctions": _("Auctions"),
+        "coal": _("Coal"),
+        "specifications": _("Specifications"),
+        "plans": _("Supply plans"),
+        "shipments": _("Shipment schedule"),
     }
     current = request.resolver_match.url_name if request.resolver_match else ""
     tabs = [(text, reverse(f"public:{name}"), name == current) for name, text in names.items()]

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from config import converters  # noqa: F401 - it registers them
-from config.public import auctions, frame, prices
+from config.public import auctions, coal, frame, prices
 from exchange.console.pages import View
 
 _PAGES: dict[str, View] = {
@@ -11,6 +11,10 @@ _PAGES: dict[str, View] = {
     "auctions/": auctions.auctions,
     "auctions/<id:number>/": auctions.auction,
     "orders/<id:number>/": auctions.order,
+    "coal/": coal.coal,
+    "coal/specifications/": coal.specifications,
+    "coal/plans/": coal.plans,
+    "coal/shipments/": coal.shipments,
 }
 
 app_name = "public"

@@ -2,8 +2,8 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from clearing.collateral import orders
 from clearing.collateral import trading as collateral
-from clearing.collateral.orders import require_cover
 from contracts.registry import notices, papers, selectors
 from contracts.registry.models import Contract, Paper, Step
 from contracts.registry.rules import Deed, State
@@ -44,7 +44,15 @@ class ContractDesk:
     def require_cover(
         self, member: Member, market: Market, day: date, shares: Sequence[tuple[Decimal, Decimal]]
     ) -> None:
-        require_cover(member, market, day, shares)
+        orders.require_cover(member, market, day, shares)
+
+    def hold_order(
+        self, member: Member, market: Market, day: date, code: str, share: tuple[Decimal, Decimal], stamp: Stamp
+    ) -> None:
+        orders.hold_in_book(member, market, day, code, share, stamp)
+
+    def free_orders(self, codes: Collection[str], stamp: Stamp) -> None:
+        orders.free_in_book(codes, stamp)
 
     def is_signed(self, deal_id: int) -> bool:
         return Step.objects.filter(contract__deal=deal_id).exists()

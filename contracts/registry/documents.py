@@ -13,6 +13,7 @@ from django.utils import timezone, translation
 from contracts.registry.models import Contract, Paper, Step
 from exchange.auctions.content import TEXTS as ORDER_TERMS
 from exchange.auctions.content import label_of
+from exchange.coal.terms import COAL_TERMS
 from exchange.core.amounts import exact, padded, round_half_away_from_zero
 from exchange.core.errors import Refused
 from exchange.core.labels import label, word
@@ -48,7 +49,7 @@ def deal_facts(deal: Deal) -> Iterator[tuple[str, str]]:
     if not is_premium:
         yield label("amount"), f"{grouped(_amount(deal))} {deal.currency}"
     for name, value in sorted(deal.terms.values.items()):
-        yield label_of(name) if name in (*KNOWN_TERMS, *ORDER_TERMS) else name.capitalize(), value
+        yield label_of(name) if name in (*KNOWN_TERMS, *ORDER_TERMS, *COAL_TERMS) else name.capitalize(), value
 
 
 @exact
@@ -74,7 +75,7 @@ def contract_pdf(contract: Contract, *, english: bool, extra_ru: str, extra_en: 
     if missing := _NOT_IN_FONT.search(str([column(language) for language in extras])):
         said = _("The contract's font has no {character}. Write names and terms in Cyrillic or Latin letters.")
         raise Refused(said.format(character=missing[0]))
-    return _typeset(list(extras), column)
+    return typeset_columns(list(extras), column)
 
 
 def _clauses(deal: Deal, extra: str, *, bilingual: bool, extended: bool) -> list[Block]:
@@ -134,7 +135,7 @@ def receipt_pdf(contract: Contract, document: Paper, signed: Sequence[Step]) -> 
         }
 
     with timezone.override(deal.market.zone):
-        return _typeset(["ru", "en"] if (document.inputs or {}).get("english") else ["ru"], column)
+        return typeset_columns(["ru", "en"] if (document.inputs or {}).get("english") else ["ru"], column)
 
 
 def _signature(step: Step, zone: str) -> Block:
@@ -154,7 +155,7 @@ def _signature(step: Step, zone: str) -> Block:
     ]
 
 
-def _typeset(languages: Sequence[str], column: Callable[[str], dict[str, Any]]) -> bytes:
+def typeset_columns(languages: Sequence[str], column: Callable[[str], dict[str, Any]]) -> bytes:
     columns = []
     for language in languages:
         with translation.override(language):

@@ -181,6 +181,7 @@ def _facts(contract: Contract, party: Party, stamp: Stamp) -> dict[str, Any]:
         "standing": notices.task_sentence(contract, term) if term else word(contract.state).capitalize() + ".",
         "overdue": overdue,
         "zone": deal.market.zone,
+        "coal_deal": getattr(deal, "coal", None),
         "facts": facts,
         "timeline": list(selectors.timeline(contract, markets, stamp.at)),
         "files": Grid.of(["kind", "version", "file", "at"], _files(contract, party)),

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from exchange.api.errors import Failure
+from exchange.core.errors import Conflict, Refused
 from exchange.core.stamp import Stamp
 from exchange.core.tables import as_text
 from exchange.core.words import _
@@ -68,3 +69,13 @@ def store(importer: type[Importer[Any]], content: bytes, *, options: Options, st
 def _reworded(text: str) -> str:
     """An import's advice names the command's flags; here they are fields."""
     return re.sub("--(replace|confirm)", r'"\1": true', text)
+
+
+def store_row(importer: type[Importer[Any]], row: Mapping[str, Any], *, name: str, stamp: Stamp) -> bool:
+    """Whether it was new. A refusal is a sentence about the row itself."""
+    try:
+        stream = io.BytesIO(as_file(importer, [row]))
+        return bool(import_file(importer=importer, stream=stream, name=name, options=Options(), stamp=stamp).added)
+    except BadRows as refusal:
+        (cause,) = refusal.problems.values()
+        raise (Conflict if refusal.conflicts else Refused)(f"{cause[0].upper()}{cause[1:]}.") from None

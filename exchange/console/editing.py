@@ -26,7 +26,7 @@ from exchange.intake.texts import Keyword
 MAX_CELL_LENGTH = 250
 VERSIONS_SHOWN = 100
 
-_EXAMPLES = {"series": "GOLD-03-2026", "session_end": "18:00", "published_at": "13:30"}
+_EXAMPLES = {"series": "GOLD-03-2026", "session_end": "18:00", "published_at": "13:30", "month": "03.2027"}
 
 
 class RowForm(RequestForm):

@@ -26,6 +26,7 @@ Getter = str | Callable[[Any], Any]
 
 SHORT_LENGTH = 24  # A cell shorter than this is never wrapped.
 _PLACES = {"rate": 4, "lot_size": 0, "underlying_quantity": 0, "margin_multiplier": 0, "vat_percent": 0}
+_PLACES |= dict.fromkeys(("tonnes", "wagon_tonnes", "exchange_share"), 0)
 
 
 class RecordAdmin(ModelAdmin):  # type: ignore[misc]
@@ -90,6 +91,10 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
         """Like `buttons`, shown only to those who can act."""
         return []
 
+    def list_links(self) -> list[Button]:
+        """Like `links`, everyone sees them."""
+        return []
+
     def buttons(self, row: Any) -> list[Button]:
         return []
 
@@ -113,7 +118,7 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
         return row
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        buttons = self.list_buttons() if self.may_press(request) else []
+        buttons = (self.list_buttons() if self.may_press(request) else []) + self.list_links()
         response: HttpResponse = super().changelist_view(request, {"title": self.title, "buttons": buttons})
         return response
 

@@ -5,7 +5,7 @@ the session itself, takes it first and holds it until its transaction ends. So a
 true until it commits, a session sees each import whole or not at all, and writers cannot deadlock.
 Readers take no lock: they read from one snapshot.
 
-A live auction's commands lock only that auction's row. Whoever needs both takes the books first.
+The commands of an oil or plywood auction lock only that auction's row. Whoever needs both takes the books first.
 """
 
 from collections.abc import Iterator

@@ -32,6 +32,13 @@ class Desk(Protocol):
         It holds none, and needs no lock.
         """
 
+    def hold_order(
+        self, member: Member, market: Market, day: date, code: str, share: tuple[Decimal, Decimal], stamp: Stamp
+    ) -> None:
+        """Hold the share of an order in the book, once `require_cover` has passed it."""
+
+    def free_orders(self, codes: Collection[str], stamp: Stamp) -> None: ...
+
     def is_signed(self, deal_id: int) -> bool: ...
 
     def annulled(self, deal: Deal, reason: str, stamp: Stamp, staying: Collection[int]) -> None:

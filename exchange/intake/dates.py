@@ -1,6 +1,7 @@
 """Dates and times as people and spreadsheets write them: 2018-04-14, 14.04.2018, 14 апреля 2018 г."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time
 
 from django.utils import timezone
@@ -105,3 +106,16 @@ def month(cell: str) -> date:
     if not re.fullmatch("[0-9]{4}-(0[1-9]|1[0-2])", cell):
         raise Refused(_("{value} is not a month; write it as 2018-04").format(value=shown(cell)))
     return day(f"{cell}-01")
+
+
+def spelt_month(cell: str) -> date:
+    """As a file has it: 2018-04, 04.2018, апрель 2018, or its first day, into which a spreadsheet turns those."""
+    text = _YEAR_SUFFIX.sub("", " ".join(cell.lower().split()))
+    if found := re.fullmatch(r"(?P<year>[0-9]{4})[-/](?P<month>[0-9]{1,2})", text) or re.fullmatch(
+        r"(?P<month>[0-9]{1,2}|[^\W\d]{3,9})\.?[ ./-](?P<year>[0-9]{4})", text
+    ):
+        text = f"{found['year']}-{_MONTHS.get(found['month'][:3], found['month'])}-1"
+    with suppress(Refused):
+        if (first := day(text if found else cell)).day == 1:
+            return first
+    raise Refused(_("{value} is not a month; write it as 2018-04").format(value=shown(cell)))

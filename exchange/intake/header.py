@@ -67,7 +67,8 @@ class Layout:
     @property
     def day_field(self) -> str | None:
         """The record's field that says from which day a row counts: its first date."""
-        return next((column.field or column.name for column in self.columns if column.reader is dates.day), None)
+        days = (column for column in self.columns if column.reader is dates.day and not column.optional)
+        return next((column.field or column.name for column in days), None)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from exchange.api import filters
 from exchange.api.views import ListView
 from exchange.core.amounts import padded, padded_or_none
-from exchange.markets.models import Admission, Group, Market, MarketTerms
+from exchange.markets.models import STANDARD_SHARE, Admission, Group, Market, MarketTerms
 from exchange.markets.selectors import group_by_code
 from exchange.tokens.rules import Scope
 
@@ -32,13 +32,14 @@ class MarketInfo:
     notional_price: Decimal | None
     least_deals: int
     notice_days: int
+    exchange_share: Decimal = Decimal(STANDARD_SHARE)
 
     @classmethod
     def of(cls, row: MarketTerms) -> "MarketInfo":
         market = (Market.Code(row.market.code), row.market.calendar, row.market.zone, row.effective_from)
         days = (row.seller_days, row.buyer_days, row.registration_days, row.deposit_days, row.refund_days)
         collateral = (padded(row.collateral_percent, 0), row.currency, padded_or_none(row.notional_price))
-        return cls(*market, *days, *collateral, row.least_deals, row.notice_days)
+        return cls(*market, *days, *collateral, row.least_deals, row.notice_days, padded(row.exchange_share, 0))
 
 
 @dataclass(frozen=True)

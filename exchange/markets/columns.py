@@ -9,6 +9,7 @@ from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake import texts
 from exchange.intake.header import Column
+from exchange.intake.numbers import Number
 
 _BY_NAME = {
     fold(name): code for name, code in {"тенге": "KZT", "евро": "EUR", "бел. руб.": "BYN", "долл. США": "USD"}.items()
@@ -36,3 +37,5 @@ MARKET = Column(
 )
 GROUP = Column("group", texts.code, ("товарная группа", "группа"))
 CURRENCY = Column("currency", currency, ("валюта", "код валюты"))
+SHARE = Number(places=2, most=100)
+EXCHANGE_SHARE = Column("exchange_share", SHARE, ("биржевая доля",), ("%",), optional=True)

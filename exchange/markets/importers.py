@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -13,8 +13,8 @@ from exchange.intake.dated import EFFECTIVE_FROM
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Importer, R, Record
 from exchange.intake.numbers import Number
-from exchange.markets.columns import CURRENCY, GROUP, MARKET, country
-from exchange.markets.models import Admission, Group, MarketTerms
+from exchange.markets.columns import CURRENCY, EXCHANGE_SHARE, GROUP, MARKET, country
+from exchange.markets.models import STANDARD_SHARE, Admission, Group, MarketTerms
 from exchange.markets.selectors import Markets
 from exchange.markets.services import MAX_TERM_DAYS
 from exchange.members.importers import MEMBER
@@ -47,6 +47,7 @@ class TermsRecord(Record):
     notional_price: Decimal | None
     least_deals: int
     notice_days: int
+    exchange_share: Decimal = Decimal(STANDARD_SHARE)
 
     @property
     def key(self) -> tuple[str, date]:
@@ -71,6 +72,7 @@ class MarketImporter(OfMarkets[TermsRecord]):
                 Column("notional_price", Number(often_thousands=True), ("условная цена",), optional=True),
                 Column("least_deals", Number(places=0, most=10_000), ("минимум сделок",), optional=True, default=3),
                 Column("notice_days", _DAYS, ("срок уведомления",), optional=True, default=3),
+                replace(EXCHANGE_SHARE, default=Decimal(STANDARD_SHARE)),
             )
         ),
     )

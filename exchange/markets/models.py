@@ -9,6 +9,10 @@ from exchange.core import fields, guards
 from exchange.intake.models import Imported, tracked
 from exchange.members.models import Member
 
+# The Section rules for selling household coal, clause 8, leave it to a ministry's order. Ours: a half, until staff set
+# it.
+STANDARD_SHARE = 50
+
 
 class Market(models.Model):
     """Each follows a regulation of its own, so a new one is code and not a row."""
@@ -55,6 +59,7 @@ class MarketTerms(Imported):
     refund_days = models.PositiveSmallIntegerField()
     least_deals = models.PositiveSmallIntegerField(default=3)  # In each sample of a corridor's calculation.
     notice_days = models.PositiveSmallIntegerField(default=3)  # Regulation on the price corridor, clause 5.2.
+    exchange_share = fields.figure(default=STANDARD_SHARE)  # The least of a coal plan, in percent.
 
     class Meta:
         verbose_name_plural = "market terms"

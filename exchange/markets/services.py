@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
+from zoneinfo import ZoneInfo
 
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
@@ -44,3 +45,7 @@ def cover_terms_from(market: Market, days: Iterable[date]) -> None:
     """Call it when a term starts. Due dates are counted when they are read, and a reader cannot copy a year in."""
     longest = timedelta(MAX_TERM_DAYS)
     calendar_covering(Calendar(market.calendar), (day + sign * longest for day in set(days) for sign in (-1, 1)))
+
+
+def zone_of(code: Market.Code) -> ZoneInfo:
+    return ZoneInfo(_STANDARD[code][1])

@@ -25,14 +25,17 @@ from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE, Scope
 from exchange.users.audiences import Audience
 from tests.auctions import one_of_each
+from tests.coal import one_of_each_in_coal
 from tests.commodities import Commodities, one_of_everything
 from tests.routes import every_route
-from tests.support import STAMP, Caller, browser_of, text_of
+from tests.support import STAMP, Caller, Market, add_broker, browser_of, text_of
 
 PUBLIC = {"healthz", "set_language", "admin:login", "public:corridors", "public:archive", "public:indices"}
 PUBLIC |= {f"api:Public{name}" for name in ("Corridors", "Check", "Indices", "Report", "Auctions", "Orders")}
 PUBLIC |= {"public:auctions", "public:auction", "public:order"}
-READ_ONLY = {"api:Trades", "api:Deals"}  # For members; the exchange also posts to them.
+PUBLIC |= {f"public:{name}" for name in ("coal", "specifications", "plans", "shipments")}
+PUBLIC |= {f"api:Public{name}" for name in ("CoalSessions", "Specifications", "Plans", "Shipments")}
+READ_ONLY = {"api:Trades", "api:Deals", "api:CoalSuspension"}  # For members; the exchange also posts to them.
 MARKUP, SERIES = "<b>#x", "GOLD-04-2025"
 FIRST, LAST, NEXT = "2025-02-27", "2025-02-28", "2025-03-03"
 FORMATS = ("pdf", "xlsx", "csv", "json")
@@ -41,8 +44,14 @@ SECRETS = {"OWN": (MARKUP, "&lt;b&gt;#x", "OWN"), "RIVAL": ("RIVAL", "Rival")}
 
 
 @pytest.fixture
-def books(empty, broker):
+def books(built_once, db):
+    return built_once
+
+
+@pytest.fixture(scope="module")
+def built_once(lasting_db):
     """Two members who trade only with each other, and have one of everything."""
+    empty = Market()
     empty.rows("accounts", f"OWN,{MARKUP},OWN-1,house", "OWN,<b>#x,OWN/2.x,client", "RIVAL,Rival Ltd,RIVAL-1,house")
     empty.rows("series", f"{SERIES},{FIRST},1900,2100")
     empty.rows("market-makers", f"RIVAL,GOLD,{FIRST}")
@@ -77,16 +86,18 @@ def books(empty, broker):
     empty.rows("members", "PARTNER,Partner")  # The parties to a contract know each other.
     contract, hold = one_of_everything("OWN", "PARTNER", MARKUP.replace("x", "y"))
     running, lots, waiting, listed, own_order = one_of_each("OWN", ["RIVAL", "PARTNER"], MARKUP.replace("x", "y"))
+    hour, deal, in_book = one_of_each_in_coal("OWN", ["PARTNER", "RIVAL"], MARKUP.replace("x", "y"))
     scopes = GRANTABLE["member"]
     return {
         **{"running": running.number, "lot": lots[1], "waiting": waiting.number},
         **{"listed": listed.pk, "order": own_order.pk},
+        **{"coal": hour.number, "deal": deal.pk, "in_book": in_book.pk},
         "contract": contract.pk,
         "paper": contract.papers.latest("pk").pk,
         "open": Commodities().deal("D2", parties="OWN,PARTNER").pk,
         "hold": hold.pk,
         "callers": {code: Caller(*scopes, member=code) for code in SECRETS},
-        "browsers": {code: browser_of(broker(code)) for code in SECRETS},
+        "browsers": {code: browser_of(add_broker(code)) for code in SECRETS},
         "account": own.pk,
         "withdrawal": asked[0].pk,
         "issued": IssuedFile.objects.filter(member=own.member).earliest("pk").pk,
@@ -124,6 +135,9 @@ def own_addresses(books):
         *(f"/portal/invoices/F202502-0001{end}" for end in ("/", ".pdf")),
         f"/portal/statements/issued/{books['issued']}/",
         f"/portal/orders/{books['order']}/",
+        *(f"/portal/coal/deals/{books['deal']}/{end}" for end in ("", "report/")),
+        f"/api/v1/coal/deals/{books['deal']}/report",
+        *(f"/{door}/coal/shipments.{kind}?carrier=Rail+1" for door in ("portal", "api/v1") for kind in FORMATS),
     ]
 
 
@@ -143,6 +157,14 @@ def of_auctions(books):
     )
     return [
         *(f"/api/v1/{name}" for name in (f"{running}/screen", "orders", f"{order}/annex")),
+        *(
+            f"/api/v1/coal/{name}"
+            for name in (f"sessions/{books['coal']}/book", "orders", "deals", "plans", "otc", "suspension")
+        ),
+        *(
+            f"/portal/coal/{name}"
+            for name in ("", f"{books['coal']}/", f"{books['coal']}/book/", "plans/", "deals/", "otc/")
+        ),
         *(f"/portal/{name}" for name in ("auctions/", *pages, f"{order}/", f"{order}/annex/")),
     ]
 
@@ -152,6 +174,15 @@ def own_deeds(books):
     return [
         ("POST", f"/api/v1/orders/{books['listed']}/form", "Not a document", 422),
         ("DELETE", f"/api/v1/orders/{books['listed']}", None, 200),
+        ("POST", f"/portal/coal/orders/{books['in_book']}/cancel/", None, 200),
+        ("DELETE", f"/api/v1/coal/orders/{books['in_book']}", None, 200),
+        ("POST", f"/api/v1/coal/deals/{books['deal']}/schedule", {"wagons": [99]}, 422),
+        (
+            "POST",
+            f"/api/v1/coal/deals/{books['deal']}/prepayments",
+            {"reference": "N", "day": FIRST, "amount": "1"},
+            422,
+        ),
         ("POST", f"{contract}/document", {"english": True}, 200),
         ("POST", f"{contract}/upload", "Not a PDF", 422),
         ("POST", f"{contract}/signature", "Not a signature", 422),
@@ -236,6 +267,7 @@ def test_a_member_sees_its_own_never_a_counterparty_and_anothers_is_not_found(bo
     walked = [*own_addresses(books), *COMMON, *(deed[1] for deed in own_deeds(books)), "/portal/sign-out/"]
     # These act for the caller, and can name nothing of another's.
     walked += ["/api/v1/collateral/withdrawals", "/api/v1/auctions/1/orders", "/api/v1/auctions/1/commands"]
+    walked += ["/api/v1/coal/sessions/1/orders", "/portal/coal/1/order/"]
     walked += ["/portal/auctions/1/command/", *(common := [*COMMON, *of_auctions(books)])]
     assert {resolve(address.partition("?")[0]).view_name for address in walked} == {
         route.name for route in every_route() if is_for_members(route)
@@ -260,8 +292,14 @@ def test_what_is_public_of_an_auction_names_nobody(books, client):
         f"auctions/{books['running']}/",
         f"auctions/{books['waiting']}/",
         f"orders/{books['listed']}/",
+        "coal/",
     )
-    for address in (*(f"/public/{page}" for page in pages), "/api/v1/public/auctions", "/api/v1/public/orders"):
+    for address in (
+        *(f"/public/{page}" for page in pages),
+        "/api/v1/public/auctions",
+        "/api/v1/public/orders",
+        "/api/v1/public/coal/sessions",
+    ):
         reply = client.get(address)
         text = re.sub(r'value="\w{64}"', "", reply.text)
         assert (reply.status_code, re.findall("OWN|RIVAL|PARTNER", text)) == (200, []), address

@@ -23,6 +23,7 @@ from config.celery import enqueue
 from config.console import status
 from config.console.arrivals import arrivals
 from config.console.charts import charts
+from config.console.concerns import concerns
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
 from exchange.console.grids import Grid
@@ -50,7 +51,7 @@ def today(request: HttpRequest) -> HttpResponse:
         "today",
         _("Today"),
         status=now,
-        concerns=status.concerns(stamp.at),
+        concerns=concerns(stamp.at),
         alerts=[(alert.pk, alert_sentence(alert)) for alert in open_alerts()[:ROWS_SHOWN]],
         holds=[(hold, _remedies(hold)) for hold in now.holds],
         arrivals=arrivals(now.plan) if now.plan else [],

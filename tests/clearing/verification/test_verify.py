@@ -5,11 +5,17 @@ import pytest
 from clearing.sessions.models import Seal
 from clearing.verification.differences import Difference
 from clearing.verification.services import verify
-from tests.support import EXECUTION, FRI, GOLD, MON, SILV, TUE, WED, sql
+from tests.support import EXECUTION, FRI, GOLD, MON, SILV, TUE, WED, Market, sql
 
 
 @pytest.fixture
-def books(market):
+def books(built_once, db):
+    return built_once
+
+
+@pytest.fixture(scope="module")
+def built_once(lasting_db):
+    (market := Market()).open()
     market.flat_rates("3")
     market.rows("limits", f"{GOLD},{WED},120,{MON}")
     market.rows("market-makers", f"M1,GOLD,{MON}")

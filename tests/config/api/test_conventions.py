@@ -21,6 +21,7 @@ from exchange.corridors.rules import Method
 from exchange.members.selectors import account_by_code
 from exchange.tokens.rules import GRANTABLE
 from tests.auctions import Session, admit
+from tests.coal import Coal
 from tests.commodities import Commodities, publish_corridor
 from tests.routes import every_route
 from tests.support import GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of, minsk
@@ -134,7 +135,10 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
     ]
     asked += [(browser, "/portal/contracts/"), (browser, "/portal/collateral/"), (browser, "/public/archive/")]
     asked.append((browser, "/portal/auctions/"))
+    asked += [(browser, f"/portal/coal/{name}") for name in ("", "deals/", "otc/")]
     admit(goods := Commodities(), buyers=())
+    coal = Coal().set_up(buyers=["M2"]).fund("M1", "M2")
+    coal.rows("roles", "M2,coal,buyer,2025-01-01")
     asked += [(browser, f"/portal/accounts/{account_by_code('A').pk}/")]
 
     def grow(names, day, later):
@@ -158,6 +162,12 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
             goods.rows("roles", f"M1,coal,seller,{since}")
             goods.deposit("M1", "1000", currency=currency)
             goods.deal(name, market="coal")
+            coal.rows("specifications", f"{name},COAL,x,FCA,x,season,1,69")
+            coal.rows("base-prices", f"{name},2025-03-03,10000,x")
+            coal.rows("plans", f"M1,2025-0{int(name[1]) + 4},1")
+            coal.otc(reference=name)
+            (hour := coal.session(name)).deal()
+            hour.close()
             (oil := Session(hour=14 + int(name[1]))).accepted()
             sessions.publish(number=oil.number, stamp=STAMP)
             goods.rows(

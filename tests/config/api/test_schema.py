@@ -25,15 +25,21 @@ from clearing.funds.services import request_withdrawal
 from clearing.schedule.runs import perform_runs, request_run
 from clearing.statements.issuing import due_statements, issue_statement
 from config.wsgi import application
+from contracts.fulfilment import selectors as fulfilment
+from contracts.fulfilment.deal_reports import report_of
 from contracts.registry.papers import attach_form
 from exchange.auctions.orders import reject
+from exchange.coal import scheduling
 from exchange.core.stamp import Stamp
 from exchange.corridors import services as corridors
 from exchange.corridors.models import Calculation
+from exchange.markets.selectors import Markets
 from exchange.members.selectors import account_by_code
+from exchange.members.viewers import EXCHANGE
 from exchange.tokens.rules import GRANTABLE
 from fixtures.auctions import BIRCH
 from tests.auctions import LENGTHS, one_of_each
+from tests.coal import one_of_each_in_coal
 from tests.commodities import Commodities, one_of_everything, signature
 from tests.support import STAMP, Caller, bank_statement
 
@@ -42,6 +48,16 @@ TOMORROW = str(timezone.localdate() + timedelta(1))
 SETTINGS = {"step": "1", "bid_seconds": 9, **LENGTHS}
 ORDER = BIRCH | {"group": "G-plywood", "quantity": "1", "price": "1"}
 WHOLE_BODIES = {  # Random fields of these would contradict each other.
+    "coal/sessions/{session}/orders": {"key": "N", "side": "sell", "price": "9000", "lots": 2},
+    "coal/otc": {
+        "reference": "N",
+        "day": LAST,
+        "group": "COAL",
+        "buyer_name": "x",
+        "price": "1",
+        "quantity": "61",
+        "delivery_year": 2025,
+    },
     "auctions": SETTINGS | {"market": "plywood", "day": "2040-03-14", "at": "10:00"},
     "auctions/{auction}/parameters": SETTINGS,
     "auctions/{auction}/orders": ORDER | {"reference": "N", "side": "seller"},
@@ -96,7 +112,22 @@ def commodities():
     approved = corridors.approve(number=corridors.draft(first_day=soon, **by_hand).pk, stamp=now)
     running, _lots, waiting, listed, unreviewed = one_of_each("M1", ["M2"])
     reject(unreviewed, "x", now)
+    hour, deal, in_book = one_of_each_in_coal("M1", ["M2"])
+    coming = scheduling.add_session(deal.session.specification, now.at, now, any_hour=True)
+    months = fulfilment.CoalDealInfo.of(fulfilment.deal(deal.pk, EXCHANGE)).shipments
     return {
+        "session": defaultdict(lambda: hour.number, cancel=coming.pk),
+        **{"order": in_book.pk, "deal": deal.pk},
+        "coal bodies": {
+            "signature": signature(report_of(deal, now.at), "exchange"),
+            "sessions": {
+                "specifications": ["SPOT"],
+                "day": str(Markets().calendar(deal.deal.market).on_or_after(soon)),
+                "at": "10:00",
+            },
+            "prepayments": {"reference": "N", "day": str(deal.deal.date), "amount": "1"},
+            "schedule": {"wagons": [each.wagons for each in reversed(months)]},
+        },
         "orders": listed.pk,
         "auction": defaultdict(
             lambda: waiting.number, dict.fromkeys(("screen", "commands", "journal"), running.number)
@@ -116,7 +147,8 @@ def made_real(case, numbers):
     real["number"] = numbers.get(case.path.split("/")[3], 1)
     real |= {"market": "coal", "month": "2025-02"}
     action = case.path.rpartition("/")[2]
-    real |= {name: numbers[name][action] for name in ("contract", "auction")} | {"kind": "annex"}
+    real |= {name: numbers[name][action] for name in ("contract", "auction", "session")} | {"kind": "annex"}
+    real |= {name: numbers[name] for name in ("order", "deal")}
     case.path_parameters = {name: real.get(name, value) for name, value in (case.path_parameters or {}).items()}
     case.query = {name: value for name, value in (case.query or {}).items() if name in ("lang", "limit")}
     real |= {"date": NEXT, "series": SERIES, "buyer": "A", "seller": "C", "asset": "GOLD", "price": "2000", "rate": "3"}
@@ -133,6 +165,11 @@ def made_real(case, numbers):
         }
     if action == "check":
         case.query = {"group": "G-coal", "currency": "KZT", "stage": "trading", "price": "1", "at": "2026-07-01T10:00Z"}
+    if action == "shipments.{extension}":
+        case.query["carrier"] = "Rail 1"
+    if "/coal/" in case.path and case.method.upper() == "POST" and action in numbers["coal bodies"]:
+        case.body = numbers["coal bodies"][action]
+        return
     if case.method.upper() == "POST" and (whole := WHOLE_BODIES.get(case.path.removeprefix("/api/v1/"))):
         case.body = whole
         return

@@ -23,6 +23,7 @@ from exchange.members.selectors import account_by_code
 from fees.invoices.models import InvoiceLine
 from fees.invoices.services import issue_invoices
 from tests.auctions import one_of_each
+from tests.coal import one_of_each_in_coal
 from tests.commodities import one_of_everything
 from tests.routes import every_route
 from tests.servers import GOLD_FEED, SILVER_FEED, lbma_reply
@@ -76,6 +77,11 @@ def everything(busy):
     """And in every list of the commodity side."""
     one_of_everything("M1", "M2", MARKUP)
     one_of_each("M1", ["M2"], "<b>#y")
+    one_of_each_in_coal("M1", ["M2"], "<b>#y")
+
+
+def latest_of(model):
+    return admin.site._registry[model].get_queryset(None).latest("pk").pk
 
 
 def read_only_pages():
@@ -85,14 +91,15 @@ def read_only_pages():
         yield from (
             shown.url("changelist"),
             shown.url("changelist") + "?q=1",
-            shown.url("change", model.objects.latest("pk").pk),
+            shown.url("change", latest_of(model)),
+            *(link.url for link in shown.list_links()),
         )
 
 
 def acting_pages():
     yield "/upload/"
     for model, shown in admin.site._registry.items():
-        yield from (shown.url(view, model.objects.latest("pk").pk) for view in shown.row_views)
+        yield from (shown.url(view, latest_of(model)) for view in shown.row_views)
         yield from (button.url for button in shown.list_buttons())
 
 
@@ -135,7 +142,7 @@ def test_nobody_can_edit_or_delete_a_record_through_djangos_own_forms(everything
     supervisor = signed_in("supervisor")
     get_resolver().check()
     for model, shown in admin.site._registry.items():
-        row = model.objects.latest("pk").pk
+        row = latest_of(model)
         assert supervisor.post(shown.url("delete", row), {"post": "yes"}).status_code == 403
         if model._meta.model_name != "proposal":
             assert supervisor.post(shown.url("change", row), {"_save": ""}).status_code == 403

@@ -2,13 +2,14 @@
 
 const dialog = document.getElementById("dialog");
 
-document.addEventListener("htmx:afterSwap", () => {
+document.addEventListener("htmx:afterSwap", (event) => {
+  if (!dialog.contains(event.target)) return;
   if (!dialog.open) dialog.showModal();
   dialog.scrollTop = 0;
 });
 // The link's own page then says what went wrong.
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
-  document.addEventListener(failure, (event) => location.assign(event.detail.elt.href));
+  document.addEventListener(failure, ({ detail: { elt } }) => elt.href && location.assign(elt.href));
 }
 dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
 

@@ -1,6 +1,3 @@
-import getpass
-import os
-import sys
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -10,7 +7,7 @@ from django.utils import timezone
 from contracts.registry import archive, papers, selectors, services
 from contracts.registry.models import Contract
 from contracts.registry.rules import Party
-from contracts.signatures.signing import sign
+from contracts.signatures.keys import add_key_arguments, signer_of
 from exchange.approvals.actions import Request
 from exchange.core.commands import TroyCommand, add_reason_argument, argument, output_to, read_file, require_schema
 from exchange.core.errors import Refused
@@ -46,15 +43,7 @@ class Command(TroyCommand):
 
         signing = steps.add_parser("sign", help=_("write a detached CMS signature of any file"))
         signing.add_argument("file", metavar="FILE", type=Path)
-        signing.add_argument(
-            "--key",
-            required=True,
-            type=Path,
-            help=_("PEM or PKCS #12; its password is asked for, or read from TROY_KEY_PASSWORD"),
-        )
-        signing.add_argument(
-            "--cert", "--certificate", type=Path, help=_("the key's certificate, unless it is in the PKCS #12")
-        )
+        add_key_arguments(signing)
         signing.add_argument("--output", metavar="FILE", type=Path, help=_("default: FILE.p7s"))
         step("open", _("open the contract of a deal that was loaded as history"))
         step("show", _("print its timeline"))
@@ -109,17 +98,9 @@ class Command(TroyCommand):
         self._show(selectors.contract(contract.pk, EXCHANGE))
 
     def _sign(self, file: Path, key: Path, certificate: Path | None, output: Path | None) -> None:
-        def password() -> str:
-            given = os.environ.get("TROY_KEY_PASSWORD")
-            return getpass.getpass(_("The key's password: ")) if given is None and sys.stdin.isatty() else given or ""
-
         if output and output.resolve() in [path.resolve() for path in (file, key, certificate) if path]:
             raise Refused(_("The signature would overwrite {path}. Name another file.").format(path=output))
-        document, own = (
-            read_file(file, most_mb=MAX_SIGNED_MB),
-            read_file(certificate, most_mb=1) if certificate else None,
-        )
-        signature = sign(document, key=read_file(key, most_mb=1), certificate=own, password=password)
+        signature = signer_of(key, certificate)(read_file(file, most_mb=MAX_SIGNED_MB))
         with output_to(target := output or file.with_name(f"{file.name}.p7s")) as stream:
             stream.write(signature)
         self.say(_("The signature is in {path}.").format(path=target))

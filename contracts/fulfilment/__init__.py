@@ -1,0 +1,1 @@
+"""What follows a coal deal. Clauses are those of the Section rules for selling household coal."""

@@ -1,0 +1,1 @@
+"""The household-coal market. Clauses are those of the Section rules for selling household coal."""

@@ -1,0 +1,27 @@
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from exchange.core.amounts import exact, round_half_away_from_zero
+
+LEAST_OTC_TONNES = 60  # Only deals of more are registered (clause 22).
+
+
+@exact
+def weighted_price(deals: Iterable[tuple[Decimal, Decimal | int]]) -> Decimal | None:
+    """Of prices and quantities, to a tiyn (clause 13, item 2)."""
+    pairs = list(deals)
+    quantity = sum(each for _price, each in pairs)
+    return (
+        round_half_away_from_zero(sum((price * each for price, each in pairs), Decimal(0)) / quantity)
+        if pairs
+        else None
+    )
+
+
+def must_lower(*, asked: Decimal, earlier: Sequence[Decimal], has_bids: bool, otc_price: Decimal | None) -> bool:
+    """With no bids a seller must lower its price, though not below its off-exchange average (clause 14, item 9).
+
+    Ours: it has done so if its best open order is cheaper than one of the `earlier` prices.
+    """
+    is_lowered = any(asked < price for price in earlier)
+    return not (has_bids or is_lowered or (otc_price is not None and asked <= otc_price))

@@ -1,0 +1,90 @@
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from exchange.coal.models import BookOrder, CoalDeal, CoalSession, OtcDeal, Specification, Suspension
+from exchange.core.codes import fold
+from exchange.core.errors import NotFound
+from exchange.core.words import _
+from exchange.deals.importers import AUCTION_PREFIX
+from exchange.intake.texts import shown
+from exchange.markets.models import Market
+from exchange.markets.services import zone_of
+from exchange.members.viewers import Viewer
+
+ZONE = zone_of(Market.Code.COAL)
+
+
+def market() -> Market:
+    return Market.objects.get(code=Market.Code.COAL)
+
+
+def day_at(moment: datetime) -> date:
+    return moment.astimezone(ZONE).date()
+
+
+@contextmanager
+def local_time() -> Iterator[None]:
+    """Moments are written as the market's clock shows them."""
+    with timezone.override(ZONE):
+        yield
+
+
+def specifications() -> QuerySet[Specification]:
+    return Specification.objects.select_related("group").order_by("key")
+
+
+def specification(code: str) -> Specification:
+    found = specifications().filter(key=fold(code.strip())).first()
+    if found is None:
+        raise NotFound(_("There is no specification {code}.").format(code=shown(code)))
+    return found
+
+
+def sessions() -> QuerySet[CoalSession]:
+    return CoalSession.objects.select_related("market", "specification__group", "base_entry")
+
+
+def session(number: int) -> CoalSession:
+    found = sessions().filter(pk=number).first()
+    if found is None:
+        raise NotFound(_("There is no coal session {number}.").format(number=number))
+    return found
+
+
+def suspension() -> Suspension | None:
+    """The one in force."""
+    return Suspension.objects.filter(ended_at=None).first()
+
+
+def orders(viewer: Viewer) -> QuerySet[BookOrder]:
+    return viewer.own(BookOrder.objects.select_related("session", "member", "producer"))
+
+
+def deals(viewer: Viewer) -> QuerySet[CoalDeal]:
+    """Those to which the viewer is a party."""
+    of_deal = ("seller", "buyer", "group__market", "terms", "annulment")
+    rows = CoalDeal.objects.select_related(
+        "session__specification", "sell__producer", "buy", *(f"deal__{part}" for part in of_deal)
+    )
+    return (
+        rows if viewer.is_exchange else rows.filter(Q(deal__seller=viewer.member_id) | Q(deal__buyer=viewer.member_id))
+    )
+
+
+def standing_deals() -> QuerySet[CoalDeal]:
+    return CoalDeal.objects.filter(deal__annulment=None)
+
+
+def otc_deals(viewer: Viewer) -> QuerySet[OtcDeal]:
+    rows = OtcDeal.objects.exclude(deal__annulment__corrected=True)
+    return viewer.own(rows.select_related("producer", "deal__group", "deal__annulment"), "deal__seller")
+
+
+def is_book_code(code: str) -> bool:
+    found = re.fullmatch(f"{AUCTION_PREFIX}([0-9]{{1,9}})-[BS][0-9]+", fold(code))
+    return found is not None and CoalSession.objects.filter(pk=int(found[1])).exists()
