@@ -7,7 +7,6 @@ from decimal import Decimal
 from clearing.collateral import moves, rules, selectors
 from clearing.collateral.models import Hold
 from exchange.audit import services as audit
-from exchange.coal.selectors import is_book_code
 from exchange.core.amounts import from_kopecks, padded, to_kopecks
 from exchange.core.codes import fold
 from exchange.core.errors import Conflict, NotFound, Refused
@@ -126,25 +125,31 @@ def free_order(*, member: Member, reference: str, stamp: Stamp) -> Hold:
     return hold
 
 
+def book_key(code: str) -> str:
+    """A folded reference has no small letters, so no other trading system's order can have this key."""
+    return f"book:{code}"
+
+
 def hold_in_book(
     member: Member, market: Market, day: date, code: str, share: tuple[Decimal, Decimal], stamp: Stamp
 ) -> None:
     """For an order in the coal market's own book, whose journal is its record."""
     with moves.booking(stamp, covering=False) as booking:
-        booking.fill(new_hold(member, Hold.Kind.ORDER, code, booking.markets.terms(market, day), *share, stamp))
+        hold = new_hold(member, Hold.Kind.ORDER, code, booking.markets.terms(market, day), *share, stamp)
+        hold.key = book_key(code)
+        booking.fill(hold)
 
 
 def free_in_book(codes: Collection[str], stamp: Stamp) -> None:
     if codes:
         with moves.booking(stamp) as booking:
-            for hold in Hold.objects.filter(kind=Hold.Kind.ORDER, key__in=codes, state=Hold.State.OPEN).order_by("id"):
+            for hold in Hold.objects.filter(
+                kind=Hold.Kind.ORDER, key__in=map(book_key, codes), state=Hold.State.OPEN
+            ).order_by("id"):
                 booking.close(hold, Hold.State.RELEASED)
 
 
 def _order(member: Member, reference: str) -> Hold | None:
-    """Of another trading system, which must not touch the holds of the book."""
-    if is_book_code(reference):
-        raise Refused(_("References like {code} belong to the coal market's own book.").format(code=reference))
     return Hold.objects.filter(member=member, kind=Hold.Kind.ORDER, key=fold(reference)).first()
 
 

@@ -12,6 +12,7 @@ from exchange.core.amounts import from_kopecks
 from exchange.core.codes import fold
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.deals.importers import is_of_auction
 from exchange.deals.models import Deal
 
 
@@ -19,7 +20,7 @@ def hold_deals(deals: Sequence[Deal], stamp: Stamp) -> list[str]:
     """A deal has happened, so it holds what there is. Returns a warning for each side that was not covered in time."""
     warnings = []
     with moves.booking(stamp) as booking:
-        keys = {fold(order) for deal in deals for order in (deal.sell_order, deal.buy_order)}
+        keys = {_order_key(deal, order) for deal in deals for order in (deal.sell_order, deal.buy_order)}
         named = Hold.objects.filter(kind=Hold.Kind.ORDER, key__in=keys, state=Hold.State.OPEN)
         open_orders = {(order.member_id, order.market_id, order.key): order for order in named}
         for deal in deals:
@@ -28,7 +29,7 @@ def hold_deals(deals: Sequence[Deal], stamp: Stamp) -> list[str]:
             for member, reference in sides if terms.collateral_percent else ():
                 hold = orders.new_hold(member, Hold.Kind.DEAL, deal.code, terms, deal.price, deal.quantity, stamp)
                 hold.deal, hold.refund_days, hold.key = deal, terms.refund_days, f"{deal.key}:{deal.revision}"
-                hold.order = order = open_orders.get((member.pk, terms.market_id, fold(reference)))
+                hold.order = order = open_orders.get((member.pk, terms.market_id, _order_key(deal, reference)))
                 if order:
                     orders.change_filled(booking, order, deal.quantity)
                 if reference and (order is None or order.filled > order.quantity):
@@ -37,6 +38,10 @@ def hold_deals(deals: Sequence[Deal], stamp: Stamp) -> list[str]:
                 warnings += filter(None, [orders.shortfall(booking, hold, terms, deal.date)])
                 booking.fill(hold)
     return warnings
+
+
+def _order_key(deal: Deal, reference: str) -> str:
+    return orders.book_key(reference) if is_of_auction(deal.key) else fold(reference)
 
 
 def open_holds(deal: Deal) -> QuerySet[Hold]:

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from itertools import accumulate
 
@@ -6,9 +7,17 @@ from exchange.coal.rules.delivery import Window, evenly
 from exchange.core.amounts import exact, round_half_away_from_zero
 
 
-def first_schedule(*, lots: int, lot_wagons: int, term_schedule: Sequence[int] | None, shipping: Window) -> list[int]:
-    """A term contract's is its sell order's. Ours: others are spread evenly, until the seller says otherwise."""
-    return [lots * wagons for wagons in term_schedule] if term_schedule else evenly(lots * lot_wagons, shipping)
+def first_schedule(
+    *, lots: int, lot_wagons: int, term_schedule: Sequence[int] | None, shipping: Window, since: date
+) -> list[int]:
+    """A term contract follows its sell order. Ours: others are spread evenly, until the seller says otherwise.
+
+    Nothing is shipped before the contract stands, so that is from `since`, the day of its last step.
+    """
+    if term_schedule:
+        return [lots * wagons for wagons in term_schedule]
+    left = Window(min(max(shipping.first_month, since.replace(day=1)), shipping.last_month), shipping.last_month)
+    return [0] * (len(shipping.months) - len(left.months)) + evenly(lots * lot_wagons, left)
 
 
 @exact

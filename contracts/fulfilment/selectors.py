@@ -55,7 +55,11 @@ class CoalDealInfo:
         """The row must come from `deals`."""
         deal, session = row.deal, row.session
         wagons = row.revised or rules.first_schedule(
-            lots=row.lots, lot_wagons=session.lot_wagons, term_schedule=row.sell.schedule, shipping=session.shipping
+            lots=row.lots,
+            lot_wagons=session.lot_wagons,
+            term_schedule=row.sell.schedule,
+            shipping=session.shipping,
+            since=deal.contract.since,
         )
         tonnes, paid = (
             [padded(each * session.specification.wagon_tonnes, 0) for each in wagons],

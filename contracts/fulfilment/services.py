@@ -45,7 +45,7 @@ def record_prepayment(*, number: int, viewer: Viewer, reference: str, day: date,
 
 
 def revise(*, number: int, viewer: Viewer, wagons: Sequence[int], stamp: Stamp) -> None:
-    """Move wagons between the months of the deal's window that have not passed (clause 20). Safe to repeat."""
+    """Move wagons to months of the deal's window that have not passed (clause 20). Safe to repeat."""
     with books_locked():
         row = _as_seller(number, viewer)
         info, wagons = CoalDealInfo.of(row), list(wagons)
@@ -60,10 +60,8 @@ def revise(*, number: int, viewer: Viewer, wagons: Sequence[int], stamp: Stamp) 
         if row.session.specification.delivery == Delivery.TERM and min(wagons) < 1:
             raise Refused(_("A term contract has a shipment in each month."))
         this_month = day_at(stamp.at).replace(day=1)
-        if any(
-            each.month < this_month and each.wagons != new for each, new in zip(info.shipments, wagons, strict=True)
-        ):
-            raise Refused(_("A month that has passed cannot be changed."))
+        if any(each.month < this_month and new > each.wagons for each, new in zip(info.shipments, wagons, strict=True)):
+            raise Refused(_("Wagons cannot be moved into a month that has passed."))
         if row.revisions.count() >= MOST_REVISIONS:
             raise Refused(_("A deal takes {most} such records at most.").format(most=MOST_REVISIONS))
         made = Revision.objects.create(deal=row, wagons=wagons, made_at=stamp.at, made_by=stamp.actor)

@@ -26,6 +26,7 @@ from exchange.core.labels import label
 from exchange.core.records import cells_of, names_of, to_data
 from exchange.core.tables import write_csv
 from exchange.core.words import _
+from exchange.corridors.rules import months_after
 from exchange.documents.content import Document, Section
 from exchange.documents.downloads import File, rendered
 from exchange.documents.pdf import MAX_PDF_ROWS, cut_short, write_pdf
@@ -89,13 +90,13 @@ def public_schedule(since: date, now: datetime) -> list[PublicShipment]:
     specifications, routes = {row.pk: row for row in coal.specifications()}, _routes(coal.day_at(now))
     names = ("session__specification", "sell__producer__name", "deal__buyer", "lots", "sell__schedule", "revised")
     rows = selectors.with_revision(_of_registered(CoalDeal.objects.all(), since)).values_list(
-        *names, "session__lot_wagons", "session__first_month", "session__last_month"
+        *names, "deal__contract__since", "session__lot_wagons", "session__first_month", "session__last_month"
     )
     sums: Counter[tuple[date, str, int, tuple[str, str]]] = Counter()
-    for specification, producer, buyer, lots, schedule, revised, lot_wagons, *months in rows:
+    for specification, producer, buyer, lots, schedule, revised, registered, lot_wagons, *months in rows:
         shipping = Window(*months)
         wagons = revised or rules.first_schedule(
-            lots=lots, lot_wagons=lot_wagons, term_schedule=schedule, shipping=shipping
+            lots=lots, lot_wagons=lot_wagons, term_schedule=schedule, shipping=shipping, since=registered
         )
         for month, count in zip(shipping.months, wagons, strict=True):
             sums[month, producer, specification, routes[buyer]] += count
@@ -114,10 +115,13 @@ def public_schedule(since: date, now: datetime) -> list[PublicShipment]:
     ]
 
 
-def shipments(viewer: Viewer, since: date, now: datetime) -> list[Shipment]:
-    """Those that the viewer is to send, from that month on."""
+def shipments(viewer: Viewer, since: date, now: datetime, *, overdue: bool = False) -> list[Shipment]:
+    """Those that the viewer is to send from that month on; with `overdue`, also those of the year before that
+    cannot have gone."""
     routes = _routes(coal.day_at(now))
-    rows = viewer.own(_of_registered(selectors.deals(viewer), since), "deal__seller")
+    rows = viewer.own(
+        _of_registered(selectors.deals(viewer), months_after(since, -12) if overdue else since), "deal__seller"
+    )
 
     def lines(row: Any) -> Iterator[Shipment]:
         deal, goods = row.deal, row.session.specification
@@ -130,14 +134,16 @@ def shipments(viewer: Viewer, since: date, now: datetime) -> list[Shipment]:
             goods.place,
         )
         for each in CoalDealInfo.of(row).shipments:
-            if each.wagons and each.month >= since:
+            if each.wagons and (
+                each.month >= since or (overdue and (deal.contract.since >= since or not each.prepaid))
+            ):
                 yield Shipment(each.month, *about, *routes[deal.buyer_id], each.wagons, each.tonnes, each.prepaid)
 
     return sorted((line for row in rows for line in lines(row)), key=lambda line: (line.month, line.contract))
 
 
 def carriers(viewer: Viewer, now: datetime) -> list[str]:
-    found = shipments(viewer, coal.day_at(now).replace(day=1), now)
+    found = shipments(viewer, coal.day_at(now).replace(day=1), now, overdue=True)
     return sorted({fold(line.carrier): line.carrier for line in found}.values())
 
 
@@ -171,9 +177,13 @@ WRITERS: dict[str, Callable[[IO[bytes], CarrierSchedule], object]] = {
 
 
 def carrier_file(viewer: Viewer, carrier: str, *, extension: str, language: str, now: datetime) -> File:
-    """From this month on, and only what that carrier is to move."""
+    """What is overdue or to come, and only what that carrier is to move."""
     today = coal.day_at(now)
-    lines = [line for line in shipments(viewer, today.replace(day=1), now) if fold(line.carrier) == fold(carrier)]
+    lines = [
+        line
+        for line in shipments(viewer, today.replace(day=1), now, overdue=True)
+        if fold(line.carrier) == fold(carrier)
+    ]
     if not lines:
         raise NotFound(_("No shipment is to go by the carrier {name}.").format(name=shown(carrier)))
     with translation.override(language):

@@ -143,7 +143,7 @@ class CoalBook(ApiView):
 
     @extend_schema(responses=shape(OrderBook))
     def get(self, request: Request, session: int) -> HttpResponse:
-        """A coal session's order book, its deals and your own orders. A member is never told who else trades."""
+        """A coal session's order book, its deals and your own orders. It names no other member."""
         clock.current(session, self.stamp.at)
         with snapshot():
             return reply(results.order_book(selectors.session(session), self.viewer))

@@ -1,6 +1,6 @@
 """Opening and closing sessions. Whoever looks moves a session on, so neither waits for a worker."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.utils import translation
 
@@ -22,6 +22,7 @@ from exchange.deals.desk import desk
 from exchange.markets.selectors import Markets
 from exchange.markets.services import cover_terms_from
 
+LATE_AFTER = timedelta(minutes=5)  # Several ticks of the schedule.
 State = CoalSession.State
 
 
@@ -55,6 +56,7 @@ def _move_on(row: CoalSession, stamp: Stamp) -> None:
         if why and (is_over or selectors.suspension()):
             call_off(row, why, stamp)
         elif not why:
+            row.opened_late = stamp.at > row.starts_at + LATE_AFTER
             try_to_open(row, row.starts_at, stamp)
     if row.state == State.RUNNING and stamp.at >= row.closes_at:
         close(row, stamp)
@@ -97,7 +99,7 @@ def try_to_open(row: CoalSession, at: datetime, stamp: Stamp) -> str:
     row.state, row.started_at, row.base_session, row.base_entry = State.RUNNING, at, base.session, base.entry
     row.needs_collateral = bool(Markets().terms(row.market, row.day).collateral_percent)
     header = {"rulebook": coal.RULEBOOK, **to_data(parameters), "specification": row.specification.code}
-    row.machine = {"parameters": header, "now": 0}
+    row.machine = {"parameters": header, "now": 0, "base_source": base.entry.source if base.entry else ""}
     row.save()
     audit.record(stamp, "auction.started", row, base_price=base.price)
     return ""
@@ -107,7 +109,7 @@ def close(row: CoalSession, stamp: Stamp, *, reason: str = "") -> None:
     """With the books locked. What is left is annulled and its collateral freed. A `reason` stops it before its time."""
     at = row.milliseconds_at(stamp.at) if reason else coal.CLOSES_AT
     store.append(row, coal.Command(at, coal.Do.STOP if reason else coal.Do.TICK, reason=reason), actor=stamp.actor)
-    for duty in () if reason else pricing.duties(row):
+    for duty in () if reason or row.opened_late else pricing.duties(row):
         breach = PriceBreach.objects.create(session=row, **vars(duty))
         notices.tell_of_breach(breach, stamp.at)
     left = row.book.filter(state=BookOrder.State.OPEN)

@@ -143,6 +143,7 @@ class CoalSession(Auction):
     first_month = models.DateField()  # Of shipment.
     last_month = models.DateField()
     lot_wagons = models.PositiveSmallIntegerField()
+    opened_late = models.BooleanField(default=False)
     # Where the base price came from.
     base_session = models.ForeignKey("self", on_delete=models.PROTECT, null=True, related_name="+")
     base_entry = models.ForeignKey(BasePrice, on_delete=models.PROTECT, null=True, related_name="+")
@@ -154,6 +155,11 @@ class CoalSession(Auction):
     @property
     def closes_at(self) -> datetime:
         return self.opens_at + timedelta(seconds=coal.SESSION_SECONDS)
+
+    @property
+    def was_whole(self) -> bool:
+        """Sellers answer only for a session that was open for its hour."""
+        return self.state == self.State.ENDED and not (self.reason or self.opened_late)
 
     @property
     def shipping(self) -> Window:

@@ -1,29 +1,31 @@
 """Each producer against its plan (clauses 8 to 10), and the breaches of sellers' duties."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from django.db.models import Case, F, Q, QuerySet, Sum, When
+from django.db.models import F, Q, QuerySet, Sum
+from django.db.models.functions import TruncDate
 
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import WorkingCalendar
 from exchange.calendars.selectors import stored_calendar
 from exchange.coal import notices, participants, selectors
-from exchange.coal.models import BookOrder, CoalSession, Plan, PriceBreach
+from exchange.coal.models import BookOrder, CoalDeal, CoalSession, Plan, PriceBreach
 from exchange.coal.rules import plans
 from exchange.coal.rules.plans import Offering, OfferingDay, Traded
 from exchange.core.amounts import padded
 from exchange.core.words import _, grouped
 from exchange.corridors.rules import months_after
+from exchange.markets.models import Market
+from exchange.markets.selectors import Markets
 from exchange.members.viewers import Viewer
 
-_LOT_TONNES = F("session__lot_wagons") * F("session__specification__wagon_tonnes")
-_OFFERED_LOTS = Case(When(state=BookOrder.State.CANCELLED, then="filled"), default="lots")
+TOLD_WITHIN = timedelta(days=10)
 
 
 @dataclass(frozen=True)
@@ -84,18 +86,19 @@ def _calendar() -> WorkingCalendar:
 
 
 def published(rows: Iterable[Plan]) -> list[PublicPlan]:
-    calendar = _calendar()
-    return [PublicPlan(*_facts(row), row.published_on, days_of(row, calendar)[0]) for row in rows]
+    calendar, least = _calendar(), _least_share()
+    return [PublicPlan(*_facts(row, least(row.month)), row.published_on, days_of(row, calendar)[0]) for row in rows]
 
 
-def _facts(row: Plan) -> tuple[str, str, date, Decimal, Decimal, Decimal]:
-    figures = (padded(row.tonnes, 0), padded(row.exchange_share, 0))
+def _facts(row: Plan, least_share: Decimal) -> tuple[str, str, date, Decimal, Decimal, Decimal]:
+    share = max(row.exchange_share, least_share)  # The least may have been raised since.
+    figures = (padded(row.tonnes, 0), padded(share, 0))
     return (
         row.producer.code,
         row.producer.name,
         row.month,
         *figures,
-        plans.exchange_tonnes(tonnes=row.tonnes, share_percent=row.exchange_share),
+        plans.exchange_tonnes(tonnes=row.tonnes, share_percent=share),
     )
 
 
@@ -107,15 +110,11 @@ def described(rows: Iterable[Plan], now: datetime) -> list[PlanInfo]:
     rows, calendar, today = list(rows), _calendar(), selectors.day_at(now)
     days = {row.pk: days_of(row, calendar) for row in rows}
     wanted = {day for own in days.values() for day in own}
-    orders = BookOrder.objects.filter(session__day__in=wanted, producer__isnull=False)
-    offered = _by_day(orders.values_list("producer", "session__day").annotate(tonnes=Sum(_OFFERED_LOTS * _LOT_TONNES)))
-    deals = selectors.standing_deals().filter(session__day__in=wanted)
-    sold = _by_day(deals.values_list("sell__producer", "session__day").annotate(tonnes=Sum("deal__quantity")))
-    whole = CoalSession.objects.filter(day__in=wanted, state=CoalSession.State.ENDED, reason="")
-    held = set(whole.values_list("day", flat=True))
+    sessions = list(selectors.sessions().filter(day__in=wanted).order_by("starts_at"))
+    offered, sold, held, least = _offered(sessions), _sold(wanted), _days_held(sessions), _least_share()
 
     def one(row: Plan) -> PlanInfo:
-        facts = _facts(row)
+        facts = _facts(row, least(row.month))
         traded = [
             Traded(
                 day,
@@ -136,8 +135,49 @@ def described(rows: Iterable[Plan], now: datetime) -> list[PlanInfo]:
     return list(map(one, rows))
 
 
-def _by_day(rows: Iterable[tuple[Any, ...]]) -> Counter[tuple[int, date]]:
-    return Counter({(producer, day): tonnes for producer, day, tonnes in rows})
+def _offered(sessions: list[CoalSession]) -> Counter[tuple[int, date]]:
+    """By producer and day.
+
+    What is unsold and is offered again in the instrument's next session that day counts once.
+    """
+    left = Sum(F("lots") - F("filled"), filter=~Q(state=BookOrder.State.CANCELLED) & Q(session__reason=""), default=0)
+    orders = BookOrder.objects.filter(session__in=sessions, producer__isnull=False).values_list("session", "producer")
+    by_number = {row.pk: row for row in sessions}
+    filled: Counter[tuple[int, date, int]] = Counter()
+    reached: dict[tuple[int, date, int], Any] = {}
+    for number, producer, taken, unsold in orders.annotate(taken=Sum("filled"), unsold=left).order_by(
+        "session__starts_at"
+    ):
+        row = by_number[number]
+        filled[key := (producer, row.day, row.specification_id)] += taken
+        reached[key] = max(reached.get(key, 0), (filled[key] + unsold) * row.lot_tonnes)
+    tonnes: Counter[tuple[int, date]] = Counter()
+    for (producer, day, _specification), most in reached.items():
+        tonnes[producer, day] += most
+    return tonnes
+
+
+def _sold(days: set[date]) -> Counter[tuple[int, date]]:
+    """Ours: a deal that is annulled after its day still counts, or later days' duties would change after the fact."""
+    deals = CoalDeal.objects.filter(session__day__in=days).alias(
+        undone_on=TruncDate("deal__annulment__annulled_at", tzinfo=selectors.ZONE)
+    )
+    standing = deals.filter(Q(deal__annulment=None) | Q(undone_on__gt=F("session__day")))
+    sums = standing.values_list("sell__producer", "session__day").annotate(tonnes=Sum("deal__quantity"))
+    return Counter({(producer, day): tonnes for producer, day, tonnes in sums})
+
+
+def _days_held(sessions: list[CoalSession]) -> set[date]:
+    """Those on which each instrument that was announced had a whole session. Nothing says which are a seller's own."""
+    whole = {(row.day, row.specification_id) for row in sessions if row.was_whole}
+    return {day for day, _instrument in whole} - {
+        row.day for row in sessions if (row.day, row.specification_id) not in whole
+    }
+
+
+def _least_share() -> Callable[[date], Decimal]:
+    markets = Markets()
+    return lambda month: markets.terms(markets.by_code[Market.Code.COAL], month).exchange_share
 
 
 def shortfall_sentence(day: OfferingDay) -> str:
@@ -173,12 +213,14 @@ def breaches(month: date, now: datetime) -> Iterator[Breach]:
 
 
 def remind(*, now: datetime) -> None:
-    """Of next month's plan once its term has passed, and of a day on which too little was offered."""
+    """Of next month's plan once its term has passed, and of a recent day on which too little was offered."""
     today = selectors.day_at(now)
-    month, coming = today.replace(day=1), months_after(today.replace(day=1), 1)
-    for producer in without_plan(coming) if today > plans.publication_due(coming) else ():
+    coming, since = months_after(today.replace(day=1), 1), today - TOLD_WITHIN
+    infos = described(plans_listed().filter(month__range=(since.replace(day=1), coming)), now)
+    late = [info.producer for info in infos if info.late and info.month == coming]
+    for producer in (*late, *without_plan(coming)) if today > plans.publication_due(coming) else ():
         notices.tell_seller(f"coal:plan:{coming}:{producer}", producer, partial(late_sentence, coming), coming, now)
-    for info in described(plans_listed().filter(month=month), now):
-        for day in (day for day in info.offering.days if day.shortfall):
+    for info in infos:
+        for day in (day for day in info.offering.days if day.shortfall and day.date >= since):
             key = f"coal:offering:{day.date}:{info.producer}"
             notices.tell_seller(key, info.producer, partial(shortfall_sentence, day), day.date, now)

@@ -79,8 +79,12 @@ def register(
                 "",
                 made.producer.key,
             )
-            if not is_same or stored != (day, goods, buyer_name, price, quantity, delivery_year):
-                raise Conflict(_("That reference belongs to another deal."))
+            if (
+                not is_same
+                or hasattr(made.deal, "annulment")
+                or stored != (day, goods, buyer_name, price, quantity, delivery_year)
+            ):
+                raise Conflict(_("That reference belongs to another deal, or to one that is annulled."))
             return made, False
         if len(fold(code)) > MAX_CODE_LENGTH or Deal.objects.filter(key=fold(code)).exists():
             raise Refused(_("That reference is too long, or belongs to another deal."))

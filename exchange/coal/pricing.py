@@ -89,7 +89,10 @@ def duties(session: CoalSession, **whose: object) -> list[Duty]:
         duty
         for duty in found
         if prices.must_lower(
-            asked=duty.asked, earlier=_earlier(session, duty.producer_id), has_bids=has_bids, otc_price=duty.otc_price
+            asked=duty.asked,
+            earlier=_earlier(session, duty.producer_id),
+            has_bids=has_bids,
+            floors=(duty.otc_price, session.parameters.lower),
         )
     ]
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from exchange.coal import offering, results, selectors
 from exchange.coal.importers.instruments import BasePriceImporter, SpecificationImporter
 from exchange.coal.importers.participants import BuyerImporter, ProducerImporter
-from exchange.coal.models import Accreditation, BasePrice, Producer
+from exchange.coal.models import Accreditation, BasePrice, CoalSession, Plan, Producer
 from exchange.coal.otc import OtcInfo
 from exchange.core.amounts import padded
 from exchange.core.records import cells_of, names_of
@@ -71,9 +71,9 @@ def _offerings(selection: Selection) -> Iterable[Row]:
 
 def _breaches(selection: Selection) -> Iterable[Row]:
     now = timezone.now()
-    month = max(Producer.objects.aggregate(first=Min("first_day"))["first"] or date.max, selection.first_day).replace(
-        day=1
-    )
+    firsts = (Plan.objects.aggregate(first=Min("month")), CoalSession.objects.aggregate(first=Min("day")))
+    began = min(each["first"] or date.max for each in firsts)  # A producer may be older than the market.
+    month = max(began, selection.first_day).replace(day=1)
     while month <= min(selection.last_day, months_after(selectors.day_at(now), 1)):
         yield from (list(cells_of(breach).values()) for breach in offering.breaches(month, now))
         month = months_after(month, 1)

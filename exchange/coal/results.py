@@ -1,4 +1,4 @@
-"""Sessions, orders and the book as pages and the API give them. None of it tells a member who else trades."""
+"""Sessions, orders and the book as pages and the API give them. None of it names another member."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,3 @@
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
@@ -10,7 +9,6 @@ from exchange.coal.models import BookOrder, CoalDeal, CoalSession, OtcDeal, Spec
 from exchange.core.codes import fold
 from exchange.core.errors import NotFound
 from exchange.core.words import _
-from exchange.deals.importers import AUCTION_PREFIX
 from exchange.intake.texts import shown
 from exchange.markets.models import Market
 from exchange.markets.services import zone_of
@@ -46,7 +44,7 @@ def specification(code: str) -> Specification:
 
 
 def sessions() -> QuerySet[CoalSession]:
-    return CoalSession.objects.select_related("market", "specification__group", "base_entry")
+    return CoalSession.objects.select_related("market", "specification__group")
 
 
 def session(number: int) -> CoalSession:
@@ -83,8 +81,3 @@ def standing_deals() -> QuerySet[CoalDeal]:
 def otc_deals(viewer: Viewer) -> QuerySet[OtcDeal]:
     rows = OtcDeal.objects.exclude(deal__annulment__corrected=True)
     return viewer.own(rows.select_related("producer", "deal__group", "deal__annulment"), "deal__seller")
-
-
-def is_book_code(code: str) -> bool:
-    found = re.fullmatch(f"{AUCTION_PREFIX}([0-9]{{1,9}})-[BS][0-9]+", fold(code))
-    return found is not None and CoalSession.objects.filter(pk=int(found[1])).exists()

@@ -56,7 +56,8 @@ def place(
 ) -> tuple[BookOrder, bool]:
     """Also says whether it is new: the same key again gets the same answer.
 
-    One that the rulebook refuses is on record too, and is raised as `Refused`.
+    One that the rulebook refuses is on record too, and is raised as `Refused`. One that fails admission, the corridor
+    or collateral leaves no trace, so its key can be used again.
     """
     asked, key = (
         Command(0, Do.ORDER, member.code, "", side, price, lots, producer, schedule or None),

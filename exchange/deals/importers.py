@@ -37,6 +37,10 @@ _COLUMNS = (
 )
 
 
+def is_of_auction(key: str) -> bool:
+    return re.match(rf"{AUCTION_PREFIX}[0-9]+-", key) is not None
+
+
 @dataclass(frozen=True, slots=True)
 class TermSet:
     """Equal to any that differs only as two spellings of a code do."""
@@ -165,6 +169,12 @@ class DealImporter(OfMarkets[DealRecord]):
                     code=old.deal_id
                 )
             )
+        if old and Deal.objects.filter(pk=old.id, registration__isnull=False).exists():
+            raise Refused(
+                _("deal {code} was registered by its seller; annul it, and the seller can register another").format(
+                    code=old.deal_id
+                )
+            )
         if self.members[new.seller] == self.members[new.buyer]:
             raise Refused(_("member {code} is both buyer and seller").format(code=new.buyer))
         if group and group.market != market:
@@ -175,7 +185,7 @@ class DealImporter(OfMarkets[DealRecord]):
             )
         if len(new.terms.folded) > MAX_TERMS:
             raise Refused(_("a deal can have {most} terms at most").format(most=MAX_TERMS))
-        if not self.from_auction and re.match(rf"{AUCTION_PREFIX}[0-9]+-", new.deal_id.key):
+        if not self.from_auction and is_of_auction(new.deal_id.key):
             raise Refused(
                 _("ids like {code} belong to auctions, whose deals can only be annulled").format(code=new.deal_id)
             )

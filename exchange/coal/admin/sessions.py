@@ -10,6 +10,8 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy
 
 from exchange.auctions.admin import OfAuctioneers
+from exchange.calendars.models import Calendar
+from exchange.calendars.services import calendar_covering
 from exchange.coal import clock, notices, scheduling, selectors, views
 from exchange.coal.forms import AnnouncementForm, SuspensionForm
 from exchange.coal.models import CoalSession
@@ -18,7 +20,6 @@ from exchange.console.pages import Button, RequestForm, page, posted, stamp_of
 from exchange.core.errors import Refused
 from exchange.core.words import _, local
 from exchange.intake import texts
-from exchange.markets.selectors import Markets
 from exchange.members.viewers import EXCHANGE
 
 
@@ -54,7 +55,7 @@ class CoalSessionAdmin(OfAuctioneers):
         self._require_press(request)
         stamp = stamp_of(request)
         earliest = earliest_trading_day(
-            notice_day=selectors.day_at(stamp.at), calendar=Markets().calendar(selectors.market())
+            notice_day=selectors.day_at(stamp.at), calendar=calendar_covering(Calendar.KAZAKHSTAN, [stamp.at.date()])
         )
         form = AnnouncementForm(posted(request), initial={"day": local(earliest)})
         try:

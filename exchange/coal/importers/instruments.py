@@ -139,6 +139,24 @@ class BasePriceImporter(Importer[BasePriceRecord]):
         for row in BasePrice.objects.select_related("specification"):
             yield BasePriceRecord(Code.of(row.specification.code), row.date, row.price, row.source, id=row.pk)
 
+    def _has_lapsed(self, old: BasePriceRecord) -> bool:
+        suspended = pricing.last_suspension()
+        return (
+            suspended is not None
+            and BasePrice.objects.filter(pk=old.id, file_import__imported_at__lt=suspended.started_at).exists()
+        )
+
+    def gives_way(self, old: BasePriceRecord) -> bool:
+        return self._has_lapsed(old)
+
+    def skipping(self, row: int, old: BasePriceRecord) -> None:
+        if self._has_lapsed(old):
+            self.warn(
+                _(
+                    "Row {row} was entered before the suspension, and does not count. Give it a new date or source."
+                ).format(row=row)
+            )
+
     def check(self, new: BasePriceRecord, old: BasePriceRecord | None) -> None:
         specification = Specification.objects.filter(key=new.specification.key).first()
         if specification is None:
@@ -154,7 +172,7 @@ class BasePriceImporter(Importer[BasePriceRecord]):
         if (suspended := pricing.last_suspension()) and new.day < selectors.day_at(suspended.started_at):
             said = _("trading was suspended on {day}, so a base price cannot be dated earlier")
             raise Refused(said.format(day=selectors.day_at(suspended.started_at)))
-        if old and CoalSession.objects.filter(base_entry=old.id).exists():
+        if old and not self._has_lapsed(old) and CoalSession.objects.filter(base_entry=old.id).exists():
             raise Refused(_("a session has used that base price; enter the new one under a later date"))
 
     def store(self, changes: Sequence[Change[BasePriceRecord]]) -> None:

@@ -121,8 +121,14 @@ class BuyerImporter(OfMarkets[BuyerRecord]):
         return (BuyerRecord(member=Code.of(row.pop("member__code")), **row) for row in map(dict[str, Any], rows))
 
     def check(self, new: BuyerRecord, old: BuyerRecord | None) -> None:
-        self.members[new.member]
+        waiting = BookOrder.objects.filter(member=self.members[new.member], side="buy", state=BookOrder.State.OPEN)
         _require_in_order(new.first_day, new.last_day)
+        if new.last_day and (order := waiting.filter(session__day__gt=new.last_day).first()):
+            raise Refused(
+                _("its order {code} is in the book; end the accreditation once that session has closed").format(
+                    code=order
+                )
+            )
 
     def store(self, changes: Sequence[Change[BuyerRecord]]) -> None:
         def fields(new: BuyerRecord) -> dict[str, Any]:

@@ -18,10 +18,11 @@ def weighted_price(deals: Iterable[tuple[Decimal, Decimal | int]]) -> Decimal | 
     )
 
 
-def must_lower(*, asked: Decimal, earlier: Sequence[Decimal], has_bids: bool, otc_price: Decimal | None) -> bool:
+def must_lower(*, asked: Decimal, earlier: Sequence[Decimal], has_bids: bool, floors: Iterable[Decimal | None]) -> bool:
     """With no bids a seller must lower its price, though not below its off-exchange average (clause 14, item 9).
 
     Ours: it has done so if its best open order is cheaper than one of the `earlier` prices.
+    `floors` are that average, and the corridor's lower bound.
     """
     is_lowered = any(asked < price for price in earlier)
-    return not (has_bids or is_lowered or (otc_price is not None and asked <= otc_price))
+    return not (has_bids or is_lowered or any(floor is not None and asked <= floor for floor in floors))

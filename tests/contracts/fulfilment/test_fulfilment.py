@@ -103,7 +103,7 @@ def test_registered_contracts_make_a_public_schedule_which_the_seller_revises(fu
     for wagons, stamp, said in (
         ([1, 0, 0, 4], LATER, "6 in all"),
         ([6], LATER, "each of the 4 months"),
-        ([0, 1, 0, 5], at("2025-10-01 00:00"), "has passed"),
+        ([2, 0, 0, 4], at("2025-10-01 00:00"), "has passed"),
     ):
         with pytest.raises(Refused, match=said):
             revise(deal, wagons, stamp)
@@ -134,3 +134,15 @@ def test_a_carriers_file_has_only_that_carriers_shipments_from_that_seller(funde
     assert funded.column("shipments", "carrier") == ["Rail 1", "Rail 2"]
     with pytest.raises(NotFound):
         file("M2", "csv")
+
+
+def test_wagons_of_a_month_that_ended_before_they_could_go_are_not_lost(funded):
+    def listed(day):
+        found = shipments.shipments(EXCHANGE, date.fromisoformat(day).replace(day=1), at(day).at, overdue=True)
+        return [(line.month.month, line.wagons) for line in found]
+
+    deal = funded.session("SEASON", "2025-09-30").deal(lots=8)
+    funded.sign(*PARTIES, code=str(deal), stamp=at("2025-10-02"))
+    assert listed("2025-10-02") == listed("2025-11-03") == [(10, 3), (11, 3), (12, 2)]  # It is not prepaid.
+    revise(deal, [0, 0, 4, 4], at("2025-11-03"))
+    assert listed("2025-11-03") == [(11, 4), (12, 4)]

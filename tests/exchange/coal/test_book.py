@@ -11,7 +11,7 @@ from exchange.auctions import replaying
 from exchange.auctions.rules.coal import Book, Command, Do, Parameters, Side
 from exchange.auctions.rules.commands import NotAllowed
 from exchange.core.errors import Refused
-from tests.support import Cli
+from tests.processes import Cli
 
 HEADER = {"rulebook": "coal", "base_price": "10000.00", "lot_tonnes": "69", "basis": "FCA"}
 

@@ -9,6 +9,7 @@ from config.tasks import commodities
 from exchange.coal import scheduling
 from exchange.coal.rules.delivery import Delivery, window
 from exchange.core.errors import Conflict, Refused
+from exchange.deals.services import annul_deal
 from exchange.intake.dates import spelt_month
 from exchange.notices.models import Notice
 from tests.coal import DAY
@@ -98,6 +99,8 @@ def test_a_plan_has_the_markets_least_share_and_is_late_after_the_20th(coal, cli
         ("M1,15.07.2025,1", "not a month"),
     ):
         assert said in coal.refusal("plans", row)
+    coal.rows("markets", "coal,2025-05-01,4,1,1,1,KZT,1,10,,3,3,65")
+    assert coal.column("plans", "exchange_tonnes")[:2] == ["500.25", "1300"]
     with pytest.raises(Refused, match="the offering has begun"):
         coal.load("plans", f"{header}M1;04.2025;1;", replace=True, stamp=at(DAY))
 
@@ -213,6 +216,12 @@ def test_a_seller_registers_off_exchange_deals_of_more_than_60_tonnes_and_they_m
     assert Caller("contracts", member="M1").send("coal/otc", body)["deal_id"] == "OTC/M1/7/25"
     assert Decimal(coal.one("indices", segment="otc")["vwap"]) == 11_000
     assert coal.report("contracts") == []
+    assert "registered by its seller" in coal.refusal(
+        "deals", "OTC/M1/N1,2025-03-03,coal,otc,COAL,M1,M2,1,61,KZT", replace=True
+    )
+    annul_deal(code="OTC/M1/N1", reason="x", stamp=at(DAY))
+    with pytest.raises(Conflict, match="annulled"):
+        coal.otc(quantity="60.001")
 
 
 def test_the_months_results_are_mailed_to_the_committee_once(funded, settings, clock):
@@ -223,3 +232,52 @@ def test_the_months_results_are_mailed_to_the_committee_once(funded, settings, c
         commodities()
     (mail,) = Notice.objects.filter(address="committee@example.org")
     assert (mail.queued_at, "9 876,54" in mail.body) == (at("2025-05-03").at, True)
+
+
+def test_unsold_coal_counts_once_a_day_and_a_later_annulment_changes_no_duty(funded, clock):
+    funded.rows("plans", "M1,2025-04,1380")
+    first, second = funded.session(), funded.session(hour=12)
+    first.sell(lots=2)
+    first.close()
+    deal = second.deal()
+    second.sell()
+    second.close()
+    annul_deal(code=str(deal), reason="x", stamp=at("2025-04-02"))
+    clock(at("2025-04-03").at)
+    assert [(row["to_offer"], row["offered"], row["sold"]) for row in funded.report("offerings")[:2]] == [
+        ("138", "138", "69"),
+        ("207", "0", "0"),
+    ]
+
+
+def test_a_seller_does_not_answer_for_a_day_whose_session_was_late_cancelled_or_stopped(funded, clock):
+    funded.rows("plans", "M1,2025-04,1380")
+    late, whole, cancelled, stopped = (
+        funded.session(),
+        *(funded.session(code, "2025-04-02") for code in ("SPOT", "SEASON")),
+        funded.session(day="2025-04-03"),
+    )
+    late.sell(second=3_500)
+    late.close()
+    scheduling.cancel(number=cancelled.number, reason="x", stamp=funded.stamp)
+    whole.close()
+    stopped.sell(lots=10)
+    scheduling.suspend(reason="x", stamp=stopped.at())
+    clock(at("2025-04-10").at)
+    assert (funded.report("coal-breaches"), funded.one("plans")["released"]) == ([], "69")
+
+
+def test_a_shortfall_on_a_months_last_day_and_a_plan_that_came_late_are_mailed(funded, clock, staff):
+    funded.rows("plans", "M1,2025-04,1380,,2025-04-24")
+    funded.load("plans", "producer,month,tonnes\nM1,2025-05,1", stamp=at("2025-04-21"))
+    funded.session(day="2025-04-30").close()
+    for day in ("2025-04-22", "2025-05-01"):
+        clock(at(day).at)
+        commodities()
+    told = Notice.objects.filter(address="auctioneer@example.org", subject__contains="duty").order_by("id")
+    assert [each.body.split("\n")[2][:22] for each in told] == ["The plan for 05.2025 w", "On 2025-04-30 it had t"]
+
+
+def test_trading_can_be_announced_in_a_year_whose_calendar_is_not_yet_copied(coal, signed_in, clock):
+    clock(at("2041-12-30").at)
+    assert signed_in("auctioneer").get("/coal/coalsession/add/").context["form"].initial["day"].startswith("2042-01")

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from tests.browser import press
 from tests.commodities import PARTIES, signature, write_keys
-from tests.support import ROOT, at_once
+from tests.processes import ROOT, at_once
 
 USERS = {"auctioneer": "auctioneer", "seller": "broker --member M1", "buyer": "broker --member M2"}
 

@@ -83,7 +83,7 @@ def test_cancelling_frees_what_is_left_and_is_safe_to_repeat(funded):
     with pytest.raises(Conflict, match="has ended: filled"):
         hour.cancel(filled)
     waiting = hour.buy()
-    with pytest.raises(Refused, match="belong to the coal market's own book"):
+    with pytest.raises(Refused, match="has no order"):
         free_order(member=waiting.member, reference=str(waiting), stamp=STAMP)
     with pytest.raises(Conflict, match="has ended: annulled"):
         hour.cancel(waiting, second=3_600)
@@ -134,7 +134,11 @@ def test_a_producer_sells_itself_or_through_its_one_representative_and_never_bot
 
 def test_only_an_accredited_buyer_buys(funded):
     funded.rows("accreditations", f"M3,2025-03-01,Akimat,Siding,Rail,{DAY}")
-    funded.session().buy(member="M3")
+    (hour := funded.session()).buy(member="M3")
+    assert "is in the book" in funded.refusal(
+        "accreditations", "M3,2025-03-01,Akimat,Siding,Rail,2025-03-31", replace=True
+    )
+    hour.close()
     later = funded.session(day="2025-04-02")
     for member in ("M1", "M3"):
         with pytest.raises(Refused, match=f"{member} is not accredited"):
@@ -204,6 +208,7 @@ def test_the_corridor_is_fixed_at_the_opening_and_journalled(funded):
     with pytest.raises(Refused, match=r"outside the corridor, from 9,000\.00 KZT"):
         hour.sell("8999.99")
     hour.sell("9000")
+    assert hour.look("M1").must_lower == []
     header, _order = exporting.journal_lines(hour.number, STAMP.at)
     assert '"lower":"9000.00"' in header
 
@@ -274,3 +279,17 @@ def test_through_the_api_sessions_are_announced_and_traded(funded, clock):
     assert hall.ask("DELETE", "coal/suspension") == {"suspended_at": None, "reason": None}
     assert hall.read(f"auctions/{first}/journal").count(b"\n") == 5
     assert hall.read("public/auctions")["results"] == []
+
+
+def test_an_instrument_can_reopen_on_the_day_of_a_suspension(funded):
+    def enter(price, stamp):
+        return funded.load("base-prices", f"specification,date,price,source\nSPOT,{DAY},{price},x", stamp=stamp)
+
+    morning, afternoon = funded.session(), funded.session(hour=15)
+    enter(9_000, morning.at(-60))
+    morning.look(second=0)
+    scheduling.suspend(reason="x", stamp=morning.at(60))
+    scheduling.resume(stamp=morning.at(120))
+    assert "does not count" in enter(9_000, morning.at(180)).warnings[0]
+    enter(9_100, morning.at(240))
+    assert [each.look().session.base_price for each in (morning, afternoon)] == [9_000, 9_100]
