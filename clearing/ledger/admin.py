@@ -1,8 +1,10 @@
 from django.contrib import admin
+from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy
 
 from clearing.ledger.models import Leg, Posting
+from exchange.console import searching
 from exchange.console.grids import Grid
 from exchange.console.records import RecordAdmin
 from exchange.core.amounts import from_kopecks
@@ -16,7 +18,12 @@ class PostingAdmin(RecordAdmin):
     title = gettext_lazy("Ledger")
     columns = {"posting": "key", "date": "date", "currency": "currency", "at": "posted_at"}
     ordering = ["-id"]
-    search_fields = ["key__contains"]
+    search_fields = ["key"]
+    search_help_text = gettext_lazy("A whole key, or a part of a recent one")
+    sortable_by = ()
+
+    def matching(self, text: str) -> Q:
+        return Q(key=text) | searching.recent(Posting, text, self.search_fields)
 
     def warnings(self, row: Posting) -> list[str]:
         more = _("Only the first {count} rows are shown. The report has them all.").format(count=LEGS_SHOWN)

@@ -1,4 +1,5 @@
 import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -57,21 +58,51 @@ class Posting(models.Model):
         triggers = [
             guards.append_only(),
             pgtrigger.Trigger(
-                name="has_legs",
+                name="awaits_legs",
+                level=pgtrigger.Statement,
                 when=pgtrigger.After,
                 operation=pgtrigger.Insert,
-                timing=pgtrigger.Deferred,
-                func="""
-                    IF NOT EXISTS (SELECT FROM ledger_leg WHERE posting_id = NEW.id AND line = 1) THEN
-                        RAISE integrity_constraint_violation USING MESSAGE = 'posting ' || NEW.key || ' has no legs';
-                    END IF;
-                    RETURN NULL;
-                """,
+                referencing=pgtrigger.Referencing(new="inserted"),
+                func="INSERT INTO ledger_unchecked (posting_ids) SELECT ARRAY(SELECT id FROM inserted); RETURN NULL;",
             ),
         ]
 
     def __str__(self) -> str:
         return self.key
+
+
+class Unchecked(models.Model):
+    """Postings whose legs are still to come. A row lives only until its transaction commits.
+
+    Only a trigger on each row can wait for the commit, and on the postings themselves it would cost more than they do.
+    """
+
+    id = models.BigAutoField(primary_key=True)
+    posting_ids = ArrayField(models.BigIntegerField())
+
+    class Meta:
+        triggers = [
+            pgtrigger.Trigger(
+                name="has_legs",
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert,
+                timing=pgtrigger.Deferred,
+                declare=[("bare", "bigint")],
+                func="""
+                    EXECUTE $query$
+                        SELECT cardinality($1) - count(*) FROM ledger_leg WHERE posting_id = ANY ($1) AND line = 1
+                    $query$ INTO bare USING NEW.posting_ids;
+                    IF bare > 0 THEN
+                        RAISE integrity_constraint_violation USING MESSAGE = 'a posting has no legs';
+                    END IF;
+                    DELETE FROM ledger_unchecked WHERE id = NEW.id;
+                    RETURN NULL;
+                """,
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.posting_ids)
 
 
 class Leg(models.Model):

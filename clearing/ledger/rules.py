@@ -2,7 +2,6 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 
 from exchange.core.amounts import BYN
 
@@ -17,20 +16,21 @@ class Entry:
     legs: Sequence[tuple[int, int]]
     currency: str = BYN
 
-    @cached_property
+    @property
     def ordered_legs(self) -> list[tuple[int, int]]:
         return sorted(self.legs)
 
-    @cached_property
+    @property
     def digest(self) -> str:
         """Identifies the content, whatever the order of the legs."""
-        lines = [self.key, self.kind, str(self.date), self.currency]
-        lines.extend(f"{account},{kopecks}" for account, kopecks in self.ordered_legs)
-        return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+        legs = "".join([f"\n{account},{kopecks}" for account, kopecks in sorted(self.legs)])
+        return hashlib.sha256(
+            f"{self.key}\n{self.kind}\n{self.date.isoformat()}\n{self.currency}{legs}".encode()
+        ).hexdigest()
 
     @property
     def imbalance(self) -> int:
-        return sum(kopecks for _account, kopecks in self.legs)
+        return sum([kopecks for _account, kopecks in self.legs])
 
     def reversal(self) -> "Entry":
         legs = [(account, -kopecks) for account, kopecks in self.legs]

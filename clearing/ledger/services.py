@@ -1,12 +1,14 @@
+import json
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import cache
 
 from clearing.ledger.models import LedgerAccount, Leg, Posting, Purpose
 from clearing.ledger.rules import Entry
 from exchange.core.amounts import BYN
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
-from exchange.core.sql import SqlFolder, array_literal, copy_rows
+from exchange.core.sql import SqlFolder, array_literal, copy_lines, copy_text
 from exchange.core.words import _
 
 _SQL = SqlFolder("clearing.ledger")
@@ -36,30 +38,39 @@ def post(*, entries: Sequence[Entry], at: datetime) -> int:
     An entry whose key is already posted with the same content is skipped. Other content is refused.
     """
     with books_locked():
-        digests = dict(Posting.objects.filter(key__in=[entry.key for entry in entries]).values_list("key", "digest"))
-        new = []
+        digests = dict(_SQL.run("digests", keys=json.dumps([entry.key for entry in entries])))
+        new: dict[str, Entry] = {}
         for entry in entries:
             if entry.imbalance or len(entry.legs) < 2:
                 raise Refused(_("Posting {key} does not balance.").format(key=entry.key))
-            if entry.key not in digests:
-                digests[entry.key] = entry.digest
-                new.append(entry)
-            elif digests[entry.key] != entry.digest:
+            earlier = digests.get(entry.key) or (new[entry.key].digest if entry.key in new else None)
+            if earlier is None:
+                new[entry.key] = entry
+            elif earlier != entry.digest:
                 raise Refused(_("Posting {key} is already in the ledger with other content.").format(key=entry.key))
         if new:
-            _insert(new, at)
+            _insert(list(new.values()), at)
     return len(new)
 
 
 def _insert(entries: Sequence[Entry], at: datetime) -> None:
-    copy_rows(
+    ((ids,),) = _SQL.run("new_ids", count=len(entries))
+    moment, text = at.isoformat(), cache(copy_text)
+    copy_lines(
         Posting,
-        ("key", "kind", "date", "currency", "leg_count", "digest", "posted_at"),
-        ((entry.key, entry.kind, entry.date, entry.currency, len(entry.legs), entry.digest, at) for entry in entries),
+        ("id", "key", "kind", "date", "currency", "leg_count", "digest", "posted_at"),
+        (
+            f"{number}\t{copy_text(entry.key)}\t{text(entry.kind)}\t{text(entry.date)}\t{text(entry.currency)}"
+            f"\t{len(entry.legs)}\t{entry.digest}\t{moment}\n"
+            for number, entry in zip(ids, entries, strict=True)
+        ),
     )
-    ids = dict(Posting.objects.filter(key__in=[entry.key for entry in entries]).values_list("key", "id"))
-    copy_rows(
+    copy_lines(
         Leg,
         ("posting_id", "line", "account_id", "kopecks"),
-        ((ids[entry.key], line, *leg) for entry in entries for line, leg in enumerate(entry.ordered_legs, 1)),
+        (
+            f"{number}\t{line}\t{account}\t{kopecks}\n"
+            for number, entry in zip(ids, entries, strict=True)
+            for line, (account, kopecks) in enumerate(sorted(entry.legs), 1)
+        ),
     )

@@ -5,13 +5,16 @@ from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from importlib import resources
+from itertools import islice
 from typing import Any, NoReturn
 
 from django.db import connection
 from django.db.models import Model
 from psycopg import Copy
+from psycopg.abc import Buffer
 
-STREAM_ROWS = 5_000
+STREAM_ROWS, COPY_SLICE_ROWS = 5_000, 1_000
+_ESCAPES = str.maketrans({"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 # Room to sort a busy day in memory. Compiling the statements would cost more than it saves, and so would
 # remembering each trade's two sides, which never repeat.
 FOR_A_DAYS_TRADES = {"work_mem": "256MB", "jit": "off", "enable_memoize": "off"}
@@ -35,17 +38,21 @@ class SqlFolder:
             while rows := cursor.fetchmany(STREAM_ROWS):
                 yield from rows
 
-    def sha256(self, name: str, **parameters: Any) -> str:
-        """The hash of the rows in COPY's text format: what psql's \\copy piped to sha256sum prints."""
-        digest = hashlib.sha256()
+    def lines(self, name: str, **parameters: Any) -> Iterator[Buffer]:
+        """The rows in COPY's text format. Make no other query until they end."""
         statement = f"COPY ({_read(self._package, name)}) TO STDOUT"
         with (
             connection.cursor() as cursor,
             connection.wrap_database_errors,
             cursor.cursor.copy(statement, parameters) as copy,
         ):
-            for line in copy:
-                digest.update(line)
+            yield from copy
+
+    def sha256(self, name: str, **parameters: Any) -> str:
+        """The hash of those lines: what psql's \\copy piped to sha256sum prints."""
+        digest = hashlib.sha256()
+        for line in self.lines(name, **parameters):
+            digest.update(line)
         return digest.hexdigest()
 
 
@@ -79,6 +86,18 @@ def copy_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Sequenc
     with copy_into(model, columns) as copy:
         for row in rows:
             copy.write_row(row)
+
+
+def copy_lines(model: type[Model], columns: Sequence[str], lines: Iterator[str]) -> None:
+    """Rows that are already in COPY's text format. PostgreSQL stores one slice while the next is made."""
+    with copy_into(model, columns) as copy:
+        while some := "".join(islice(lines, COPY_SLICE_ROWS)):
+            copy.write(some)
+
+
+def copy_text(value: object) -> str:
+    text = str(value)
+    return text if text.isprintable() and "\\" not in text else text.translate(_ESCAPES)
 
 
 def set_for_transaction(values: Mapping[str, str]) -> None:

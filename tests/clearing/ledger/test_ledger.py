@@ -69,3 +69,9 @@ def test_raw_sql_cannot_unbalance_alter_or_delete_a_posting(demo):
         assert demo.sql(everything) == before
         link.execute(POSTING + LEGS + "(900, 1, 1, 7), (900, 2, 2, -7)")
     assert len(demo.sql(everything)) == len(before) + 2
+
+
+def test_a_key_is_stored_as_it_is_whatever_it_holds(entry):
+    key = "a\\N\t\n\r\"'ё"
+    assert [services.post(entries=[entry(key, 5, 5)], at=STAMP.at) for _ in range(2)] == [1, 0]
+    assert Leg.objects.first().posting.key == key
