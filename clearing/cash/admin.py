@@ -1,15 +1,18 @@
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
+from django.utils.translation import gettext_lazy
 
 from clearing.cash.importers import CashImporter
-from clearing.cash.models import CashMovement
+from clearing.cash.models import CashMovement, standing_movements
 from exchange.console.editing import EditableAdmin
 from exchange.console.grids import Grid
 from exchange.console.pages import Button
 from exchange.core.cleared import cleared_books
+from exchange.core.codes import fold
 from exchange.core.labels import LABELS
 from exchange.core.words import _
+from exchange.members.models import Account
 
 
 @admin.register(CashMovement)
@@ -26,9 +29,16 @@ class CashAdmin(EditableAdmin):
     list_select_related = ["account"]
     ordering = ["-id"]
     search_fields = ["=reference", "=account__code"]
+    search_help_text = gettext_lazy("A whole reference, or an account")
+    sortable_by = ()
+
+    def matching(self, text: str) -> Q:
+        return Q(key=fold(text)) | Q(
+            account__in=list(Account.objects.filter(key=fold(text)).values_list("pk", flat=True))
+        )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[CashMovement]:
-        return CashMovement.objects.filter(replaced_by=None).order_by("-id")
+        return standing_movements().order_by("-id")
 
     def buttons(self, row: CashMovement) -> list[Button]:
         return [] if cleared_books().used_cash(row.pk) else super().buttons(row)

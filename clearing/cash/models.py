@@ -1,5 +1,5 @@
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 
 from exchange.core import fields, guards
 from exchange.intake.models import Imported
@@ -29,3 +29,8 @@ class CashMovement(Imported):
 
     def __str__(self) -> str:
         return self.reference
+
+
+def standing_movements() -> models.QuerySet[CashMovement]:
+    """Those not replaced. Given `replaced_by=None`, PostgreSQL would expect one row and sort them all."""
+    return CashMovement.objects.exclude(Exists(CashMovement.objects.filter(replaces=OuterRef("pk"))))

@@ -332,3 +332,13 @@ class Transfer(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+
+class Duration(models.Model):
+    """How long a session took, up to its commit. It is for monitoring, and not under the seal."""
+
+    session = models.OneToOneField(Session, on_delete=models.PROTECT, primary_key=True, related_name="+")
+    milliseconds = models.IntegerField()
+
+    def __str__(self) -> str:
+        return str(self.session)

@@ -5,6 +5,7 @@ Stored seals must verify for good, so what is hashed here, and in `sql/seal_*.sq
 
 import hashlib
 import json
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from decimal import Decimal
 
@@ -31,22 +32,28 @@ _SETTLEMENT_FIELDS = (
 _TABLE_PARTS = ("trades", "transfers", "cash", "positions", "balances", "names", "postings")
 
 
-def compute_seal(session: Session) -> Seal:
-    """The seal that the session's rows, as they stand in the database now, should have. Not saved."""
+def compute_seal(session: Session, known: Mapping[str, str] | None = None) -> Seal:
+    """The seal that the session's rows, as they stand in the database now, should have. Not saved.
+
+    `known` are parts that have been worked out already.
+    """
     before = Seal.objects.filter(session__lt=session.pk).order_by("session").last()
     parts = {"previous": before.hash if before else "", "inputs": _sha256(_inputs(session))}
-    for name in _TABLE_PARTS:
-        parts[name] = _SQL.sha256(
-            f"seal_{name}",
-            session_id=session.pk,
-            previous_id=session.previous_id,
-            last_transfer_id=session.last_transfer_id,
-            day=session.date,
-            last_trade_id=session.last_trade_id,
-            last_cancellation_id=session.last_cancellation_id,
-            posting_keys=[session.posting_key(kind) for kind in KINDS],
-        )
+    parts |= {name: (known or {}).get(name) or part_of(session, name) for name in _TABLE_PARTS}
     return Seal(session=session, parts=parts, hash=_sha256(parts))
+
+
+def part_of(session: Session, name: str) -> str:
+    return _SQL.sha256(
+        f"seal_{name}",
+        session_id=session.pk,
+        previous_id=session.previous_id,
+        last_transfer_id=session.last_transfer_id,
+        day=session.date,
+        last_trade_id=session.last_trade_id,
+        last_cancellation_id=session.last_cancellation_id,
+        posting_keys=[session.posting_key(kind) for kind in KINDS],
+    )
 
 
 def _inputs(session: Session) -> list[object]:

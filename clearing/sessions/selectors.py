@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
-from clearing.cash.models import CashMovement
+from clearing.cash.models import CashMovement, standing_movements
 from clearing.sessions import rules
 from clearing.sessions.holds import Hold
 from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement, Transfer, Waiver
@@ -53,7 +53,7 @@ def due_cash(session: Session) -> QuerySet[CashMovement]:
 
 def uncleared_cash(latest: Session | None) -> QuerySet[CashMovement]:
     """What no session up to `latest` has taken."""
-    current = CashMovement.objects.filter(replaced_by=None)
+    current = standing_movements()
     return current.filter(Q(date__gt=latest.date) | Q(id__gt=latest.last_cash_id)) if latest else current
 
 

@@ -1,13 +1,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, time
+from time import monotonic
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from clearing.sessions import activity, selectors
 from clearing.sessions.holds import Acceptance, Held, Hold
-from clearing.sessions.models import AcceptedHold, Parameters, Session, Waiver
+from clearing.sessions.listing import start_listing
+from clearing.sessions.models import AcceptedHold, Duration, Parameters, Session, Waiver
 from clearing.sessions.planning import Plan, plan_session
 from clearing.sessions.rules import Check
 from clearing.sessions.steps import steps
@@ -24,6 +26,7 @@ from exchange.core.words import _, local
 from exchange.futures.selectors import earliest_trading_day
 
 NO_ACCEPTANCE = Acceptance()
+LISTED_ASIDE_FROM = 5_000  # Trades. For fewer, a second connection costs more than it saves.
 
 
 @dataclass(frozen=True)
@@ -60,22 +63,26 @@ def clear_day(
     *, day: date, stamp: Stamp, acceptance: Acceptance = NO_ACCEPTANCE, progress: Progress = silent
 ) -> Cleared | None:
     """Run the day's session in one transaction. None if it has run already; `Held` if it cannot post yet."""
+    has_own_transaction = not connection.in_atomic_block
     with books_locked():
         if selectors.standing_sessions().filter(date=day).exists():
             return None
         require_next(day, stamp)
+        started = monotonic()
         set_for_transaction(FOR_A_DAYS_TRADES)
-        work = steps()
-        progress(f"{local(day)}: " + _("checks"), 0, len(work) + 1)
+        progress(f"{local(day)}: " + _("checks"), 0, len(steps()) + 1)
         plan = plan_session(day=day, previous=selectors.latest_session(), stamp=stamp)
         accepted = _accepted_holds(plan, acceptance, stamp)
         plan.session.save()
+        is_busy = sum(each.trades for each in plan.settlements) >= LISTED_ASIDE_FROM
+        work = steps(start_listing(plan.session) if is_busy and has_own_transaction else None)
         for hold in AcceptedHold.objects.bulk_create(accepted):
             audit.record(stamp, "hold.passed", day, check=hold.check_name, cause=hold.detail, reason=hold.reason)
         for done, (name, step) in enumerate(work, 1):
             progress(f"{local(day)}: {name}", done, len(work) + 1)
             activity.announce(day, done, len(work) + 1)
             step(plan)
+        Duration.objects.create(session=plan.session, milliseconds=round(1_000 * (monotonic() - started)))
         audit.record(stamp, "session.cleared", day, attempt=plan.session.attempt, seal=plan.session.seal.hash)
     return Cleared(plan.session, plan.holds)
 

@@ -4,9 +4,11 @@ import json
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from clearing.ledger import services as ledger
 from clearing.sessions import postings
+from clearing.sessions.listing import Listed, list_trades
 from clearing.sessions.models import Session, Settlement
 from clearing.sessions.planning import Plan
 from clearing.sessions.sealing import compute_seal
@@ -18,8 +20,13 @@ from exchange.core.words import _
 _SQL = SqlFolder("clearing.sessions")
 
 
-def steps() -> list[tuple[str, Callable[[Plan], None]]]:
-    return [(_("positions"), _settle_positions), (_("balances"), _settle_funds), (_("seal"), _seal)]
+def steps(listed: Callable[[], Listed] | None = None) -> list[tuple[str, Callable[[Plan], None]]]:
+    """`listed` waits for the trades' lists, if they are being made meanwhile."""
+    return [
+        (_("positions"), _settle_positions),
+        (_("balances"), _settle_funds),
+        (_("seal"), partial(_seal, listed=listed)),
+    ]
 
 
 def _settle_positions(plan: Plan) -> None:
@@ -38,7 +45,6 @@ def _settle_positions(plan: Plan) -> None:
         terms=json.dumps([_terms(session, settlement) for settlement in plan.settlements], default=plain),
         makers=json.dumps([{"instrument_id": instrument, "member_id": member} for instrument, member in makers]),
     )
-    _SQL.run("trade_lists", session_id=session.pk, day=session.date)
     interest = {series: (long, net) for series, long, net in _SQL.run("open_interest", session_id=session.pk)}
     for settlement in plan.settlements:
         settlement.session = session
@@ -88,6 +94,8 @@ def _settle_funds(plan: Plan) -> None:
     ledger.post(entries=postings.entries(session, totals, funds_ids, exchange_ids), at=session.run_at)
 
 
-def _seal(plan: Plan) -> None:
+def _seal(plan: Plan, listed: Callable[[], Listed] | None) -> None:
+    trades = listed() if listed else list_trades(plan.session)
+    trades.store()
     _SQL.run("keep_names", session_id=plan.session.pk)
-    compute_seal(plan.session).save(force_insert=True)
+    compute_seal(plan.session, {"trades": trades.seal_part}).save(force_insert=True)

@@ -90,6 +90,13 @@ class Importer(ABC, Generic[R]):
         """A short cut for a batch of good, new rows: how many were stored, or None to go row by row."""
         return None
 
+    def store_file(self, table: Table, on_row: Callable[[int], None]) -> int | None:
+        """The same short cut for a whole file, which is tried first.
+
+        It calls `on_row` with a row's number now and then.
+        """
+        return None
+
     def skipping(self, row: int, old: R) -> None:
         """Told of each row that is already stored."""
 

@@ -1,7 +1,7 @@
 """Importing a file: all of it or none, and never a row twice."""
 
 import hashlib
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from datetime import date
@@ -135,6 +135,22 @@ class _Run(Generic[R]):
             self._warn(said.format(titles=", ".join(map(shown, table.header.unknown))))
         label = _("Importing {file}").format(file=importer.source.file_name)
         progress(label, 0, 100)
+
+        def on_row(row: int) -> None:
+            progress(label, int(100 * table.sheet.fraction_read(row)), 100)
+
+        if (stored := importer.store_file(table, on_row)) is None:
+            self._batch_by_batch(on_row)
+        else:
+            self.outcome.added = stored
+        if self.problems:
+            raise BadRows(importer.source.file_name, self.problems, self.conflicts)
+        if self.outcome.added or self.outcome.replaced:
+            importer.finish()
+        return self.outcome
+
+    def _batch_by_batch(self, on_row: Callable[[int], None]) -> None:
+        importer, table = self.importer, self.table
         for batch in table.batches(importer.batch_rows):
             stored = importer.store_whole(table, batch)
             last_row = batch.first_number + len(batch.rows) - 1
@@ -146,12 +162,7 @@ class _Run(Generic[R]):
                 self.outcome.added += stored
             if len(self.problems) >= MAX_PROBLEMS:
                 break
-            progress(label, int(100 * table.sheet.fraction_read(last_row)), 100)
-        if self.problems:
-            raise BadRows(importer.source.file_name, self.problems, self.conflicts)
-        if self.outcome.added or self.outcome.replaced:
-            importer.finish()
-        return self.outcome
+            on_row(last_row)
 
     def _warn(self, message: str) -> None:
         if len(self.outcome.warnings) < MAX_WARNINGS:

@@ -1,6 +1,6 @@
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy
 
@@ -46,10 +46,8 @@ class TradeAdmin(RecordAdmin):
     search_help_text = gettext_lazy("A trade's whole id")
     row_views = ("cancel",)
 
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Trade], search_term: str
-    ) -> tuple[QuerySet[Trade], bool]:
-        return queryset.filter(key=fold(search_term.strip())) if search_term else queryset, False
+    def matching(self, text: str) -> Q:
+        return Q(key=fold(text))
 
     def buttons(self, row: Trade) -> list[Button]:
         through = cleared_books().through()

@@ -1,4 +1,4 @@
-"""The short cut for a batch in which every trade is good and new.
+"""The short cut for a file, or a batch of it, in which every trade is good and new.
 
 It works column by column and remembers each distinct cell's answer, which comes from the same readers
 and checks as the row-by-row path. It explains nothing: at the first doubt it stores nothing and leaves
@@ -7,14 +7,15 @@ the batch to that path.
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import repeat
+from itertools import chain, islice, repeat
 from typing import TypeVar
 
 from django.db import IntegrityError, transaction
 
+from exchange.core.ahead import made_ahead
 from exchange.core.codes import MAX_CODE_LENGTH
 from exchange.core.errors import Refused
 from exchange.core.sql import copy_into
@@ -30,6 +31,7 @@ COLUMNS = (
     *("buyer_is_maker", "seller_is_maker", "time", "file_import_id", "file_row"),
 )
 SLICE_ROWS = 1_000  # Small enough that PostgreSQL stores one slice while the next is prepared.
+SLICES_A_COPY = 200
 REMEMBERED = 300_000
 
 # Ids, one a line, that `texts.code` would return unchanged.
@@ -41,6 +43,10 @@ V = TypeVar("V")
 
 class _Doubt(Exception):
     pass
+
+
+_DOUBTS = (_Doubt, Refused, IntegrityError)  # The last: a trade with that id is stored already.
+_Slice = tuple[int, bytes]  # How many rows, and their text.
 
 
 class _Answers(dict[K, V]):
@@ -95,18 +101,48 @@ class BulkLoader:
 
     def load(self, batch: Batch) -> int | None:
         """How many trades were stored, or None if the batch needs a closer look."""
-        stored = 0
         try:
-            with transaction.atomic(), copy_into(Trade, COLUMNS) as copy:
-                for first_number, rows in batch.slices(SLICE_ROWS):
-                    lines = self._lines(rows, first_number)
-                    copy.write("\n".join([*lines, ""]))
-                    stored += len(lines)
+            with transaction.atomic():
+                return self._copy(self._slice(rows, number) for number, rows in batch.slices(SLICE_ROWS))
         except Unreadable:
             raise
-        except (_Doubt, Refused, IntegrityError):  # The last: a trade with that id is stored already.
+        except _DOUBTS:
+            return None
+
+    def load_file(self, most_rows: int, on_row: Callable[[int], None]) -> int | None:
+        """The same for a whole file.
+
+        Its next rows are made ready while PostgreSQL checks those that it has been sent.
+        """
+
+        def slices() -> Iterator[_Slice]:
+            for batch in self._table.batches(SLICE_ROWS):
+                if batch.first_number + len(batch.rows) - 1 - self._table.counted_from > most_rows:
+                    raise _Doubt
+                yield self._slice(batch.rows, batch.first_number)
+
+        stored = 0
+        try:
+            with transaction.atomic(), made_ahead(slices(), SLICES_A_COPY // 2) as ready:
+                for first in ready:
+                    on_row(self._table.counted_from + stored)
+                    stored += self._copy(chain([first], islice(ready, SLICES_A_COPY - 1)))
+        except _DOUBTS:
             return None
         return stored
+
+    @staticmethod
+    def _copy(slices: Iterable[_Slice]) -> int:
+        stored = 0
+        with copy_into(Trade, COLUMNS) as copy:
+            for count, text in slices:
+                copy.write(text)
+                stored += count
+        return stored
+
+    def _slice(self, rows: list[Cells], first_number: int) -> _Slice:
+        lines = self._lines(rows, first_number)
+        return len(lines), "\n".join([*lines, ""]).encode()
 
     def _lines(self, rows: list[Cells], first_number: int) -> list[str]:
         """The rows in COPY's text format. Codes hold no tab or backslash, so nothing needs escaping."""

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Decimal
@@ -203,11 +203,17 @@ class TradeImporter(Importer[TradeRecord]):
             change.old.revision + 1 if change.old else 1,
         )
 
-    def store_whole(self, table: Table, batch: Batch) -> int | None:
+    def _bulk(self, table: Table) -> BulkLoader:
         self._loader = self._loader or BulkLoader(
             table, self._accounts, self._listing, self._open_series, self.source.pk
         )
-        return self._loader.load(batch)
+        return self._loader
+
+    def store_whole(self, table: Table, batch: Batch) -> int | None:
+        return self._bulk(table).load(batch)
+
+    def store_file(self, table: Table, on_row: Callable[[int], None]) -> int | None:
+        return self._bulk(table).load_file(self.max_rows, on_row)
 
     def finish(self) -> None:
         if Trade.objects.aggregate(last=Max("id"))["last"] - self._last_id_before > ANALYZE_AFTER_ROWS:
@@ -225,6 +231,9 @@ class PostedTradeImporter(TradeImporter):
     """For the few trades of one request, where loading every account would be most of the work."""
 
     def store_whole(self, table: Table, batch: Batch) -> int | None:
+        return None
+
+    def store_file(self, table: Table, on_row: Callable[[int], None]) -> int | None:
         return None
 
     def check(self, new: TradeRecord, old: TradeRecord | None) -> None:

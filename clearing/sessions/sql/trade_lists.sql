@@ -1,5 +1,4 @@
 -- Each account's trades of the day, as the session counts them. Sorting first is quicker than hashing.
-INSERT INTO clearing_tradelist (session_id, account_id, trade_ids)
 SELECT %(session_id)s, account_id, array_agg(id)
 FROM (
     SELECT unnest(ARRAY[buyer_id, seller_id]) AS account_id, id
