@@ -14,6 +14,7 @@ from django.utils.timezone import is_aware
 
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.intake.encoding import as_utf8
 
 MAX_FILE_KB = 256  # A certificate or a signature.
 MAX_LIST_MB = 20
@@ -34,7 +35,7 @@ def _der(content: bytes, most_kb: int) -> bytes:
         raise Refused(_("The file is larger than {most} KB.").format(most=most_kb))
     if content.startswith(b"\x30"):
         return content
-    text = content.removeprefix(b"\xef\xbb\xbf")
+    text = as_utf8(content)
     blocks = re.findall(rb"-----BEGIN [A-Z0-9 ]+-----([^-]*)-----END", text)
     if len(blocks) > 1:
         raise Refused(_("The file holds several items. Give them one at a time."))

@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 from contracts.signatures import formats
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.intake.encoding import as_utf8
 
 
 def sign(document: bytes, *, key: bytes, certificate: bytes | None, password: Callable[[], str]) -> bytes:
@@ -22,7 +23,7 @@ def sign(document: bytes, *, key: bytes, certificate: bytes | None, password: Ca
         from pyhanko.sign.signers import SimpleSigner
         from pyhanko_certvalidator.registry import SimpleCertificateStore
 
-    private, bundled = _opened(key, password)
+    private, bundled = _opened(as_utf8(key), password)
     if not (certificate or bundled):
         raise Refused(_("Name the key's certificate with --cert."))
     own: x509.Certificate = formats.certificate(certificate or bundled)

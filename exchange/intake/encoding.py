@@ -91,3 +91,9 @@ def _reads_as_russian(stream: IO[bytes]) -> bool:
         if "\ufffd" in text or _UTF8_CYRILLIC_WORD.search(block) or _NOT_RUSSIAN.search(text):
             return False
     return True
+
+
+def as_utf8(content: bytes) -> bytes:
+    """Text with a byte-order mark, as Notepad and PowerShell write it. Anything else is left as it is."""
+    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+    return content.decode(encoding, errors="replace").encode() if encoding else content

@@ -74,11 +74,19 @@ def test_every_way_of_saving_gives_the_clean_result(market, form):
     assert market.load("trades", CLEAN).skipped == 2
 
 
-def rezipped(change):
+def rezipped(change, part="sheet1.xml", sheet=SHEET):
     stream = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook(SHEET))) as old, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new:
+    with zipfile.ZipFile(io.BytesIO(workbook(sheet))) as old, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if name.endswith("sheet1.xml") else old.read(name))
+            new.writestr(name, change(old.read(name)) if name.endswith(part) else old.read(name))
+    return stream.getvalue()
+
+
+def with_parts(count):
+    stream = io.BytesIO(workbook(SHEET))
+    with zipfile.ZipFile(stream, "a") as archive:
+        for number in range(count):
+            archive.writestr(str(number), "")
     return stream.getvalue()
 
 
@@ -111,6 +119,19 @@ REFUSED = {
     ),
     "spans more than": lambda: workbook(SHEET, change=lambda sheet: sheet.write("XFD1048576", 1)),
     "unpacks to more than": lambda: rezipped(lambda xml: xml + b" " * (129 << 20)),
+    "is packed more than 100 times": lambda: rezipped(
+        lambda xml: xml.replace(b"<sheetData>", b"<sheetData>" + b"<row/>" * 10**6)
+    ),
+    "has more than 2000 parts": lambda: with_parts(2_000),
+    "spans more than 5000000": lambda: rezipped(
+        lambda xml: xml.replace(
+            b"</sheetData>", b'<row r="999999">' + b"<c/>" * 9_999 + b"<c><v>1</v></c></row></sheetData>"
+        )
+    ),
+    "the workbook spans": lambda: rezipped(
+        lambda xml: xml.replace(b'uniqueCount="', b'uniqueCount="9999999999'), "Strings.xml"
+    ),
+    "unpacks to more than 128 MB": lambda: workbook([["x" * 32_000] * 100] * 50),
     "declares XML entities": lambda: rezipped(
         lambda xml: xml.replace(b"<worksheet", b'<!DOCTYPE a [<!ENTITY e "x">]><worksheet')
     ),
