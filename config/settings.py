@@ -103,10 +103,11 @@ environment.url("REDIS_URL", "redis", "rediss", "unix")
 CURRENCIES = ("BYN",)
 CURRENCY_CHOICES = [(code, code) for code in CURRENCIES]
 
-# What lower layers declare and upper ones supply: exchange.core.cleared, approvals.actions, deals.desk; the broker.
+# What lower layers declare and upper ones supply: exchange.core.cleared, approvals.actions, deals.desk, and so on.
 TROY_CLEARED_BOOKS = "clearing.sessions.selectors.StandingSessions"
 TROY_ACTIONS = "config.actions.ACTIONS"
 TROY_DEAL_DESK = "contracts.registry.desk.ContractDesk"
+TROY_SIGNATURE_CHECK = "contracts.fulfilment.verification.check_signatures"
 TROY_ENQUEUE = "config.celery.enqueue"
 
 # Language and time
@@ -155,6 +156,7 @@ if _public.scheme == "https":  # A proxy in front ends TLS.
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = not environment.switch("TROY_HSTS_HOST_ONLY")
 
 ROOT_URLCONF = "config.urls"
 MIDDLEWARE = [

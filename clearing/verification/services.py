@@ -1,5 +1,8 @@
 from dataclasses import dataclass
 
+from django.conf import settings
+from django.utils.module_loading import import_string
+
 from clearing.sessions.models import Seal, Session
 from clearing.sessions.sealing import compute_seal
 from clearing.sessions.selectors import settlements_of, standing_sessions
@@ -7,6 +10,7 @@ from clearing.verification import issued, ledger
 from clearing.verification.collateral import check_collateral
 from clearing.verification.differences import Difference, mismatch
 from clearing.verification.inputs import check_inputs, place_of
+from clearing.verification.journals import check_journals
 from clearing.verification.results import Recomputation
 from exchange.core import guards
 from exchange.core.codes import fold
@@ -51,6 +55,8 @@ def verify(*, progress: Progress = silent) -> Verified:
         check_collateral()
         issued.check_files()
         issued.check_invoices()
+        check_journals()
+        import_string(settings.TROY_SIGNATURE_CHECK)()
         _check_keys()
         _check_guards()
     return Verified(len(sessions), postings, seal)

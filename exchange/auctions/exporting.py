@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from exchange.auctions import journal, live, selectors
+from exchange.auctions.models import Auction
 from exchange.core.errors import Refused
 from exchange.core.tables import as_text
 from exchange.core.words import _
@@ -13,6 +14,10 @@ def journal_lines(number: int, now: datetime) -> Iterator[str]:
     auction = selectors.auction(number, or_double=True)
     if not auction.is_double:
         auction, _stored = live.current(number, now)
+    return stored_lines(auction)
+
+
+def stored_lines(auction: Auction) -> Iterator[str]:
     if auction.machine is None:
         raise Refused(_("The session has not started."))
     parameters = {name: value for name, value in auction.machine["parameters"].items() if value not in (None, [])}

@@ -148,6 +148,7 @@ class StoredLot(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_lot_a_name", fields=["auction", "name"])]
+        indexes = [models.Index(name="lot_at_fault", fields=["auction"], condition=~models.Q(fault=""))]
 
     def __str__(self) -> str:
         return self.name

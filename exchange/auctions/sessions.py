@@ -8,11 +8,9 @@ from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.db.models import Q
-
 from exchange.auctions import live, orders, recording, refusals, rules, selectors, store
 from exchange.auctions.content import content_of
-from exchange.auctions.models import Auction, Order
+from exchange.auctions.models import Auction, Order, StoredLot
 from exchange.auctions.rules import timetable
 from exchange.auctions.rules.commands import Command, Do
 from exchange.auctions.rules.state import NO_BOUNDS, Parameters, Period, State
@@ -264,9 +262,8 @@ def advance(*, stamp: Stamp) -> None:
                 publish(number=number, stamp=stamp)
     for number in Auction.objects.exclude(next_timer=None).values_list("id", flat=True):
         live.current(number, stamp.at)
-    for number in set(
-        Auction.objects.filter(Q(has_unrecorded=True) | Q(lots__fault__gt="")).values_list("id", flat=True)
-    ):
+    at_fault = StoredLot.objects.exclude(fault="").values_list("auction", flat=True)
+    for number in {*Auction.objects.filter(has_unrecorded=True).values_list("id", flat=True), *at_fault}:
         recording.record(number, stamp.at, again=True)
 
 

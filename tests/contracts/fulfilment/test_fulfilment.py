@@ -5,6 +5,8 @@ from decimal import Decimal
 
 import pytest
 
+from clearing.verification.differences import Difference
+from clearing.verification.services import verify
 from contracts.fulfilment import deal_reports, selectors, services, shipments
 from contracts.fulfilment.models import DealReport
 from exchange.core.errors import Conflict, NotFound, Refused
@@ -12,7 +14,7 @@ from exchange.deals.services import annul_deal
 from exchange.members.viewers import EXCHANGE, Viewer
 from tests.coal import DAY
 from tests.commodities import PARTIES, at, holder, openssl, signature, write_keys
-from tests.support import Caller, sheets_of, text_of
+from tests.support import Caller, sheets_of, sql, text_of
 
 LATER = at("2025-04-03")
 
@@ -146,3 +148,29 @@ def test_wagons_of_a_month_that_ended_before_they_could_go_are_not_lost(funded):
     assert listed("2025-10-02") == listed("2025-11-03") == [(10, 3), (11, 3), (12, 2)]  # It is not prepaid.
     revise(deal, [0, 0, 4, 4], at("2025-11-03"))
     assert listed("2025-11-03") == [(11, 4), (12, 4)]
+
+
+def test_verify_replays_journals_and_checks_signatures_again(funded):
+    deal = funded.session().deal()
+    funded.sign("seller", "buyer", code=str(deal), stamp=at(DAY))
+    deal_reports.sign(
+        number=deal.pk, content=signature(deal_reports.report_of(deal, LATER.at), "exchange"), stamp=LATER
+    )
+    funded.refuse(str(deal), LATER)
+    verify()
+    for statement, said in {
+        "UPDATE deals_deal SET price = 9999": f"its journal and the register differ on deal {deal}",
+        "DELETE FROM auctions_entry WHERE number = 2": "its journal and the register differ",
+        'UPDATE auctions_entry SET command = \'{"do": "order"}\'': "line 2: by is missing",
+        "UPDATE registry_paper SET content = content || 'x'": "it is not the file that was issued",
+        "UPDATE registry_paper SET content = 'x', sha256 = encode(sha256('x'), 'hex')": "D1: a signature",
+        "UPDATE registry_step SET signer_id = signer_id + 1": "does not match its document or its signer",
+        "UPDATE fulfilment_dealreport SET content = 'x'": f"Coal deal {deal}: a signature",
+    }.items():
+        sql(
+            "SET CONSTRAINTS ALL IMMEDIATE; SAVEPOINT honest; SET LOCAL session_replication_role = replica; "
+            f"{statement}"
+        )
+        with pytest.raises(Difference, match=said):
+            verify()
+        sql("ROLLBACK TO honest")

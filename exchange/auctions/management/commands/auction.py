@@ -7,6 +7,7 @@ from exchange.auctions.replaying import COLUMNS
 from exchange.core.commands import TroyCommand, output_to, read_file, require_schema
 from exchange.core.tables import write_csv
 from exchange.core.words import _
+from exchange.intake.encoding import as_utf8
 
 MAX_JOURNAL_MB = 200
 
@@ -31,7 +32,7 @@ class Command(TroyCommand):
             with output_to(options["output"]) as stream:
                 stream.writelines(line.encode() for line in exporting.journal_lines(options["number"], self.stamp().at))
             return
-        content = read_file(options["file"], most_mb=MAX_JOURNAL_MB).splitlines()
+        content = as_utf8(read_file(options["file"], most_mb=MAX_JOURNAL_MB)).splitlines()
         deals = replaying.deals_of(content, options["file"].name, self.say)
         with output_to(options["output"]) as stream:
             write_csv(stream, COLUMNS, deals.values())

@@ -1,0 +1,66 @@
+"""The part of `troy verify` that checks papers and signatures."""
+
+import hashlib
+from functools import cache
+
+from asn1crypto import crl, x509
+
+from clearing.verification.differences import Difference
+from contracts.fulfilment.models import ReportSignature
+from contracts.registry.models import Paper, Step
+from contracts.signatures import engines, formats
+from contracts.signatures.models import Authority, RevocationList
+from exchange.core.errors import Refused
+from exchange.core.words import _
+
+FILES_AT_ONCE = 20
+
+
+def check_signatures() -> None:
+    for paper in Paper.objects.select_related("contract__deal").iterator(FILES_AT_ONCE):
+        if hashlib.sha256(paper.content).hexdigest() != paper.sha256:
+            raise Difference(
+                _("Contract of deal {code}").format(code=paper.contract), _("it is not the file that was issued")
+            )
+    checker = _Checker()
+    for step in (
+        Step.objects.exclude(signature=None)
+        .select_related("contract__deal", "document", "signer")
+        .iterator(FILES_AT_ONCE)
+    ):
+        place, document = (
+            _("Contract of deal {code}").format(code=step.contract),
+            step.document.content if step.document else b"",
+        )
+        checker.require(place, bytes(step.signature or b""), bytes(document), step)
+    for row in ReportSignature.objects.select_related("deal__report", "deal__session", "signer").iterator(
+        FILES_AT_ONCE
+    ):
+        document = row.deal.report.content if hasattr(row.deal, "report") else b""
+        checker.require(_("Coal deal {code}").format(code=row.deal), bytes(row.der), bytes(document), row)
+
+
+class _Checker:
+    """As of the moment when each was accepted, and against the authorities and lists of that moment."""
+
+    def __init__(self) -> None:
+        self._authority = cache(lambda number: x509.Certificate.load(bytes(Authority.objects.get(pk=number).der)))
+        self._list = cache(lambda number: crl.CertificateList.load(bytes(RevocationList.objects.get(pk=number).der)))
+
+    def require(self, place: str, der: bytes, document: bytes, record: Step | ReportSignature) -> None:
+        try:
+            signature = formats.signature(der)
+            trust = engines.Trust(
+                list(map(self._authority, record.authority_ids)), list(map(self._list, record.list_ids))
+            )
+        except (Refused, Authority.DoesNotExist, RevocationList.DoesNotExist):
+            is_good = False
+        else:
+            is_good = (
+                record.signer is not None and formats.facts_of(signature.certificate)["sha256"] == record.signer.sha256
+            )
+            # The outside verifier may have changed or gone since, which is no fault of the books.
+            if is_good and signature.algorithm in engines.IN_PROCESS:
+                is_good = engines.check(signature, document, trust, record.made_at) is engines.Verdict.GOOD
+        if not is_good:
+            raise Difference(place, _("a signature does not match its document or its signer"))
