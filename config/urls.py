@@ -5,6 +5,7 @@ from django.views.i18n import set_language
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from config.console.health import healthz
+from config.metrics import Metrics
 from exchange.users.audiences import Audience, open_to
 
 admin.autodiscover()
@@ -12,6 +13,7 @@ admin.site.unregister([Group, TOTPDevice])  # Rights follow from roles, and nobo
 
 urlpatterns = [
     path("healthz", open_to(Audience.ANYONE)(healthz), name="healthz"),
+    path("metrics", Metrics.as_view(), name="metrics"),
     path("i18n/setlang/", open_to(Audience.ANYONE)(set_language), name="set_language"),
     path("api/v1/", include("config.api.urls")),
     path("public/", include("config.public.urls")),

@@ -3,6 +3,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models.functions import TruncMonth
 from django.utils import translation
 
 from clearing.sessions.models import Reversal, Session, Settlement
@@ -25,8 +26,8 @@ _SQL = SqlFolder("clearing.billing")
 
 def month_ends() -> list[Session]:
     """The last session of each month that is over."""
-    last = {(row.date.year, row.date.month): row for row in standing_sessions().select_related("seal")}
-    ends = list(last.values())
+    by_month = standing_sessions().annotate(month=TruncMonth("date")).order_by("month", "-date").distinct("month")
+    ends: list[Session] = list(by_month.select_related("seal"))
     return ends[:-1] if ends and ends[-1].next_day.month == ends[-1].date.month else ends
 
 

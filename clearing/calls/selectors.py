@@ -2,6 +2,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from heapq import nsmallest
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -46,20 +48,41 @@ def calls_on(called: Sequence[Balance]) -> list[Call]:
 def calls_in(session_ids: Iterable[int], account_ids: Iterable[int] | None) -> dict[tuple[int, int], Call]:
     """By the ids of session and account, in the order of day and code."""
     accounts = None if account_ids is None else array_literal(account_ids)
-    calls = {}
-    for row in _SQL.run("calls", session_ids=array_literal(session_ids), account_ids=accounts):
-        session_id, account_id, day, member_id, member, account, *kopecks, due, paid, at_term = row
-        closing, deposit, called = map(from_kopecks, kopecks)
-        state = rules.state(
-            called=called, paid=paid, shortfall_at_term=None if at_term is None else from_kopecks(at_term)
-        )
-        calls[session_id, account_id] = Call(
-            day, member_id, member, account, closing, deposit, called, due, paid, state
-        )
-    return calls
+    return {
+        row[:2]: _call(row) for row in _SQL.run("calls", session_ids=array_literal(session_ids), account_ids=accounts)
+    }
+
+
+def _call(row: tuple[Any, ...]) -> Call:
+    _session_id, _account_id, day, member_id, member, account, *kopecks, due, paid, _at_term = row
+    closing, deposit, called = map(from_kopecks, kopecks)
+    return Call(day, member_id, member, account, closing, deposit, called, due, paid, _state(row))
+
+
+def _state(row: tuple[Any, ...]) -> rules.State:
+    """In kopecks, which saves converting the figures of calls that are only counted or ranked."""
+    called, _due, paid, at_term = row[-4:]
+    return rules.state(called=called, paid=100 * paid, shortfall_at_term=at_term)
+
+
+def _current_rows(latest: Session) -> list[tuple[Any, ...]]:
+    return _SQL.run("calls", session_ids=array_literal(each.pk for each in current_sessions(latest)), account_ids=None)
+
+
+def gravest_calls(latest: Session, count: int) -> list[Call]:
+    """Overdue ones, then open ones, the largest first."""
+    ranks = {rules.State.OVERDUE: 0, rules.State.OPEN: 1}
+    return list(
+        map(_call, nsmallest(count, _current_rows(latest), key=lambda row: (ranks.get(_state(row), 2), -row[-4])))
+    )
 
 
 def current_sessions(latest: Session) -> list[Session]:
     """Those whose calls are not yet due, or fell due at the latest session."""
     before = latest.previous.date if latest.previous else date.min
     return list(standing_sessions().filter(calls_due__gt=before))
+
+
+def overdue_count(latest: Session) -> int:
+    """Of the calls that fell due at the latest session. An earlier one lives on only as a later call."""
+    return sum(_state(row) == rules.State.OVERDUE for row in _current_rows(latest))

@@ -10,14 +10,14 @@ from clearing.sessions.models import Reversal, Session
 from clearing.sessions.selectors import latest_session
 from exchange.core.words import _
 from exchange.notices.models import Notice
-from exchange.notices.services import Message, member_addresses, notify, notify_staff
+from exchange.notices.services import GIVE_UP_AFTER, Message, member_addresses, notify, notify_staff
 
 ACCOUNTS_LISTED = 100
 
 
 def queue_call_notices(*, at: datetime) -> None:
     """Safe to repeat: each notice has a key. Calls from before the latest session's term are old news."""
-    for reversal in Reversal.objects.select_related("session"):
+    for reversal in Reversal.objects.filter(reversed_at__gt=at - GIVE_UP_AFTER).select_related("session"):
         told = Notice.objects.filter(key__startswith=f"call:{reversal.session_id}:").values_list("address", flat=True)
         for address in sorted(set(told)):
             notify(

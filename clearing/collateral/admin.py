@@ -2,17 +2,20 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy
 
 from clearing.collateral import selectors
 from clearing.collateral.importers import DepositImporter
 from clearing.collateral.models import Hold, Movement
+from exchange.console import searching
 from exchange.console.editing import EditableAdmin
 from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.amounts import from_kopecks
+from exchange.core.codes import fold
 from exchange.core.labels import word
 from exchange.core.words import _, grouped
 from exchange.intake import texts
@@ -46,7 +49,12 @@ class HoldAdmin(RecordAdmin):
     list_select_related = ["member"]
     ordering = ["-id"]
     search_fields = ["=member__code", "=reference"]
+    search_help_text = gettext_lazy("A whole reference, or a member")
+    sortable_by = ()
     row_views = ("refund", "release")
+
+    def matching(self, text: str) -> Q:
+        return searching.of_member(text, "member") or searching.exactly(Hold, Q(reference__in={text, fold(text)}))
 
     def buttons(self, row: Hold) -> list[Button]:
         buttons = [
@@ -93,8 +101,15 @@ class MovementAdmin(EditableAdmin):
     more_columns = {"at": "made_at", "by": "made_by"}
     list_select_related = ["member"]
     ordering = ["-id"]
-    search_fields = ["=member__code", "=reference"]
+    search_fields = ["=reference", "=member__code"]
+    search_help_text = gettext_lazy("A whole reference, or a member")
+    sortable_by = ()
     row_views = ()
+
+    def matching(self, text: str) -> Q:
+        return searching.of_member(text, "member") or searching.exactly(
+            Movement, Q(key=fold(text)), Q(hold__reference__in={text, fold(text)})
+        )
 
     def list_buttons(self) -> list[Button]:
         return [Button(_("Add a deposit"), self.url("add"))]

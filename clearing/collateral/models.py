@@ -49,7 +49,10 @@ class Hold(models.Model):
     reason = models.TextField(blank=True)  # The member reads it.
 
     class Meta:
-        indexes = [models.Index(name="hold_open", fields=["member", "currency"], condition=Q(state="open"))]
+        indexes = [
+            models.Index(name="hold_open", fields=["member", "currency"], condition=Q(state="open")),
+            models.Index(name="hold_reference", fields=["reference"]),
+        ]
         constraints = [
             models.UniqueConstraint(name="one_hold_a_reference", fields=["member", "kind", "key"]),
             models.CheckConstraint(name="hold_in_range", condition=Q(held__gte=0, held__lte=F("required"))),

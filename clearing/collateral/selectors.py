@@ -4,7 +4,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import reduce
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Count, F, Q, QuerySet, Sum
 
 from clearing.collateral import rules
 from clearing.collateral.models import Deposit, Hold, Movement
@@ -101,6 +101,23 @@ def payable() -> QuerySet[Hold]:
 def refund_queue(*, now: datetime) -> list[CollateralHold]:
     """By due date. Withdrawals have none, and come first."""
     return sorted(described(payable(), now=now), key=lambda row: (row.due or date.min, row.number))
+
+
+@dataclass(frozen=True)
+class PaymentCounts:
+    to_make: int
+    overdue: int
+
+
+def payment_counts(now: datetime) -> PaymentCounts:
+    markets, to_make, overdue = Markets(), 0, 0
+    for market_id, submitted_on, days, count in (
+        payable().values_list("market", "submitted_on", "refund_days").annotate(Count("id"))
+    ):
+        market = markets.by_id.get(market_id)
+        due = due_of(Hold(market=market, submitted_on=submitted_on, refund_days=days), markets)
+        to_make, overdue = to_make + count, overdue + count * bool(due and market and market.day_at(now) > due)
+    return PaymentCounts(to_make, overdue)
 
 
 def short_holds() -> QuerySet[Hold]:

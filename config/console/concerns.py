@@ -14,7 +14,6 @@ from clearing.schedule import selectors as schedule
 from clearing.sessions.services import next_session_day
 from contracts.fulfilment import deal_reports
 from contracts.registry import selectors as contracts
-from contracts.registry.rules import Party
 from contracts.signatures import selectors as signatures
 from exchange.auctions import selectors as auctions
 from exchange.auctions.models import Auction, Order, StoredLot
@@ -31,7 +30,6 @@ from exchange.feeds.models import Feed
 from exchange.feeds.selectors import last_round
 from exchange.feeds.services import base_url
 from exchange.futures.selectors import unexecuted_series
-from exchange.members.viewers import EXCHANGE
 from exchange.notices.services import unsent
 
 
@@ -74,14 +72,12 @@ def _of_money() -> Iterator[tuple[str, Button]]:
 
 
 def _of_commodities(now: datetime) -> Iterator[tuple[str, Button]]:
-    waiting, refunds = contracts.by_due(contracts.open_contracts(EXCHANGE)), collateral.refund_queue(now=now)
+    waiting, payments = contracts.open_counts(now), collateral.payment_counts(now)
     counts = {
-        _("Contracts to register: {count}."): sum(term.party == Party.EXCHANGE for _row, term in waiting),
-        _("Contracts that are overdue: {count}."): sum(
-            term.has_passed(row.deal.market.day_at(now)) for row, term in waiting
-        ),
-        _("Payments of collateral to make: {count}."): len(refunds),
-        _("Of those, overdue: {count}."): sum(hold.overdue for hold in refunds),
+        _("Contracts to register: {count}."): waiting.to_register,
+        _("Contracts that are overdue: {count}."): waiting.overdue,
+        _("Payments of collateral to make: {count}."): payments.to_make,
+        _("Of those, overdue: {count}."): payments.overdue,
     }
     if any(counts.values()):
         yield (

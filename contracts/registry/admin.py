@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy
@@ -12,8 +12,10 @@ from contracts.registry import selectors, services
 from contracts.registry.actions import as_it_stands
 from contracts.registry.models import Contract
 from contracts.registry.views import contract_page
+from exchange.console import searching
 from exchange.console.pages import Button, ReadField, RequestForm, ask, page, posted, stamp_of
 from exchange.console.records import RecordAdmin
+from exchange.core.codes import fold
 from exchange.core.words import _
 from exchange.intake import texts
 from exchange.members.viewers import EXCHANGE
@@ -39,7 +41,14 @@ class ContractAdmin(RecordAdmin):
         **{name: name for name in ("state", "version", "number")},
     }
     search_fields = ["=deal__code", "=number", "=deal__seller__code", "=deal__buyer__code"]
+    search_help_text = gettext_lazy("A deal's id, a contract's number, or a member")
+    sortable_by = ()
     row_views = ("terminate",)
+
+    def matching(self, text: str) -> Q:
+        return searching.of_member(text, "deal__seller", "deal__buyer") or searching.exactly(
+            Contract, Q(deal__key=fold(text)), Q(number=fold(text))
+        )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
         return selectors.contracts(EXCHANGE).order_by("-id")

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import Count, Prefetch, Q, QuerySet
 
 from contracts.registry import rules
 from contracts.registry.models import Contract, Paper, Step
@@ -64,6 +64,29 @@ def by_due(rows: QuerySet[Contract]) -> list[tuple[Contract, Term]]:
     return sorted(
         ((row, term) for row in rows if (term := term_of(row, markets))), key=lambda pair: (pair[1].due, pair[0].pk)
     )
+
+
+@dataclass(frozen=True)
+class OpenCounts:
+    to_register: int
+    overdue: int
+
+
+def open_counts(now: datetime) -> OpenCounts:
+    """Contracts that share a market, a state, a day and their terms fall due together, so they are counted together."""
+    markets, to_register, overdue = Markets(), 0, 0
+    alike = ("state", "since", "seller_days", "buyer_days", "registration_days")
+    for row in (
+        Contract.objects.filter(state__in=list(WAITING_FOR))
+        .values("deal__group__market", *alike)
+        .annotate(count=Count("id"))
+    ):
+        market, party = markets.by_id[row["deal__group__market"]], WAITING_FOR[State(row["state"])]
+        days = Contract(**{name: row[name] for name in alike}).days_of(party)
+        term = Term(party, rules.due(since=row["since"], working_days=days, calendar=markets.calendar(market)))
+        to_register += row["count"] * (party == Party.EXCHANGE)
+        overdue += row["count"] * term.has_passed(market.day_at(now))
+    return OpenCounts(to_register, overdue)
 
 
 def with_steps(rows: QuerySet[Contract]) -> QuerySet[Contract]:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model
+from django.db.models import Model, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.urls import URLPattern, path, reverse
@@ -70,6 +70,18 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
             return admin.display(description=LABELS[name], ordering=getter if isinstance(getter, str) else None)(show)
 
         return [column(name, getter) for name, getter in self.columns.items()]
+
+    def matching(self, text: str) -> Q | None:
+        """What a search finds, in a table too large for `search_fields`, which must then only be not empty."""
+        return None
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        if search_term.strip() and (found := self.matching(search_term.strip())) is not None:
+            return queryset.filter(found), False
+        usual: tuple[QuerySet[Any], bool] = super().get_search_results(request, queryset, search_term)
+        return usual
 
     def cell(self, row: Model, name: str) -> Cell:
         getter = {**self.columns, **self.more_columns}[name]

@@ -1,6 +1,6 @@
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy
 
@@ -47,10 +47,8 @@ class DealAdmin(EditableAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Deal]:
         return selectors.deals(EXCHANGE).order_by("-id")
 
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Deal], search_term: str
-    ) -> tuple[QuerySet[Deal], bool]:
-        return queryset.filter(key=fold(search_term.strip())) if search_term else queryset, False
+    def matching(self, text: str) -> Q:
+        return Q(key=fold(text))
 
     def buttons(self, row: Deal) -> list[Button]:
         return [] if hasattr(row, "annulment") else [Button(_("Annul the deal"), self.url("annul", row.pk))]

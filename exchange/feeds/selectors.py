@@ -1,3 +1,5 @@
+from datetime import datetime
+
 from django.db.models import QuerySet
 
 from exchange.core.words import _, figure
@@ -25,3 +27,16 @@ def last_round(feed: Feed) -> list[Fetch]:
     latest = Fetch.objects.filter(feed=feed).order_by("at").last()
     attempts = Fetch.objects.filter(feed=feed, at=latest.at).order_by("id") if latest else []
     return list({attempt.url: attempt for attempt in attempts}.values())
+
+
+def last_success(feed: Feed) -> datetime | None:
+    """When the address that has gone longest without a good reply last gave one.
+
+    Rates' address changes with its dates.
+    """
+    latest = [
+        Fetch.objects.filter(feed=feed, url__startswith=attempt.url.partition("?")[0], error="").order_by("at").last()
+        for attempt in last_round(feed)
+    ]
+    times = [attempt.at for attempt in latest if attempt]
+    return min(times) if times and all(latest) else None

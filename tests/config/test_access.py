@@ -217,8 +217,12 @@ COMMON = [
 ]
 
 
+def takes_a_token(address):
+    return address.startswith(("/api/", "/metrics")) and "docs" not in address
+
+
 def fetch(books, member, address, method="GET", body=None):
-    if address.startswith("/api/") and "docs" not in address:
+    if takes_a_token(address):
         return books["callers"][member].generic(method, address, json.dumps(body) if body else "", "application/json")
     return books["browsers"][member].generic(method, address)
 
@@ -255,7 +259,7 @@ def test_a_stranger_gets_nothing(books, client):
     for address in addresses:
         for method in ("GET", "POST", "DELETE"):
             reply = client.generic(method, address)
-            if address.startswith("/api/") and "docs" not in address:
+            if takes_a_token(address):
                 assert (reply.status_code, reply.json()["error"]["code"]) == (401, "unauthenticated"), address
             else:
                 assert (reply.status_code, reply.headers["Location"][:7], reply.content) == (302, "/login/", b""), (
@@ -322,9 +326,9 @@ def test_a_member_reaches_none_of_the_exchanges_routes(books):
     for route in every_route():
         if route.name in PUBLIC or (is_for_members(route) and route.name not in READ_ONLY):
             continue
-        for method in getattr(route.view, "cls", None).scopes if route.name.startswith("api:") else ("get", "post"):
+        for method in getattr(route.view, "cls", None).scopes if takes_a_token(route.sample) else ("get", "post"):
             status = fetch(books, "OWN", route.sample, method.upper()).status_code
-            expected = {"admin:index": 302}.get(route.name, 403 if route.name.startswith("api:") else 404)
+            expected = {"admin:index": 302}.get(route.name, 403 if takes_a_token(route.sample) else 404)
             assert status == expected or (route.name in READ_ONLY and method == "get"), route.sample
 
 

@@ -2,7 +2,7 @@ import stat
 
 import pytest
 
-from tests.support import Cli
+from tests.processes import Cli
 
 SEEN = ("series", "margins", "balances", "ledger", "sessions", "reversals", "users")
 

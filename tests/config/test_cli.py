@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 from python_calamine import CalamineWorkbook
 
-from tests.support import Cli
+from tests.processes import Cli
 
 COMMANDS = (
     "serve",

@@ -6,7 +6,8 @@ import pytest
 
 from config.environment import private_token
 from config.postgres.server import EmbeddedServer
-from tests.support import Cli, sql
+from tests.processes import Cli
+from tests.support import sql
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ from babel.messages.pofile import read_po
 from django.utils import translation
 from django.utils.translation.template import templatize
 
-from tests.support import GOLD, MON, ROOT, Cli
+from tests.processes import ROOT, Cli
+from tests.support import GOLD, MON
 
 CATALOGUE = ROOT / "config/locale/ru/LC_MESSAGES/django"
 KEYWORDS = ("_", "gettext", "gettext_lazy", "gettext_noop")

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from config.serving.broker import EmbeddedValkey
-from tests.support import Cli, eventually
+from tests.processes import Cli, eventually
 
 
 def health(served, query=""):

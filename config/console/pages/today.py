@@ -10,8 +10,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from clearing.calls.rules import State
-from clearing.calls.selectors import calls_of, current_sessions
+from clearing.calls.selectors import gravest_calls
 from clearing.schedule.runs import request_run
 from clearing.schedule.selectors import is_outdated, latest_run
 from clearing.sessions import notices, selectors
@@ -77,10 +76,7 @@ def _tiles(totals: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _calls(latest: Session) -> Grid:
-    """The gravest first."""
-    calls = [call for session in current_sessions(latest) for call in calls_of(session)]
-    calls.sort(key=lambda call: (call.state != State.OVERDUE, call.state != State.OPEN, -call.called))
-    rows = ((call.account, call.called, call.paid, call.due, call.state) for call in calls[:ROWS_SHOWN])
+    rows = ((call.account, call.called, call.paid, call.due, call.state) for call in gravest_calls(latest, ROWS_SHOWN))
     return Grid.of(["account", "margin_call", "paid", "due", "state"], rows)
 
 

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import press
+from tests.processes import eventually
 from tests.servers import RATES, bank_reply
-from tests.support import eventually
 
 
 def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):

@@ -253,3 +253,22 @@ def test_a_dismissed_alert_leaves_today_and_stays_on_record(busy, signed_in):
     assert operator.post(f"/today/alerts/{alert_id}/dismiss/", follow=True).context["alerts"] == []
     assert busy.one("alerts")["dismissed_at"]
     assert busy.one("audit", action="alert.dismissed")["by"] == "operator"
+
+
+def test_large_lists_are_searched_by_whole_codes_by_member_or_in_their_recent_rows(
+    market, goods, signed_in, monkeypatch
+):
+    def found(address, text):
+        return [str(row) for row in auditor.get(address, {"q": text}).context["cl"].result_list]
+
+    auditor = signed_in("auditor")
+    market.rows("cash", f"P1,{MON},A,1", f"P2,{MON},C,1")
+    goods.deposit("M2", "900")
+    goods.deal(market="coal")
+    assert [found("/cash/cashmovement/", text) for text in ("р1", "c", "P")] == [["P1"], ["P2"], []]
+    assert [found("/registry/contract/", text) for text in ("d1", "m2", "M3")] == [["D1"], ["D1"], []]
+    assert [found("/collateral/hold/", text) for text in ("d1", "M2")] == [["M2 D1", "M1 D1"], ["M2 D1"]]
+    assert found("/collateral/movement/", "D1") == ["D1"]
+    assert found("/ledger/posting/", "cash:p") == ["cash:P2:1", "cash:P1:1"]
+    monkeypatch.setattr("exchange.console.searching.RECENT_ROWS", 1)
+    assert [found("/ledger/posting/", text) for text in ("cash:p", "cash:P1:1")] == [[], ["cash:P1:1"]]

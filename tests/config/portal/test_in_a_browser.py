@@ -3,7 +3,8 @@
 from playwright.sync_api import expect
 
 from tests.browser import press
-from tests.support import eventually, text_of
+from tests.processes import eventually
+from tests.support import text_of
 
 
 def test_a_broker_signs_in_opens_an_explanation_and_downloads_a_pdf(console, mailbox):
