@@ -5,7 +5,7 @@ READY := .venv/.ready
 RIVALS := .venv/rivals
 MARKS := not slow
 
-.PHONY: setup demo serve test test-all lint bench bench-auction bench-book bench-corridor lock messages
+.PHONY: setup demo serve test test-all test-debian soak races lint bench bench-auction bench-book bench-corridor bench-growth bench-history bench-ledger bench-lists lock messages
 
 setup: $(READY)
 
@@ -35,6 +35,15 @@ test: setup
 test-all: MARKS :=
 test-all: test
 
+test-debian: setup
+	@sh tests/on-debian.sh $(MAKE) --no-print-directory test
+
+soak: setup
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m tests.simulation $(ARGS)
+
+races: setup
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m tests.unlocked
+
 # The checks import the settings, which create a data folder: give them one that is thrown away.
 lint: setup
 	$(BIN)/ruff check .
@@ -47,6 +56,9 @@ lint: setup
 bench: setup
 	$(BIN)/python -m tests.bench.clearing_day $(ARGS)
 
+bench-growth bench-history bench-lists: bench-%: setup
+	$(BIN)/python -m tests.bench.$* $(ARGS)
+
 bench-auction: setup
 	$(BIN)/python -m tests.bench.auction
 
@@ -56,8 +68,8 @@ $(RIVALS): pyproject.toml | setup
 		'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["bench"])')
 	@touch $@
 
-bench-book: $(RIVALS)
-	PYTHONPATH=$(RIVALS) $(BIN)/python -m tests.bench.book
+bench-book bench-ledger: bench-%: $(RIVALS)
+	PYTHONPATH=$(RIVALS) $(BIN)/python -m tests.bench.$*
 
 bench-corridor: setup
 	$(BIN)/python -m tests.bench.corridor $(ARGS)

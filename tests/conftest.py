@@ -3,6 +3,7 @@ import shutil
 import uuid
 
 import pytest
+import redis
 from django.conf import settings as django_settings
 from django.contrib.auth.hashers import make_password
 from django.core.cache import cache
@@ -13,8 +14,9 @@ from config.postgres.server import EmbeddedServer
 from exchange.users import services as users
 from tests.coal import Coal
 from tests.commodities import Commodities
+from tests.processes import SHARED, Cli
 from tests.servers import Feeds, Mailbox, Serving
-from tests.support import PASSWORD, SHARED, STAMP, Cli, Market, add_broker, browser_of, database_url, sql
+from tests.support import PASSWORD, STAMP, Market, add_broker, browser_of, database_url, sql
 
 pytest_plugins = ["tests.windows"]
 
@@ -197,12 +199,21 @@ def _fresh_allowances():
 
 
 @pytest.fixture
-def serve(tmp_path):
+def serve(tmp_path, worker_id):
     """Starts `troy serve` on a command line's database, with a data folder and so a broker of its own."""
-    started = []
+    started, broker_url = [], django_settings.REDIS_URL
+    if broker_url:  # Or a worker would take another test's tasks.
+        broker_url = f"{broker_url.rpartition('/')[0]}/{int(worker_id.removeprefix('gw').replace('master', '0')) + 1}"
+        with redis.Redis.from_url(broker_url) as client:
+            client.flushdb()
 
     def start(troy, *options, **variables):
-        troy.environment |= {"TROY_HOME": str(tmp_path / "served"), "TROY_TICK_SECONDS": "0.5", **variables}
+        troy.environment |= {
+            "REDIS_URL": broker_url,
+            "TROY_HOME": str(tmp_path / "served"),
+            "TROY_TICK_SECONDS": "0.5",
+            **variables,
+        }
         started.append(Serving(troy, tmp_path / f"serve-{len(started)}.log", *options))
         return started[-1].ready()
 

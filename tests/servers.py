@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.controller import Controller
 
-from tests.support import eventually
+from tests.processes import eventually
 
 RATES, GOLD_FEED, SILVER_FEED = "/exrates/rates/dynamics/", "/json/gold_am.json", "/json/silver.json"
 HANG = object()

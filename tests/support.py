@@ -1,23 +1,14 @@
-"""Two ways to drive Troy in a test: its services in this process, or the real command."""
+"""Driving Troy in a test through its services, in this process."""
 
-import csv
 import io
 import json
-import os
-import shlex
-import subprocess
-import sys
 import textwrap
-import time
 import zipfile
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from pathlib import Path
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
-import psycopg
 import pypdfium2
 import pytest
 from django.contrib.auth.hashers import make_password
@@ -44,9 +35,6 @@ from exchange.tokens.services import create_token
 from exchange.users.services import add_user
 from fixtures.bank_files import Payment, client_bank
 
-ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared"
-DAILY_KINDS = ("accounts", "series", "limits", "market-makers", "rates", "fixings", "cash", "trades", "prices")
 PASSWORD = "correct horse battery"
 STAMP = Stamp("test", datetime(2026, 6, 1, 12, tzinfo=UTC))
 
@@ -192,15 +180,6 @@ def sql(text, parameters=None):
         return cursor.fetchall() if cursor.description else None
 
 
-def eventually(condition, seconds=90):
-    """Waits for other processes; returns the condition's first true value."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "it did not happen"
-        time.sleep(0.1)
-    return value
-
-
 def minsk(text):
     return datetime.fromisoformat(text).replace(tzinfo=ZoneInfo("Europe/Minsk"))
 
@@ -209,56 +188,3 @@ def database_url(name):
     given = connection.settings_dict
     parameters = {key.lower(): given[key] for key in ("HOST", "PORT", "USER", "PASSWORD") if given[key]}
     return f"postgresql:///{name}?{urlencode(parameters)}"
-
-
-def at_once(troy, table, *requests):
-    """Their statuses. Inserts are kept waiting until all have got as far as they can: with no lock, past the check."""
-    waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
-    with ThreadPoolExecutor() as pool, troy.connect() as link:
-        link.execute(f"BEGIN; LOCK {table} IN EXCLUSIVE MODE")
-        replies = [pool.submit(request) for request in requests]
-        eventually(lambda: troy.sql(waiting) == [(len(requests),)])
-        link.execute("COMMIT")
-    return sorted(reply.result().status_code for reply in replies)
-
-
-class Cli:
-    def __init__(self, home, url="", database=None, program=(sys.executable, ROOT / "manage.py"), **popen):
-        self.database, self.url, self.program = database, url, program
-        self.environment = {**os.environ, "TROY_HOME": str(home), "DATABASE_URL": url}
-        self.python = program[0] if program[1:] else Path(program[0]).with_name("python")
-        self.popen = {"cwd": ROOT, **popen}
-
-    def start(self, *arguments):
-        command = [*self.program, *map(str, arguments)]
-        pipe = subprocess.PIPE
-        return subprocess.Popen(command, env=self.environment, stdout=pipe, stderr=pipe, encoding="utf-8", **self.popen)
-
-    def __call__(self, *arguments, status=0):
-        process = self.start(*arguments)
-        stdout, stderr = process.communicate(timeout=180)
-        assert process.returncode == status, stdout + stderr
-        assert "Traceback" not in stderr
-        return subprocess.CompletedProcess(arguments, status, stdout, stderr)
-
-    def import_folder(self, folder):
-        return self.each(f"import {kind} {shlex.quote(f'{folder}/{kind}.csv')}" for kind in DAILY_KINDS)
-
-    def each(self, commands):
-        """Runs them in one process, to save a second on each, and gives what each printed."""
-        program = [self.python, "-c", (ROOT / "fixtures/batch.py").read_text(), "--quiet"]
-        done = subprocess.run(
-            program, input="\n".join(commands), env=self.environment, capture_output=True, text=True, **self.popen
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return [printed.strip() for printed in done.stdout.split("\0")[:-1]]
-
-    def report(self, name, *options):
-        return list(csv.DictReader(io.StringIO(self("report", name, "--format", "csv", *options).stdout)))
-
-    def connect(self):
-        return psycopg.connect(self.url, autocommit=True)
-
-    def sql(self, text):
-        with self.connect() as link:
-            return link.execute(text).fetchall()

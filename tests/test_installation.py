@@ -11,8 +11,9 @@ from pathlib import Path
 import httpx
 import pytest
 
+from tests.processes import ROOT, SHARED, Cli, eventually
 from tests.servers import Serving
-from tests.support import ROOT, SHARED, Cli, eventually, text_of
+from tests.support import text_of
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 IS_ROOT = os.geteuid() == 0

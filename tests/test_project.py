@@ -9,8 +9,8 @@ import httpx
 import pytest
 
 from config.catalogue import IMPORTERS, REPORTS
+from tests.processes import ROOT, eventually
 from tests.servers import free_port
-from tests.support import ROOT, eventually
 
 
 def test_the_demo_files_are_what_the_generator_writes(tmp_path):

@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.bench.api import served, timed
-from tests.bench.clearing_day import troy
+from tests.bench.market import troy
 
 LOTS, GROUPS, SELLERS, BUYERS, BIDS, TARGET = 200, 20, 10, 40, 2_000, 5
 

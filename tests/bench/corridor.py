@@ -9,7 +9,7 @@ import time
 from datetime import date
 from pathlib import Path
 
-from tests.bench.clearing_day import troy
+from tests.bench.market import troy
 
 TARGET, ROUNDS = 3, 7
 FLOOR = """

@@ -13,7 +13,8 @@ from clearing.verification.services import verify
 from exchange.core.errors import Refused
 from exchange.trades.services import cancel_trade
 from fees.invoices.rules import included_vat
-from tests.support import DAILY_KINDS, STAMP, Caller, minsk, sql, text_of
+from tests.processes import DAILY_KINDS
+from tests.support import STAMP, Caller, minsk, sql, text_of
 
 SERIES, FIRST, LAST = "GOLD-04-2025", "2025-02-27", "2025-02-28"
 

@@ -16,7 +16,8 @@ from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from exchange.notices.services import send_queued
 from exchange.trades.services import cancel_trade
-from tests.support import EXECUTION, FRI, GOLD, MON, SILV, STAMP, TUE, WED, Caller, at_once, browser_of
+from tests.processes import statuses_at_once
+from tests.support import EXECUTION, FRI, GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of
 
 
 @pytest.fixture
@@ -222,6 +223,7 @@ def test_in_the_portal_a_double_click_asks_once_and_only_a_supervisor_decides(me
     assert ("No bank details" in browser.get("/portal/withdrawals/").text, outlook(member)["held"]) == (True, "0.00")
 
 
+@pytest.mark.race
 def test_two_withdrawals_at_once_cannot_overdraw(demo, serve):
     headers = {
         "Authorization": "Bearer "
@@ -233,5 +235,5 @@ def test_two_withdrawals_at_once_cannot_overdraw(demo, serve):
             partial(api.post, "withdrawals", json={"reference": name, "account": "M1-H", "amount": free})
             for name in "XY"
         ]
-        assert at_once(demo, "funds_withdrawal", *asking) == [201, 422]
+        assert statuses_at_once(demo, "funds_withdrawal", *asking) == [201, 422]
         assert api.get("accounts?account=M1-H").json()["results"][0]["held"] == free

@@ -76,7 +76,7 @@ def test_staff_hear_once_of_a_hold_a_failed_feed_and_an_alert_each_in_their_lang
 def test_a_failed_session_is_mailed_and_tried_again(market, staff, mailbox, monkeypatch):
     market.flat_rates()
     with monkeypatch.context() as patch:
-        patch.setattr(steps, "compute_seal", lambda session: 1 / 0)
+        patch.setattr(steps, "compute_seal", lambda *details: 1 / 0)
         assert cleared_at(market, f"{MON} 17:00") == cleared_at(market, f"{MON} 17:01") == []
     assert mailbox.subjects("operator") == ["The schedule failed"]
     assert Run.objects.get().error == "division by zero"

@@ -3,13 +3,15 @@
 import subprocess
 import sys
 from datetime import timedelta
+from functools import partial
 
 import holidays
 import httpx
+import pytest
 from django.utils import timezone
 
+from tests.processes import at_once, eventually
 from tests.servers import GOLD_FEED, RATES, SILVER_FEED, bank_reply, lbma_reply
-from tests.support import eventually
 
 
 def recent_market(troy, feeds, folder):
@@ -64,19 +66,30 @@ def test_from_fetch_to_cleared_day_with_nobody_acting(troy, feeds, mailbox, serv
     troy("verify")
 
 
+@pytest.mark.race
 def test_the_task_fired_many_times_at_two_workers_posts_once(troy, feeds, serve, tmp_path):
     _execution, days = recent_market(troy, feeds, tmp_path)
     variables = {"TROY_NBRB_URL": feeds.url, "TROY_LBMA_URL": feeds.url}
-    for _ in range(2):
-        serve(troy, "--only", "worker", **variables)
+    workers = [serve(troy, "--only", "worker", **variables) for _ in range(2)]
     # Staff's request for the same first day races the schedule's own ticks.
     troy("fetch", "rates")
     troy.sql(
         f"INSERT INTO schedule_run VALUES (DEFAULT, '{days[0]}', false, 'staff', now(), 'queued', '') RETURNING id"
     )
-    fire = "import config.wsgi, config.celery as c; [c.enqueue(t) for t in ['troy.advance', 'troy.perform_runs'] * 6]"
-    subprocess.run([sys.executable, "-c", fire], env=troy.environment, check=True)
-    eventually(lambda: len(cleared(troy)) >= len(days) and troy.sql("SELECT FROM schedule_run WHERE state = 'done'"))
+
+    def fire(*tasks):
+        program = f"import config.wsgi, config.celery as c; [c.enqueue(task) for task in {tasks}]"
+        subprocess.run([sys.executable, "-c", program], env=troy.environment, check=True)
+        eventually(lambda: troy.sql("SELECT FROM schedule_run WHERE state <> 'queued'"))
+
+    at_once(
+        troy,
+        "clearing_session",
+        partial(fire, "troy.perform_runs"),
+        partial(fire, *["troy.advance", "troy.perform_runs"] * 6),
+    )
+    eventually(lambda: len(cleared(troy)) >= len(days))
+    assert [event["event"] for worker in workers for event in worker.events() if event["level"] == "ERROR"] == []
     assert cleared(troy)[: len(days)] == days
     assert troy.sql("SELECT kind FROM ledger_posting ORDER BY id") == [("fees",), ("variation-margin",)]
     troy("verify")

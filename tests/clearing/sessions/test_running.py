@@ -1,7 +1,7 @@
 """Order, atomicity, and work that happens at the same time."""
 
-import time
 from datetime import UTC, date, datetime
+from functools import partial
 
 import pytest
 from django.db import IntegrityError, connection, transaction
@@ -10,10 +10,10 @@ from django.test.utils import CaptureQueriesContext
 from clearing.ledger.models import Posting
 from clearing.sessions import steps
 from clearing.sessions.models import Position, Session
-from clearing.sessions.services import clear_day, clear_through
+from clearing.sessions.services import LISTED_ASIDE_FROM, clear_day, clear_through
 from exchange.core.errors import Refused
-from exchange.core.locks import BOOKS_LOCK
 from exchange.core.stamp import Stamp
+from tests.processes import at_once
 from tests.support import GOLD, MON, STAMP, TUE, WED, sql
 
 
@@ -54,7 +54,7 @@ def test_a_session_that_fails_at_its_last_step_leaves_nothing(market, monkeypatc
     market.flat_rates()
     market.rows("trades", f"T1,{MON},{GOLD},2000,1,A,B")
     with monkeypatch.context() as patch:
-        patch.setattr(steps, "compute_seal", lambda session: 1 / 0)
+        patch.setattr(steps, "compute_seal", lambda *details: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             market.clear(MON)
     assert (Session.objects.count(), Position.objects.count(), Posting.objects.count()) == (0, 0, 0)
@@ -95,36 +95,42 @@ def test_a_sealed_session_cannot_be_changed(market, statement):
         sql(statement)
 
 
-def at_the_same_moment(troy, *commands):
-    """Holds the commands at the books' lock until all have arrived."""
-    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'advisory' AND datname = current_database()"
-    with troy.connect() as link:
-        link.execute("SELECT pg_advisory_lock(%s)", [BOOKS_LOCK])
-        processes = [troy.start(*command) for command in commands]
-        while link.execute(waiting).fetchone()[0] < len(commands):
-            assert all(process.poll() is None for process in processes), "a command did not wait for the lock"
-            time.sleep(0.05)
-    return [(*process.communicate(timeout=120), process.returncode) for process in processes]
-
-
+@pytest.mark.race
 def test_two_runs_at_once_clear_each_day_once(demo):
-    results = at_the_same_moment(demo, *[("clear", "--through", "2025-02-14")] * 2)
-    assert [status for *_, status in results] == [0, 0]
-    assert sum(stdout.count("2025-02-") for stdout, *_ in results) == 10
-    assert "sessions: 10" in demo("verify").stdout
+    results = at_once(demo, "clearing_session", *[partial(demo, "clear", "--through", "2025-02-07")] * 2)
+    assert sum(done.stdout.count("2025-02-") for done in results) == 5
+    assert "sessions: 5" in demo("verify").stdout
 
 
+@pytest.mark.race
 def test_a_file_imported_twice_at_once_is_posted_once(demo, tmp_path):
     (tmp_path / "cash.csv").write_text("reference,date,account,amount\nNEW,2025-02-03,M1-H,10\n")
-    results = at_the_same_moment(demo, *[("import", "cash", tmp_path / "cash.csv")] * 2)
-    assert sorted(stdout.split(",")[0] for stdout, *_ in results) == ["cash.csv: 0 added", "cash.csv: 1 added"]
+    results = at_once(demo, "cash_cashmovement", *[partial(demo, "import", "cash", tmp_path / "cash.csv")] * 2)
+    assert [done.stdout.split(",")[0] for done in results] == ["cash.csv: 1 added", "cash.csv: 0 added"]
 
 
-def test_a_trade_that_races_its_session_is_either_cleared_or_refused(demo, tmp_path):
+@pytest.mark.race
+@pytest.mark.parametrize(("first", "table"), [("import", "audit_event"), ("clear", "clearing_balance")])
+def test_a_trade_that_races_its_session_is_either_cleared_or_refused(demo, tmp_path, first, table):
     (tmp_path / "late.csv").write_text(
         "trade_id,date,series,price,quantity,buyer,seller\nLATE,2025-02-03,GOLD-03-2025,2500,1,M1-H,M2-H\n"
     )
-    before = len(demo.report("trades", "--to", "2025-02-03"))
-    imported, _ = at_the_same_moment(demo, ("import", "trades", tmp_path / "late.csv"), ("clear", "2025-02-03"))
-    assert int(demo.report("sessions")[0]["trades"]) == before + (imported[2] == 0)
-    demo("verify")
+    works = [
+        partial(demo, "import", "trades", tmp_path / "late.csv", status=None),
+        partial(demo, "clear", "2025-02-03"),
+    ]
+    at_once(demo, table, *(works if first == "import" else works[::-1]))
+    stored = demo.sql("SELECT count(*), bool_or(code = 'LATE') FROM trades_trade WHERE date = '2025-02-03'")
+    assert stored == [(demo.sql("SELECT sum(trades) FROM clearing_settlement")[0][0], first == "import")]
+
+
+def test_a_busy_day_whose_trades_are_listed_on_a_second_connection_verifies(demo, tmp_path):
+    rows = (f"N{number},2025-02-03,GOLD-03-2025,2500,1,M1-H,M2-H\n" for number in range(LISTED_ASIDE_FROM + 1))
+    (tmp_path / "busy.csv").write_text("".join(["trade_id,date,series,price,quantity,buyer,seller\n", *rows]))
+    *_steps, verified = demo.each(
+        [f"import trades {tmp_path}/busy.csv", "trade cancel N7 --reason x", "clear 2025-02-03", "verify"]
+    )
+    assert "sessions: 1" in verified
+    assert demo.sql("SELECT sum(cardinality(trade_ids)) FROM clearing_tradelist") == demo.sql(
+        "SELECT 2 * sum(trades) FROM clearing_settlement"
+    )

@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 
 from tests.browser import press
 from tests.commodities import PARTIES, signature, write_keys
-from tests.support import at_once, eventually, text_of
+from tests.processes import eventually, statuses_at_once
+from tests.support import text_of
 
 DEAL = {"date": "2025-04-30", "market": "coal", "segment": "exchange", "group": "COAL-D", "currency": "KZT"}
 DEAL |= {"seller": "M1", "buyer": "M2", "price": "7000", "quantity": "100"}
@@ -50,6 +51,7 @@ def api(url, token):
     return httpx.Client(base_url=f"{url}/api/v1/", headers={"Authorization": f"Bearer {token}"}, timeout=60)
 
 
+@pytest.mark.race
 def test_two_requests_at_once_cannot_register_twice_share_a_number_or_spend_a_deposit_twice(trading, troy, serve):
     url = serve(troy, "--only", "web").url
     seller, buyer, registrar, system = (api(url, token) for token in trading[2].values())
@@ -65,8 +67,8 @@ def test_two_requests_at_once_cannot_register_twice_share_a_number_or_spend_a_de
         signed = signature(documents[contract], "exchange")
         return lambda: registrar.post(f"contracts/{contract}/signature", content=signed)
 
-    assert at_once(troy, "registry_step", registering(1), registering(1)) == [200, 409]
-    assert at_once(troy, "registry_step", registering(2), registering(3)) == [200, 200]
+    assert statuses_at_once(troy, "registry_step", registering(1), registering(1)) == [200, 409]
+    assert statuses_at_once(troy, "registry_step", registering(2), registering(3)) == [200, 200]
     assert sorted(number[-2:] for (number,) in troy.sql("SELECT number FROM registry_contract")) == ["01", "02", "03"]
     assert troy.sql("SELECT count(*) FROM registry_paper WHERE kind = 'receipt'") == [(3,)]
 
@@ -78,7 +80,7 @@ def test_two_requests_at_once_cannot_register_twice_share_a_number_or_spend_a_de
         lambda: system.post("collateral/orders", json=order | {"reference": "O", "quantity": "2000"}),
         lambda: buyer.post("collateral/withdrawals", json=withdrawal),
     )
-    assert at_once(troy, "collateral_hold", *spending) == [201, 422]
+    assert statuses_at_once(troy, "collateral_hold", *spending) == [201, 422]
     assert buyer.get("collateral").json()["results"][0]["free"] == "29000.00"
 
 

@@ -21,7 +21,8 @@ from exchange.core.stamp import Stamp
 from exchange.notices.models import Notice
 from fixtures.authority import FAR_OFF, LONG_AGO, issue, revocation_list
 from tests.commodities import DEAL_DAY, at, holder, openssl, signature, write_keys
-from tests.support import ROOT, STAMP
+from tests.processes import ROOT
+from tests.support import STAMP
 
 SIGN = "cms -sign -in contract.pdf -inkey seller.key -signer seller.pem"
 LAST_YEAR, NEXT_YEAR = datetime(2024, 6, 1, tzinfo=UTC), datetime(2026, 1, 1, tzinfo=UTC)

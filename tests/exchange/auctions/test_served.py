@@ -16,7 +16,7 @@ import pytest
 from playwright.sync_api import Error, expect
 
 from tests.browser import press
-from tests.support import ROOT, eventually
+from tests.processes import ROOT, eventually, statuses_at_once
 
 BID_SECONDS = 4
 USERS = {
@@ -105,6 +105,22 @@ def test_of_twenty_equal_bids_one_leads_and_killing_the_servers_loses_no_acknowl
     (deal,) = csv.DictReader((tmp_path / "deals").read_text().splitlines())
     assert (round(float(deal["at"]) - float(last["at"]), 3), deal["price"]) == (BID_SECONDS, f"{price}.00")
     assert troy.sql("SELECT price::int FROM deals_deal JOIN registry_contract ON deal_id = deals_deal.id") == [(price,)]
+
+
+@pytest.mark.race
+def test_two_equal_bids_at_once_are_put_in_order(prepared, troy, serve):
+    url = f"{serve(troy, '--only', 'web').url}/api/v1/auctions/1"
+    seller, buyer, rival, hall = (
+        partial(httpx.post, headers={"Authorization": f"Bearer {each}"}, timeout=60) for each in prepared[2]
+    )
+    hall(f"{url}/start")
+    seller(f"{url}/commands", json={"key": "A", "do": "activate", "lot": "L2"})
+    hall(f"{url}/commands", json={"key": "T", "do": "period", "name": "trading", "seconds": 600})
+    bids = (
+        partial(each, f"{url}/commands", json={"key": "B", "do": "bid", "lot": "L2", "price": "700"})
+        for each in (buyer, rival)
+    )
+    assert statuses_at_once(troy, "auctions_entry", *bids) == [200, 422]
 
 
 def test_a_busy_register_holds_up_no_bid_and_gets_the_deal_afterwards(prepared, troy, serve):

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from tests.browser import press
 from tests.commodities import PARTIES, signature, write_keys
-from tests.processes import ROOT, at_once
+from tests.processes import ROOT, statuses_at_once
 
 USERS = {"auctioneer": "auctioneer", "seller": "broker --member M1", "buyer": "broker --member M2"}
 
@@ -33,12 +33,13 @@ def prepared(troy, tmp_path):
     return dict(zip(USERS, printed[3:6], strict=True)), printed[6]
 
 
+@pytest.mark.race
 def test_orders_sent_at_once_cannot_exceed_the_collateral(prepared, troy, serve):
     url = f"{serve(troy, '--only', 'web').url}/api/v1/coal/sessions/6/orders"
     post = partial(httpx.post, url, headers={"Authorization": f"Bearer {prepared[1]}"}, timeout=60)
     # Each needs 7,000 × 20 × 69 t × 1% = 96,600 of the 250,000.
     orders = (partial(post, json={"key": f"K{n}", "side": "buy", "price": "7000", "lots": 20}) for n in range(6))
-    assert at_once(troy, "collateral_hold", *orders) == [201, 201, 422, 422, 422, 422]
+    assert statuses_at_once(troy, "collateral_hold", *orders) == [201, 201, 422, 422, 422, 422]
     assert troy.sql(
         "SELECT free FROM collateral_deposit JOIN members_member m ON m.id = member_id WHERE code = 'M2'"
     ) == [(5_680_000,)]
