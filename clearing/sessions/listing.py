@@ -15,6 +15,9 @@ from exchange.core.locks import snapshot
 from exchange.core.sql import FOR_A_DAYS_TRADES, SqlFolder, copy_into, set_for_transaction
 
 BLOCK_BYTES = 1 << 20
+# Whoever waits to lock a table that the first connection reads, such as VACUUM FULL, is ahead of the second one in
+# the queue. PostgreSQL cannot see that the first waits for the second, so the second must give up by itself.
+_ASIDE = {"max_parallel_workers_per_gather": "0", "lock_timeout": "2s"}
 _SQL = SqlFolder("clearing.sessions")
 
 
@@ -46,13 +49,13 @@ def start_listing(session: Session) -> Callable[[], Listed]:
     def aside() -> Listed:
         try:
             with snapshot():
-                set_for_transaction(FOR_A_DAYS_TRADES | {"max_parallel_workers_per_gather": "0"})
+                set_for_transaction(FOR_A_DAYS_TRADES | _ASIDE)
                 return list_trades(session)
         finally:
             connection.close()
 
     def result() -> Listed:
-        with suppress(OperationalError):  # There may be no connection to spare.
+        with suppress(OperationalError):  # No connection to spare, or no lock in time.
             return future.result()
         return list_trades(session)
 

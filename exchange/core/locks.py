@@ -8,6 +8,7 @@ Readers take no lock: they read from one snapshot.
 The commands of an oil or plywood auction lock only that auction's row. Whoever needs both takes the books first.
 """
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -62,4 +63,15 @@ def snapshot() -> Iterator[None]:
     with transaction.atomic(), connection.cursor() as cursor:
         if outermost:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        yield
+        try:
+            yield
+        except Exception as error:
+            _close_cursors(error)
+            raise
+
+
+def _close_cursors(error: BaseException | None) -> None:
+    """A traceback keeps half-read rows alive. Closed after this transaction, their cursor would abort another one."""
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__

@@ -124,12 +124,25 @@ def test_a_trade_that_races_its_session_is_either_cleared_or_refused(demo, tmp_p
     assert stored == [(demo.sql("SELECT sum(trades) FROM clearing_settlement")[0][0], first == "import")]
 
 
-def test_a_busy_day_whose_trades_are_listed_on_a_second_connection_verifies(demo, tmp_path):
+@pytest.fixture
+def busy_day(tmp_path):
     rows = (f"N{number},2025-02-03,GOLD-03-2025,2500,1,M1-H,M2-H\n" for number in range(LISTED_ASIDE_FROM + 1))
     (tmp_path / "busy.csv").write_text("".join(["trade_id,date,series,price,quantity,buyer,seller\n", *rows]))
-    *_steps, verified = demo.each(
-        [f"import trades {tmp_path}/busy.csv", "trade cancel N7 --reason x", "clear 2025-02-03", "verify"]
-    )
+    return f"import trades {tmp_path}/busy.csv"
+
+
+def test_a_busy_day_clears_though_maintenance_queues_for_the_trades_ahead_of_its_second_connection(demo, busy_day):
+    def maintenance():
+        with demo.connect() as link:
+            link.execute("BEGIN; LOCK trades_trade; COMMIT")
+
+    demo(*busy_day.split())
+    at_once(demo, "clearing_session", partial(demo, "clear", "2025-02-03"), maintenance)
+    assert "sessions: 1" in demo("verify").stdout
+
+
+def test_a_busy_day_whose_trades_are_listed_on_a_second_connection_verifies(demo, busy_day):
+    *_steps, verified = demo.each([busy_day, "trade cancel N7 --reason x", "clear 2025-02-03", "verify"])
     assert "sessions: 1" in verified
     assert demo.sql("SELECT sum(cardinality(trade_ids)) FROM clearing_tradelist") == demo.sql(
         "SELECT 2 * sum(trades) FROM clearing_settlement"
