@@ -156,7 +156,7 @@ if _public.scheme == "https":  # A proxy in front ends TLS.
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86_400
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = not environment.switch("TROY_HSTS_HOST_ONLY")
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = environment.switch("TROY_HSTS_SUBDOMAINS")
 
 ROOT_URLCONF = "config.urls"
 MIDDLEWARE = [
@@ -254,4 +254,6 @@ AXES_ENABLE_ADMIN = False
 # By name alone: staff share an office's address, and an attacker need not keep theirs.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+# Troy cannot know that every name under its own has HTTPS, and browsers keep that promise for a year.
+SILENCED_SYSTEM_CHECKS += ["security.W005", "security.W021"]
 OTP_TOTP_ISSUER = "Troy"

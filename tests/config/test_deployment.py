@@ -1,3 +1,5 @@
+import subprocess
+
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -46,3 +48,11 @@ def test_metrics_tell_the_sessions_time_the_feeds_age_and_what_is_overdue(market
 @pytest.mark.parametrize(("who", "status"), [(None, 401), ("M1", 403)])
 def test_metrics_are_for_the_exchanges_own_tokens(market, client, who, status):
     assert (Caller(member=who) if who else client).get("/metrics").status_code == status
+
+
+@pytest.mark.parametrize(("choice", "expected"), [("", "False False"), ("yes", "True True")])
+def test_hsts_covers_subdomains_only_when_asked(tmp_path, choice, expected):
+    troy = Cli(tmp_path)
+    troy.environment |= {"TROY_URL": "https://troy.example.org", "TROY_HSTS_SUBDOMAINS": choice}
+    code = "from config import settings as s; print(s.SECURE_HSTS_INCLUDE_SUBDOMAINS, s.SECURE_HSTS_PRELOAD)"
+    assert subprocess.check_output([troy.python, "-c", code], env=troy.environment, text=True).strip() == expected
