@@ -1,4 +1,6 @@
+from contextlib import suppress
 from dataclasses import astuple
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -9,14 +11,17 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from clearing.bank import reports, selectors
-from clearing.bank.models import BankLine, BankStatement
+from clearing.bank.models import LINE_PREFIX, BankLine, BankStatement
 from clearing.funds.models import CODE_PREFIX
+from exchange.console import searching
 from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
 from exchange.console.records import RecordAdmin
+from exchange.core.errors import Refused
 from exchange.core.labels import LABELS
 from exchange.core.words import _, grouped, local
 from exchange.intake import texts
+from exchange.intake.numbers import Number, Spelling
 
 ROWS_SHOWN = 200
 
@@ -68,7 +73,15 @@ class BankLineAdmin(RecordAdmin):
     }
     list_select_related = ["match"]
     search_fields = ["purpose", "party", "=number"]
+    search_help_text = gettext_lazy("A code, number or amount, or a part of the purpose or party")
     row_views = ("match",)
+
+    def matching(self, text: str) -> Q:
+        found = searching.numbered(text, LINE_PREFIX) | Q(number__iexact=text)
+        with suppress(Refused):
+            amount = Decimal(Number(places=2).read(text.removeprefix("-"), spelling=Spelling()))
+            found |= Q(amount__in=(amount, -amount))
+        return found | Q(*(Q(purpose__icontains=part) | Q(party__icontains=part) for part in text.split()))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BankLine]:
         return BankLine.objects.order_by(Case(When(match=None, then=0), default=1), "-id")

@@ -12,6 +12,9 @@ def _balance() -> "models.DecimalField[Decimal, Decimal]":
     return models.DecimalField(max_digits=20, decimal_places=2)
 
 
+LINE_PREFIX = "BANK-"
+
+
 class BankStatement(Imported):
     bank_account = fields.code()
     first_day = models.DateField()
@@ -65,7 +68,7 @@ class BankLine(models.Model):
         triggers = [guards.append_only()]
 
     def __str__(self) -> str:
-        return f"BANK-{self.pk}"
+        return f"{LINE_PREFIX}{self.pk}"
 
     @property
     def state(self) -> str:

@@ -54,7 +54,9 @@ class HoldAdmin(RecordAdmin):
     row_views = ("refund", "release")
 
     def matching(self, text: str) -> Q:
-        return searching.of_member(text, "member") or searching.exactly(Hold, Q(reference__in={text, fold(text)}))
+        return searching.of_member(text, "member") | searching.exactly(
+            Hold, Q(reference__iexact=text), Q(reference__iexact=fold(text))
+        )
 
     def buttons(self, row: Hold) -> list[Button]:
         buttons = [
@@ -107,8 +109,8 @@ class MovementAdmin(EditableAdmin):
     row_views = ()
 
     def matching(self, text: str) -> Q:
-        return searching.of_member(text, "member") or searching.exactly(
-            Movement, Q(key=fold(text)), Q(hold__reference__in={text, fold(text)})
+        return searching.of_member(text, "member") | searching.exactly(
+            Movement, Q(key=fold(text)), Q(hold__reference__iexact=text), Q(hold__reference__iexact=fold(text))
         )
 
     def list_buttons(self) -> list[Button]:

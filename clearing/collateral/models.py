@@ -1,6 +1,7 @@
 import pgtrigger
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import Upper
 
 from exchange.core import fields, guards
 from exchange.deals.models import Deal
@@ -51,7 +52,8 @@ class Hold(models.Model):
     class Meta:
         indexes = [
             models.Index(name="hold_open", fields=["member", "currency"], condition=Q(state="open")),
-            models.Index(name="hold_reference", fields=["reference"]),
+            models.Index(Upper("reference"), name="hold_reference"),
+            models.Index(name="hold_closed", fields=["member", "-closed_on", "-id"]),
         ]
         constraints = [
             models.UniqueConstraint(name="one_hold_a_reference", fields=["member", "kind", "key"]),

@@ -1,16 +1,18 @@
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import Case, QuerySet, When
+from django.db.models import Case, Q, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
 from clearing.funds import selectors, services
-from clearing.funds.models import Withdrawal
+from clearing.funds.models import CODE_PREFIX, Withdrawal
+from exchange.console import searching
 from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, page, posted, stamp_of, user_of
 from exchange.console.records import RecordAdmin
+from exchange.core.codes import fold
 from exchange.core.errors import Refused
 from exchange.core.locks import snapshot
 from exchange.core.records import cells_of
@@ -41,7 +43,11 @@ class WithdrawalAdmin(RecordAdmin):
     }
     list_select_related = ["account"]
     search_fields = ["=account__code"]
+    search_help_text = gettext_lazy("A withdrawal's code, or an account")
     row_views = ("approve", "reject")
+
+    def matching(self, text: str) -> Q:
+        return searching.numbered(text, CODE_PREFIX) | Q(account__key=fold(text))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Withdrawal]:
         return Withdrawal.objects.order_by(Case(When(state=Withdrawal.State.PENDING, then=0), default=1), "-id")

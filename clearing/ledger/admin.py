@@ -23,7 +23,7 @@ class PostingAdmin(RecordAdmin):
     sortable_by = ()
 
     def matching(self, text: str) -> Q:
-        return Q(key=text) | searching.recent(Posting, text, self.search_fields)
+        return searching.exactly(Posting, Q(key=text), searching.recent(Posting, text, self.search_fields))
 
     def warnings(self, row: Posting) -> list[str]:
         more = _("Only the first {count} rows are shown. The report has them all.").format(count=LEGS_SHOWN)

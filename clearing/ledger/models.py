@@ -93,7 +93,10 @@ class Unchecked(models.Model):
                         SELECT cardinality($1) - count(*) FROM ledger_leg WHERE posting_id = ANY ($1) AND line = 1
                     $query$ INTO bare USING NEW.posting_ids;
                     IF bare > 0 THEN
-                        RAISE integrity_constraint_violation USING MESSAGE = 'a posting has no legs';
+                        RAISE integrity_constraint_violation USING MESSAGE = 'posting ' || (
+                            SELECT min(key) FROM ledger_posting AS posting WHERE id = ANY (NEW.posting_ids)
+                            AND NOT EXISTS (SELECT FROM ledger_leg WHERE posting_id = posting.id AND line = 1)
+                        ) || ' has no legs';
                     END IF;
                     DELETE FROM ledger_unchecked WHERE id = NEW.id;
                     RETURN NULL;

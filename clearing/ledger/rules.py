@@ -23,7 +23,7 @@ class Entry:
     @property
     def digest(self) -> str:
         """Identifies the content, whatever the order of the legs."""
-        legs = "".join([f"\n{account},{kopecks}" for account, kopecks in sorted(self.legs)])
+        legs = "".join([f"\n{account},{kopecks}" for account, kopecks in self.ordered_legs])
         return hashlib.sha256(
             f"{self.key}\n{self.kind}\n{self.date.isoformat()}\n{self.currency}{legs}".encode()
         ).hexdigest()

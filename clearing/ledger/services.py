@@ -71,6 +71,6 @@ def _insert(entries: Sequence[Entry], at: datetime) -> None:
         (
             f"{number}\t{line}\t{account}\t{kopecks}\n"
             for number, entry in zip(ids, entries, strict=True)
-            for line, (account, kopecks) in enumerate(sorted(entry.legs), 1)
+            for line, (account, kopecks) in enumerate(entry.ordered_legs, 1)
         ),
     )

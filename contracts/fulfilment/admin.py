@@ -28,7 +28,8 @@ class CoalDealAdmin(RecordAdmin):
     }
     columns |= {"price": "deal__price", "tonnes": "deal__quantity", "paid": "paid", "state": "deal__contract__state"}
     columns |= {"report_signed": lambda row: hasattr(row, "signature")}
-    search_fields = ["=deal__code", "=deal__seller__code", "=deal__buyer__code"]
+    search_fields = ["^deal__code", "=deal__seller__code", "=deal__buyer__code"]
+    search_help_text = gettext_lazy("The start of a deal's id, or a member")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return selectors.deals(EXCHANGE).order_by("-id")

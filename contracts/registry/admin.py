@@ -46,7 +46,7 @@ class ContractAdmin(RecordAdmin):
     row_views = ("terminate",)
 
     def matching(self, text: str) -> Q:
-        return searching.of_member(text, "deal__seller", "deal__buyer") or searching.exactly(
+        return searching.of_member(text, "deal__seller", "deal__buyer") | searching.exactly(
             Contract, Q(deal__key=fold(text)), Q(number=fold(text))
         )
 

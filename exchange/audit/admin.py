@@ -18,4 +18,4 @@ class EventAdmin(RecordAdmin):
     sortable_by = ()
 
     def matching(self, text: str) -> Q:
-        return Q(subject=text) | searching.recent(Event, text, self.search_fields)
+        return searching.exactly(Event, Q(subject=text), searching.recent(Event, text, self.search_fields))

@@ -82,9 +82,12 @@ class Number:
         text = cell.translate(_SPACES_AND_SIGNS)
         usual = self.places > 2 and not self.often_thousands
         if could_be_thousands(text) and not spelling.starts_fraction(text[-4], three_places_are_usual=usual):
+            fraction = text.replace(",", ".")
+            # With three places it would be refused again, so a zero is taken off or put on.
+            fraction = fraction[:-1] if fraction.endswith("0") else fraction + "0"
             raise Refused(
                 _("{value} could mean {fraction} or {thousands}; write it as one of those").format(
-                    value=shown(cell), fraction=text.replace(",", ".") + "0", thousands=text[:-4] + text[-3:]
+                    value=shown(cell), fraction=fraction, thousands=text[:-4] + text[-3:]
                 )
             )
         simple = _ungrouped(text)

@@ -46,6 +46,8 @@ def grow(connection):
                 f"INSERT INTO {table} ({names}) SELECT {values} FROM (SELECT * FROM {table} ORDER BY id LIMIT 1) "
                 f"AS first, generate_series(1, {count}) AS n"
             )
+        # As if the sessions had taken them. No market has a million payments waiting for one.
+        cursor.execute("UPDATE clearing_session SET last_cash_id = (SELECT max(id) FROM cash_cashmovement)")
         cursor.execute("RESET session_replication_role")
         cursor.execute("VACUUM ANALYZE")
         cursor.execute("CHECKPOINT")

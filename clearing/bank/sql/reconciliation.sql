@@ -3,9 +3,10 @@ WITH closing_day AS (
     SELECT DISTINCT last_day AS day FROM bank_bankstatement
     WHERE last_day BETWEEN %(first_day)s AND %(last_day)s
     ORDER BY day DESC LIMIT %(most)s
-), payment AS (
-    SELECT key, date, amount, key IN (
-        SELECT paid.key FROM funds_withdrawal JOIN cash_cashmovement AS paid ON paid.id = payment_id) AS is_withdrawal
+), withdrawn AS (
+    SELECT paid.key FROM funds_withdrawal JOIN cash_cashmovement AS paid ON paid.id = payment_id
+), payment AS NOT MATERIALIZED (  -- Or each use would read every payment.
+    SELECT key, date, amount, key IN (SELECT key FROM withdrawn) AS is_withdrawal
     FROM cash_cashmovement AS movement
     WHERE NOT EXISTS (SELECT FROM cash_cashmovement WHERE replaces_id = movement.id)
 ), change AS MATERIALIZED (
@@ -29,7 +30,7 @@ WITH closing_day AS (
         LATERAL (VALUES (payment.date, CASE WHEN is_withdrawal THEN 0 ELSE -share.amount END), (line.date, share.amount))
             AS leg (date, amount)
         UNION ALL
-        SELECT date, 0, 0, 0, -amount FROM payment WHERE is_withdrawal
+        SELECT date, 0, 0, 0, -amount FROM payment WHERE key IN (SELECT key FROM withdrawn)
     ) AS part
     GROUP BY date
 )

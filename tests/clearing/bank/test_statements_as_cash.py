@@ -209,3 +209,14 @@ def test_in_the_console_a_statement_and_a_match_each_need_a_second_person(market
     assert "wait in the queue: 1" in operator.get("/").text
     operator.post(f"/bank/bankline/{BankLine.objects.latest('pk').pk}/match/", {"account": "A", "send": ""})
     assert approve() == (100, 107)
+
+
+def test_staff_find_a_payment_by_what_its_row_shows(market, signed_in):
+    def found(text):
+        return [row.number for row in auditor.get("/bank/bankline/", {"q": text}).context["cl"].result_list]
+
+    market.bank(("71", MON, "2500.50", "Пополнение счёта"), ("72", MON, "-1.50", "Комиссия"))
+    auditor, first = signed_in("auditor"), market.column("unmatched", "line")[0]
+    assert [found(text) for text in (f"bank-{first}", "2 500,50", "71", "счёта Пополн")] == [["71"]] * 4
+    assert [found(text) for text in ("-1.50", "1,5", "9" * 40)] == [["72"], ["72"], []]
+    assert "Nothing matches." in auditor.get("/bank/bankline/?q=x").text

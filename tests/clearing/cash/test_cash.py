@@ -55,7 +55,7 @@ def test_a_replaced_payment_is_reversed_and_a_cleared_one_stays(market):
         (f"P1,{MON},A,0", "amount is zero"),
         (f"P1,{MON},A,1000.005", "more than 2 decimal places"),
         (f"P1,{MON},A,1,USD", "currency 'USD' is not one of: BYN"),
-        (f'P1,{MON},A,"1,500"', "could mean 1.5000 or 1500"),
+        (f'P1,{MON},A,"1,500"', "could mean 1.50 or 1500"),
     ],
 )
 def test_a_bad_payment_is_refused(market, row, said):

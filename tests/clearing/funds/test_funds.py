@@ -212,11 +212,14 @@ def test_approval_books_the_payment_once_and_checks_the_funds_again(member, mark
 def test_in_the_portal_a_double_click_asks_once_and_only_a_supervisor_decides(member, market, broker, signed_in):
     browser = browser_of(broker("M1"))
     form = {"reference": browser.get("/portal/withdrawals/").context["form"].initial["reference"], "account": "A"}
-    assert "could mean" in browser.post("/portal/withdrawals/", form | {"amount": "1,000"}).text
+    assert "could mean 1.00 or 1000" in browser.post("/portal/withdrawals/", form | {"amount": "1,000"}).text
     for amount in ("1 000,50", "1 000,50", "7"):
         page = browser.post("/portal/withdrawals/", form | {"amount": amount}, follow=True)
     assert "had been sent before" in page.text
     (made,) = member.read("withdrawals")["results"]
+    auditor = signed_in("auditor")
+    found = (auditor.get("/funds/withdrawal/", {"q": text}) for text in (f"wd-{made['number']:06}", "a", "WD-0"))
+    assert [len(reply.context["cl"].result_list) for reply in found] == [1, 1, 0]
     address = f"/funds/withdrawal/{made['number']}/reject/"
     assert (made["amount"], signed_in("operator").post(address, {"reason": "x"}).status_code) == ("1000.50", 403)
     signed_in("supervisor").post(address, {"reason": "No bank details"})
