@@ -10,12 +10,11 @@ from exchange.audit import services as audit
 from exchange.core.amounts import from_kopecks, padded, to_kopecks
 from exchange.core.codes import fold
 from exchange.core.errors import Conflict, NotFound, Refused
-from exchange.core.labels import word
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
 from exchange.intake.texts import shown
 from exchange.markets.models import Market, MarketTerms
-from exchange.markets.selectors import Markets
+from exchange.markets.selectors import Markets, lacks_role
 from exchange.markets.services import MAX_TERM_DAYS, cover_terms_from
 from exchange.members.models import Member
 
@@ -100,8 +99,7 @@ def hold_order(
         if not terms.collateral_percent:
             raise Refused(_("This market asks for no collateral."))
         if not booking.markets.admits(market, member.pk, side, trading_day):
-            said = _("{member} does not have the role of {role} in this market on that day.")
-            raise Refused(said.format(member=member, role=word(side)))
+            raise Refused(lacks_role(member, side))
         hold = new_hold(member, Hold.Kind.ORDER, reference, terms, price, quantity, stamp)
         if why := shortfall(booking, hold, terms, trading_day):
             raise Refused(why)

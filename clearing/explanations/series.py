@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from clearing.explanations import sources
-from clearing.explanations.content import Explanation, Input, step
+from clearing.explanations.content import Explanation, Input, Step, step
 from clearing.explanations.sources import clause
 from clearing.sessions.models import Settlement
 from clearing.statements.content import PositionLine, Terms, TradeLine
@@ -154,13 +154,7 @@ def deposit_margin(settlement: Settlement, terms: Terms, line: PositionLine) -> 
         ),
     ]
     lots = abs(line.position)
-    deposit = step(
-        label("deposit_margin"),
-        _("lots × multiplier × price limit × tick value / tick"),
-        "{} × {} × {} × {} / {}",
-        *(lots, terms.margin_multiplier, line.next_price_limit, tick_step.result, line.tick),
-        result=lots * terms.margin_multiplier * line.next_price_limit * tick_step.result / line.tick,
-    )
+    deposit = deposit_step(lots, terms.margin_multiplier, line.next_price_limit, tick_step.result, line.tick)
     return Explanation(
         title,
         line.deposit_margin.amount,
@@ -168,4 +162,14 @@ def deposit_margin(settlement: Settlement, terms: Terms, line: PositionLine) -> 
         _("Rounded up to a kopeck."),
         inputs + tick_inputs,
         [deposit_clause(), clause("15.2", _("deposit margin uses the tick value newly set for the next day."))],
+    )
+
+
+def deposit_step(lots: int, multiplier: Decimal, limit: Decimal, tick_value: Decimal, tick: Decimal) -> Step:
+    return step(
+        label("deposit_margin"),
+        _("lots × multiplier × price limit × tick value / tick"),
+        "{} × {} × {} × {} / {}",
+        *(lots, multiplier, limit, tick_value, tick),
+        result=lots * multiplier * limit * tick_value / tick,
     )

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from clearing.explanations.content import Step, step
+from clearing.explanations.series import deposit_step
 from clearing.funds import rules
 from clearing.funds.marks import Market, market_now
 from clearing.funds.rules import Holding, Line, Mark, Outlook, Standing
@@ -160,11 +161,5 @@ def _steps(line: Line, terms: fees.FeeTerms) -> list[Step]:
         *(mark.reference_price, mark.tick_value, mark.tick, padded(terms.percent, 0)),
         result=fees.unrounded_fee(amount=lot, as_market_maker=False, terms=terms),
     )
-    deposit = step(
-        label("deposit_margin"),
-        _("lots × multiplier × price limit × tick value / tick"),
-        "{} × {} × {} × {} / {}",
-        *(lots, mark.margin_multiplier, mark.next_price_limit, mark.next_tick_value, mark.tick),
-        result=lots * mark.margin_multiplier * mark.next_price_limit * mark.next_tick_value / mark.tick,
-    )
+    deposit = deposit_step(lots, mark.margin_multiplier, mark.next_price_limit, mark.next_tick_value, mark.tick)
     return [margin, *[fee] * bool(line.holding.fees), deposit]

@@ -18,7 +18,7 @@ def check_journals() -> None:
         try:
             replayed = replaying.deals_of(lines, place, lambda said: None)
         except Refused as refusal:
-            raise Difference(place, str(refusal).rstrip(".")) from None
+            raise Difference(place, str(refusal).removeprefix(place).strip(",:. ")) from None
         expected = {
             name: (seller, buyer, Decimal(str(price)), Decimal(str(quantity)))
             for name, (_at, _lot, seller, buyer, price, quantity, _basis) in replayed.items()

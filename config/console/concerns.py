@@ -118,7 +118,7 @@ def _of_coal(now: datetime) -> Iterator[tuple[str, Button | None]]:
         yield said, Button(_("Open"), reverse("admin:coal_coalsession_changelist"))
     for row in coal.sessions().filter(state=Auction.State.RUNNING):
         yield (
-            _("Auction {number} is under way.").format(number=row),
+            _("Coal session {number} is under way.").format(number=row),
             Button(_("Open"), reverse("admin:coal_coalsession_change", args=[row.pk])),
         )
     coming = coal.sessions().filter(state=Auction.State.SCHEDULED)
@@ -130,5 +130,5 @@ def _of_coal(now: datetime) -> Iterator[tuple[str, Button | None]]:
     if count := deal_reports.unsigned().count():
         yield (
             _("Reports of coal deals to sign: {count}.").format(count=count),
-            Button(_("Open"), reverse("admin:coal_coaldeal_changelist")),
+            Button(_("Open"), reverse("admin:queues")),
         )

@@ -30,7 +30,12 @@ def running() -> Status | None:
     if busy := activity.current():
         return Status("running", _("The session of {day} is running.").format(day=busy.day), percent=busy.percent)
     if queued := Run.objects.filter(state=Run.State.QUEUED).first():
-        return Status("running", _("The session of {day} is waiting for a worker.").format(day=queued.date))
+        said = (
+            _("A dry run of {day} is under way.")
+            if queued.dry_run
+            else _("The session of {day} is waiting for a worker.")
+        )
+        return Status("running", said.format(day=queued.date))
     return None
 
 

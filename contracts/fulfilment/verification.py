@@ -1,7 +1,7 @@
 """The part of `troy verify` that checks papers and signatures."""
 
 import hashlib
-from functools import cache
+from functools import lru_cache
 
 from asn1crypto import crl, x509
 
@@ -14,6 +14,7 @@ from exchange.core.errors import Refused
 from exchange.core.words import _
 
 FILES_AT_ONCE = 20
+LISTS_KEPT = 8  # A revocation list can be megabytes, and a new one comes daily.
 
 
 def check_signatures() -> None:
@@ -26,6 +27,7 @@ def check_signatures() -> None:
     for step in (
         Step.objects.exclude(signature=None)
         .select_related("contract__deal", "document", "signer")
+        .order_by("id")
         .iterator(FILES_AT_ONCE)
     ):
         place, document = (
@@ -33,8 +35,10 @@ def check_signatures() -> None:
             step.document.content if step.document else b"",
         )
         checker.require(place, bytes(step.signature or b""), bytes(document), step)
-    for row in ReportSignature.objects.select_related("deal__report", "deal__session", "signer").iterator(
-        FILES_AT_ONCE
+    for row in (
+        ReportSignature.objects.select_related("deal__report", "deal__session", "signer")
+        .order_by("pk")
+        .iterator(FILES_AT_ONCE)
     ):
         document = row.deal.report.content if hasattr(row.deal, "report") else b""
         checker.require(_("Coal deal {code}").format(code=row.deal), bytes(row.der), bytes(document), row)
@@ -44,8 +48,9 @@ class _Checker:
     """As of the moment when each was accepted, and against the authorities and lists of that moment."""
 
     def __init__(self) -> None:
-        self._authority = cache(lambda number: x509.Certificate.load(bytes(Authority.objects.get(pk=number).der)))
-        self._list = cache(lambda number: crl.CertificateList.load(bytes(RevocationList.objects.get(pk=number).der)))
+        kept = lru_cache(LISTS_KEPT)
+        self._authority = kept(lambda number: x509.Certificate.load(bytes(Authority.objects.get(pk=number).der)))
+        self._list = kept(lambda number: crl.CertificateList.load(bytes(RevocationList.objects.get(pk=number).der)))
 
     def require(self, place: str, der: bytes, document: bytes, record: Step | ReportSignature) -> None:
         try:

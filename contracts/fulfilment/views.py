@@ -48,7 +48,8 @@ class _Form(RequestForm):
 class SignatureForm(_Form):
     heading, button = gettext_lazy("Sign the report"), gettext_lazy("Send the signature")
     advice = gettext_lazy(
-        "Download the report and sign it on your own machine. `troy coal sign` signs all that wait at once."
+        "Download the report and sign it on your own machine, with your usual program or with: "
+        "troy contract sign FILE --key KEY --cert CERT"
     )
     file = forms.FileField(widget=forms.FileInput, label=gettext_lazy("Detached signature, DER or PEM"))
 

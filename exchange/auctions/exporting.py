@@ -20,7 +20,7 @@ def journal_lines(number: int, now: datetime) -> Iterator[str]:
 def stored_lines(auction: Auction) -> Iterator[str]:
     if auction.machine is None:
         raise Refused(_("The session has not started."))
-    parameters = {name: value for name, value in auction.machine["parameters"].items() if value not in (None, [])}
+    parameters = {name: value for name, value in auction.machine["parameters"].items() if value}
     parameters |= {} if auction.state == auction.State.ENDED else {"unfinished": True}
     yield journal.line(parameters | {"auction": auction.pk, "started_at": as_text(auction.started_at)})
     for entry in auction.entries.filter(number__lte=auction.version).order_by("number").iterator():

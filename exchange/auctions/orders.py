@@ -20,7 +20,7 @@ from exchange.corridors.rules import Stage
 from exchange.deals.desk import desk
 from exchange.documents.uploads import office_extension
 from exchange.markets.models import Admission
-from exchange.markets.selectors import Markets, group_by_code
+from exchange.markets.selectors import Markets, group_by_code, lacks_role
 from exchange.members.models import Member
 from exchange.members.viewers import EXCHANGE, Viewer
 from exchange.notices.services import Message, notify_member
@@ -206,11 +206,7 @@ def require_admitted(row: Order, markets: Markets, now: datetime) -> None:
     """The member has the role and, if the market asks for it, collateral for all its orders in the session."""
     auction = row.auction
     if not may_trade(auction, row.member_id, row.side, markets, now):
-        said = [
-            _("{member} does not have the role of {role} in this market on that day.").format(
-                member=row.member, role=word(row.side)
-            )
-        ]
+        said = [lacks_role(row.member, row.side)]
         if (auction.market.code, row.side) == ("oil", Role.BUYER):
             said.append(_("A buyer of oil products must be on record as a non-resident."))
         raise Refused(" ".join(said))

@@ -54,11 +54,12 @@ def auction_facts(row: Auction, *, is_live: bool = True) -> list[tuple[str, str]
     )
 
 
+def start_of(row: Auction) -> datetime | str:
+    return (row.started_at or _("when the auctioneer starts it")) if row.any_hour else row.starts_at
+
+
 def auctions_grid(rows: Iterable[Auction], url_name: str) -> Grid:
-    cells = (
-        [Linked(title_of(row), reverse(url_name, args=[row.pk])), None if row.any_hour else row.starts_at, row.state]
-        for row in rows
-    )
+    cells = ([Linked(title_of(row), reverse(url_name, args=[row.pk])), start_of(row), row.state] for row in rows)
     return Grid.of(["auction", "planned_start", "state"], cells)
 
 

@@ -15,7 +15,7 @@ from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.records import to_data
 from exchange.core.stamp import Stamp
-from exchange.core.words import _
+from exchange.core.words import _, grouped
 from exchange.corridors.checks import Corridors
 from exchange.corridors.rules import Stage
 from exchange.deals.desk import desk
@@ -83,14 +83,21 @@ def _opening_prices(row: CoalSession, at: datetime) -> tuple[pricing.Base, coal.
         raise Refused(_("The market's collateral must be in tenge, or have a notional price."))
     given = {"quotation": "", **terms_of(row)}
     bounds = Corridors(specification.group).bounds(stage=Stage.TRADING, at=at, currency=CURRENCY, terms=given)
-    return base, coal.Parameters(base.price, row.lot_tonnes, specification.basis, bounds.lower, bounds.upper)
+    parameters = coal.Parameters(base.price, row.lot_tonnes, specification.basis, bounds.lower, bounds.upper)
+    if bounds.lower is not None and bounds.lower > parameters.cap:
+        said = _(
+            "No price of {code} would be allowed: the corridor starts at {lower}, and the base price allows "
+            "{cap} at most. Staff must change one of them."
+        )
+        raise Refused(said.format(code=specification, lower=grouped(bounds.lower), cap=grouped(parameters.cap)))
+    return base, parameters
 
 
 def try_to_open(row: CoalSession, at: datetime, stamp: Stamp) -> str:
     """With the books locked. Gives the reason if it cannot."""
     for other in selectors.sessions().filter(specification=row.specification, state=State.RUNNING):
         if at < other.closes_at:
-            return _("Auction {number} is under way.").format(number=other)
+            return _("Coal session {number} is under way.").format(number=other)
         close(other, stamp)
     if why := obstacle(row, at):
         return why

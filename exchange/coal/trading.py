@@ -32,7 +32,7 @@ from exchange.deals.desk import desk
 from exchange.deals.models import Deal
 from exchange.intake.importer import Options
 from exchange.intake.services import import_file
-from exchange.markets.selectors import Markets
+from exchange.markets.selectors import Markets, lacks_role
 from exchange.members.models import Member
 from exchange.members.viewers import Viewer
 
@@ -135,8 +135,7 @@ def _admitted(session: CoalSession, member: Member, asked: Command) -> BookOrder
     else:
         participants.require_buyer(member, session.day)
     if not Markets().admits(session.market, member.pk, _ROLES[side], session.day):
-        said = _("{member} does not have the role of {role} in this market on that day.")
-        raise Refused(said.format(member=member, role=word(_ROLES[side])))
+        raise Refused(lacks_role(member, _ROLES[side]))
     if side == Side.SELL and session.specification.delivery == delivery.Delivery.TERM:
         if not delivery.is_term_schedule(asked.schedule or [], wagons=session.lot_wagons, shipping=session.shipping):
             said = _(

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.urls import reverse
 
+from exchange.auctions.views import start_of
 from exchange.coal import notices, offering, results, selectors
 from exchange.coal.models import CURRENCY, CoalSession, Plan
 from exchange.coal.reports import DAY_COLUMNS
@@ -44,7 +45,7 @@ def suspension_notes() -> list[str]:
 
 def coming_grid(url_name: str | None) -> Grid:
     def cells(row: CoalSession) -> list[Any]:
-        each, start = row.specification, row.started_at if row.any_hour else row.starts_at
+        each, start = row.specification, start_of(row)
         return [
             _linked(row.pk, url_name),
             start,

@@ -115,7 +115,10 @@ def ask(
 
 def sent(request: HttpRequest, proposal: Proposal) -> HttpResponse:
     if proposal.state == Proposal.State.PENDING:
-        messages.success(request, _("Sent for approval. Nothing changes until another supervisor approves it."))
+        if user_of(request).can_approve:
+            messages.success(request, _("Sent for approval. Nothing changes until another supervisor approves it."))
+        else:
+            messages.success(request, _("Sent for approval. Nothing changes until a supervisor approves it."))
         return redirect("admin:approvals_proposal_change", proposal.pk)
     effect = proposal.effect or {}
     messages.success(request, " ".join(effect["notes"]))

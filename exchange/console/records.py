@@ -107,6 +107,9 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
         """Like `links`, everyone sees them."""
         return []
 
+    def list_warnings(self) -> list[str]:
+        return []
+
     def buttons(self, row: Any) -> list[Button]:
         return []
 
@@ -131,7 +134,9 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         buttons = (self.list_buttons() if self.may_press(request) else []) + self.list_links()
-        response: HttpResponse = super().changelist_view(request, {"title": self.title, "buttons": buttons})
+        response: HttpResponse = super().changelist_view(
+            request, {"title": self.title, "buttons": buttons, "warnings": self.list_warnings()}
+        )
         return response
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponseBase:

@@ -1,6 +1,7 @@
 """What each stored keyword is called, for a person."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 WORDS = {
     "yes": _("yes"),
@@ -145,6 +146,10 @@ WORDS = {
     "filled-order": _("filled"),
     "cancelled-order": _("cancelled by its owner"),
     "annulled-order": _("annulled at the close"),
+    # In Russian these three are said otherwise of a corridor than of a request.
+    "draft-corridor": pgettext_lazy("corridor", "draft"),
+    "approved-corridor": pgettext_lazy("corridor", "approved"),
+    "cancelled-corridor": pgettext_lazy("corridor", "cancelled"),
     "ru": _("Russian"),
     "en": _("English"),
 }

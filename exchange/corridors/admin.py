@@ -17,7 +17,7 @@ from exchange.core.amounts import padded
 from exchange.core.errors import Refused
 from exchange.core.labels import label, word
 from exchange.core.tables import as_readable
-from exchange.core.words import _
+from exchange.core.words import _, local
 from exchange.corridors import calculating, notices, plot, selectors, services
 from exchange.corridors.checks import bounds_text
 from exchange.corridors.forms import (
@@ -146,7 +146,7 @@ class CorridorAdmin(_OfAnalysts):
         **{name: name for name in ("lower", "upper", "currency", "stage")},
         "from": "first_day",
         "to": "last_day",
-        "state": lambda row: row.state_at(timezone.now()),
+        "state": lambda row: selectors.state_word(row.state_at(timezone.now())),
     }
     more_columns = {
         "terms": lambda row: str(Terms(values=row.terms)),
@@ -170,6 +170,7 @@ class CorridorAdmin(_OfAnalysts):
         if source:
             market, markets = source.group.market, Markets()
             today = market.day_at(timezone.now())
+            form.initial["first_day"] = local(selectors.earliest_start(market, today, markets))
             intro = [
                 _("Calculation {number}: {group}, {bounds}.").format(
                     number=source, group=source.group, bounds=bounds_text(source.bounds, source.currency)
@@ -230,6 +231,7 @@ class CorridorAdmin(_OfAnalysts):
             "corridor",
             _("Corridor {number}").format(number=row),
             state=state,
+            state_word=selectors.state_word(state),
             summary=notices.summary(row),
             standing=obstacle or _standing(row, state),
             obstacle=obstacle,

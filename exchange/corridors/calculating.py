@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from django.db import transaction
+from django.db.models import Max
 
 from exchange.audit import services as audit
 from exchange.core.errors import NotFound, Refused
@@ -17,6 +18,7 @@ from exchange.corridors.models import Calculation
 from exchange.corridors.rules import Change, Sides
 from exchange.corridors.sampling import Register, Samples
 from exchange.corridors.working import Working
+from exchange.deals.models import Deal
 from exchange.markets.selectors import Markets, group_by_code
 
 
@@ -36,7 +38,11 @@ def calculate(*, inputs: Inputs, stamp: Stamp) -> Calculation:
         is_filtered = (
             inputs.currency or inputs.terms or inputs.least_quantity or inputs.most_quantity or inputs.exclusions
         )
-        hint = [_("That is after your filters and exclusions. A term must match in full.")] if is_filtered else []
+        hint: list[str] = (
+            [_("That is after your filters and exclusions. A term must match in full.")] if is_filtered else []
+        )
+        latest = Deal.objects.filter(group=group, annulment=None).aggregate(day=Max("date"))["day"]
+        hint += [_("Its latest deal is of {day}.").format(day=latest)] if latest and latest < first else []
         raise Refused(" ".join([said.format(least=least, group=group, first=first, last=last, **facts), *hint]))
     bounds = working.bounds()
     if bounds.lower is not None and bounds.upper is not None and bounds.lower > bounds.upper:

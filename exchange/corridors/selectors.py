@@ -3,11 +3,14 @@ from datetime import date, datetime
 from django.db.models import F, Q, QuerySet
 
 from exchange.core.errors import NotFound
+from exchange.core.keywords import WORDS
+from exchange.core.labels import word
 from exchange.core.words import _
 from exchange.corridors import rules
 from exchange.corridors.models import Corridor
 from exchange.corridors.rules import Stage
 from exchange.deals.terms import agree, folded
+from exchange.markets.models import Market
 from exchange.markets.selectors import Markets
 
 State = Corridor.State
@@ -75,6 +78,12 @@ def notice_day(row: Corridor, markets: Markets) -> date:
     return rules.last_day_to_publish(first_day=row.first_day, working_days=days, calendar=markets.calendar(market))
 
 
+def earliest_start(market: Market, today: date, markets: Markets) -> date:
+    """With the full notice, if it is published today or on the next working day."""
+    calendar = markets.calendar(market)
+    return calendar.after(calendar.on_or_after(today), markets.terms(market, today).notice_days)
+
+
 def publish_by(row: Corridor, markets: Markets) -> date:
     return row.first_day if row.exception or only_widens(row) else notice_day(row, markets)
 
@@ -101,3 +110,7 @@ def overlapping(row: Corridor, now: datetime) -> list[Corridor]:
         if Stage(other.stage).covers(row.stage) or Stage(row.stage).covers(other.stage)
         if all(max(start, span(other)[0]) < until for until in (end, span(other)[1]) if until)
     ]
+
+
+def state_word(state: str) -> str:
+    return word(f"{state}-corridor" if f"{state}-corridor" in WORDS else state)

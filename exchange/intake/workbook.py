@@ -12,6 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.intake.inspection import BUILT_IN_PERCENT_FORMATS as BUILT_IN_PERCENT_FORMATS
 from exchange.intake.inspection import MAX_CELLS as MAX_CELLS
 from exchange.intake.inspection import MAX_UNPACKED_MB as MAX_UNPACKED_MB
 from exchange.intake.inspection import inspect, require_cells

@@ -7,9 +7,11 @@ from exchange.calendars.rules import WorkingCalendar
 from exchange.calendars.selectors import stored_calendar
 from exchange.core.codes import fold
 from exchange.core.errors import NotFound
+from exchange.core.labels import word
 from exchange.core.words import _
 from exchange.intake.texts import shown
 from exchange.markets.models import Admission, Group, Market, MarketTerms
+from exchange.members.models import Member
 
 
 def group_by_code(code: str) -> Group:
@@ -62,3 +64,8 @@ class Markets:
     def admissions(self, market: Market, member_id: int, role: str, day: date) -> list[Admission]:
         own = self._admissions.get((market.pk, member_id, role), ())
         return [row for row in own if row.first_day <= day <= (row.last_day or day)]
+
+
+def lacks_role(member: Member, role: str) -> str:
+    said = _("{member} does not have the role of {role} in this market on that day.")
+    return said.format(member=member, role=word(role))

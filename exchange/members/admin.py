@@ -29,3 +29,6 @@ class AccountAdmin(EditableAdmin):
     list_select_related = ["member"]
     ordering = ["key"]
     search_fields = ["code", "member__name"]
+
+    def links(self, row: Account) -> list[Button]:
+        return [Button(_("Its figures, explained"), reverse("portal:view_as", args=[row.member_id]))]

@@ -8,6 +8,6 @@ from exchange.notices.models import Notice
 @admin.register(Notice)
 class NoticeAdmin(RecordAdmin):
     title = gettext_lazy("Mail")
-    columns = {"at": "queued_at", "email": "address", "subject": "subject", "sent": "sent_at", "error": "error"}
+    columns = {"at": "queued_at", "email": "address", "subject_line": "subject", "sent": "sent_at", "error": "error"}
     more_columns = {"text": "body"}
     ordering = ["-id"]

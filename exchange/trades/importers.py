@@ -213,6 +213,8 @@ class TradeImporter(Importer[TradeRecord]):
         return self._bulk(table).load(batch)
 
     def store_file(self, table: Table, on_row: Callable[[int], None]) -> int | None:
+        if type(self).store_whole is not TradeImporter.store_whole:
+            return None  # A subclass that handles batches itself must be given each of them.
         return self._bulk(table).load_file(self.max_rows, on_row)
 
     def finish(self) -> None:
@@ -231,9 +233,6 @@ class PostedTradeImporter(TradeImporter):
     """For the few trades of one request, where loading every account would be most of the work."""
 
     def store_whole(self, table: Table, batch: Batch) -> int | None:
-        return None
-
-    def store_file(self, table: Table, on_row: Callable[[int], None]) -> int | None:
         return None
 
     def check(self, new: TradeRecord, old: TradeRecord | None) -> None:

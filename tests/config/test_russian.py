@@ -33,12 +33,14 @@ def blanks(text):
 
 def test_every_phrase_is_translated_with_the_same_blanks_and_compiled():
     with CATALOGUE.with_suffix(".po").open("rb") as source, CATALOGUE.with_suffix(".mo").open("rb") as binary:
-        russian = {message.id: message.string for message in read_po(source) if message.id and message.string}
+        russian = [message for message in read_po(source) if message.id and message.string]
         compiled = gettext.GNUTranslations(binary)
-    assert set(phrases()) == russian.keys()
-    assert [
-        phrase for phrase, text in russian.items() if blanks(phrase) != blanks(text) or compiled.gettext(phrase) != text
-    ] == []
+
+    def found(message):
+        return compiled.pgettext(message.context, message.id) if message.context else compiled.gettext(message.id)
+
+    assert set(phrases()) == {message.id for message in russian}
+    assert [each.id for each in russian if blanks(each.id) != blanks(each.string) or found(each) != each.string] == []
 
 
 def test_a_refusal_has_russian_words_dates_and_decimals(market):

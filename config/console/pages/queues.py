@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from clearing.collateral import selectors as collateral
 from clearing.collateral.reports import HOLD_COLUMNS, hold_row
+from contracts.fulfilment import deal_reports
 from contracts.registry import selectors as contracts
 from contracts.registry.rules import Party
 from contracts.registry.views import terms_grid
@@ -28,8 +29,20 @@ def queues(request: HttpRequest) -> HttpResponse:
         [Linked(hold.number, reverse("admin:collateral_hold_change", args=[hold.number])), *hold_row(hold)[1:]]
         for hold in refunds[:ROWS_SHOWN]
     )
+    unsigned = deal_reports.unsigned()
+    reports = (
+        (Linked(code, reverse("admin:coal_coaldeal_change", args=[number])), day, seller, buyer)
+        for number, code, day, seller, buyer in unsigned.values_list(
+            "pk", "deal__code", "deal__date", "deal__seller__code", "deal__buyer__code"
+        )[:ROWS_SHOWN]
+    )
     sections = [
         (_("To register"), len(ours), terms_grid(ours[:ROWS_SHOWN], "admin:registry_contract_change", now)),
+        (
+            _("Reports of coal deals to sign"),
+            unsigned.count(),
+            Grid.of(["deal_id", "date", "seller", "buyer"], reports),
+        ),
         (_("Collateral to pay back"), len(refunds), Grid.of(HOLD_COLUMNS, payments)),
         (
             _("Waiting for the parties"),

@@ -25,8 +25,9 @@ from config.console.charts import charts
 from config.console.concerns import concerns
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
-from exchange.console.grids import Grid
+from exchange.console.grids import Grid, Linked
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of
+from exchange.core.codes import fold
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped, local
 from exchange.feeds.models import Feed
@@ -34,6 +35,7 @@ from exchange.feeds.selectors import alert_sentence, open_alerts
 from exchange.feeds.services import base_url, dismiss_alert
 from exchange.futures.selectors import unexecuted_series
 from exchange.intake import texts
+from exchange.members.models import Account
 
 ROWS_SHOWN = 10
 
@@ -76,7 +78,18 @@ def _tiles(totals: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _calls(latest: Session) -> Grid:
-    rows = ((call.account, call.called, call.paid, call.due, call.state) for call in gravest_calls(latest, ROWS_SHOWN))
+    calls = list(gravest_calls(latest, ROWS_SHOWN))
+    members = dict(Account.objects.filter(key__in=[fold(call.account) for call in calls]).values_list("code", "member"))
+    rows = (
+        (
+            Linked(call.account, reverse("portal:view_as", args=[members[call.account]])),
+            call.called,
+            call.paid,
+            call.due,
+            call.state,
+        )
+        for call in calls
+    )
     return Grid.of(["account", "margin_call", "paid", "due", "state"], rows)
 
 

@@ -28,6 +28,7 @@ class TokenForm(RequestForm):
     )
     withdraw = forms.BooleanField(required=False, label=gettext_lazy("withdraw: ask for withdrawals"))
     contracts = forms.BooleanField(required=False, label=gettext_lazy("contracts: form contracts and send signatures"))
+    bid = forms.BooleanField(required=False, label=gettext_lazy("bid: place orders and trade in auctions"))
     tokens = forms.BooleanField(required=False, label=gettext_lazy("tokens: make and revoke tokens"))
 
 

@@ -13,10 +13,11 @@ from clearing.cash.importers import MAX_AMOUNT
 from clearing.collateral import selectors, services, statements
 from clearing.collateral.models import Hold
 from config.portal.frame import Visit
+from config.portal.pages.withdrawals import is_settled
 from exchange.console.fields import day_field, number_field
 from exchange.console.grids import Grid, Linked, Shown
 from exchange.console.pages import ReadField, RequestForm, posted, user_of
-from exchange.core.errors import Conflict, Refused
+from exchange.core.errors import Refused
 from exchange.core.labels import LABELS, label
 from exchange.core.words import _, grouped, language, local
 from exchange.documents.downloads import MEDIA_TYPES, download
@@ -73,20 +74,12 @@ def collateral(visit: Visit) -> HttpResponse:
         user_of(visit.request).is_broker,
     )
     form = WithdrawalForm(posted(visit.request) if is_broker else None, [row.currency for row in balances])
-    if form.is_valid():
-        visit.spend_heavy()
-        try:
-            made, _new = services.request_withdrawal(member=visit.member, stamp=visit.stamp, **form.cleaned_data)
-        except Conflict:  # The browser's Back button brought the old form, with its reference.
-            messages.error(
-                visit.request, _("That form had been sent before, so nothing was asked for. Fill it in again.")
-            )
-            return redirect("portal:collateral")
-        except Refused as refusal:
-            form.add_error(None, str(refusal))
-        else:
-            messages.success(visit.request, services.news(made).subject + ".")
-            return redirect("portal:collateral")
+
+    def ask(**given: Any) -> str:
+        return services.news(services.request_withdrawal(member=visit.member, **given)[0]).subject
+
+    if is_settled(visit, form, ask):
+        return redirect("portal:collateral")
     found, buttons = visit.paged(selectors.holds(visit.viewer).order_by("-closed_on", "-id"))
     return visit.page(
         "collateral",

@@ -1,4 +1,5 @@
 import secrets
+from collections.abc import Callable
 
 from django import forms
 from django.contrib import messages
@@ -33,22 +34,25 @@ class WithdrawalForm(RequestForm):
         self.fields["account"] = account_field(visit.viewer)
 
 
+def is_settled(visit: Visit, form: RequestForm, ask: Callable[..., str]) -> bool:
+    """Sends a form for a withdrawal to `ask`, which gives the news. False if the form must be shown again."""
+    if not form.is_valid():
+        return False
+    visit.spend_heavy()
+    try:
+        messages.success(visit.request, ask(stamp=visit.stamp, **form.cleaned_data) + ".")
+    except Conflict:  # The browser's Back button brought the old form, with its reference.
+        messages.error(visit.request, _("That form had been sent before, so nothing was asked for. Fill it in again."))
+    except Refused as refusal:
+        form.add_error(None, str(refusal))
+        return False
+    return True
+
+
 def withdrawals(visit: Visit) -> HttpResponse:
     form = WithdrawalForm(visit)
-    if form.is_valid():
-        visit.spend_heavy()
-        try:
-            made, _new = services.request_withdrawal(stamp=visit.stamp, **form.cleaned_data)
-        except Conflict:  # The browser's Back button brought the old form, with its reference.
-            messages.error(
-                visit.request, _("That form had been sent before, so nothing was asked for. Fill it in again.")
-            )
-            return redirect("portal:withdrawals")
-        except Refused as refusal:
-            form.add_error(None, str(refusal))
-        else:
-            messages.success(visit.request, services.news(made).subject + ".")
-            return redirect("portal:withdrawals")
+    if is_settled(visit, form, lambda **given: services.news(services.request_withdrawal(**given)[0]).subject):
+        return redirect("portal:withdrawals")
     found, buttons = visit.paged(selectors.withdrawals(visit.viewer).order_by("-id"))
     rows = (
         (

@@ -47,6 +47,9 @@ class CoalSessionAdmin(OfAuctioneers):
             Button(_("Resume trading") if selectors.suspension() else _("Suspend trading"), self.url("suspension")),
         ]
 
+    def list_warnings(self) -> list[str]:
+        return views.suspension_notes()
+
     def _require_press(self, request: HttpRequest) -> None:
         if not self.may_press(request) or (request.method == "POST" and "send" not in request.POST):
             raise PermissionDenied

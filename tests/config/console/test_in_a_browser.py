@@ -26,7 +26,7 @@ def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):
     press(operator, "Enter the rate", "link")
     operator.get_by_label("Rate", exact=True).fill("3,1500")
     press(operator, "Send for approval")
-    expect(operator.get_by_text("Nobody can approve their own request")).to_be_visible()
+    expect(operator.get_by_text("It waits for a supervisor")).to_be_visible()
     expect(operator.get_by_role("button", name="Approve")).to_have_count(0)
 
     supervisor.reload()

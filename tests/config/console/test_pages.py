@@ -9,6 +9,7 @@ from django.contrib import admin
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import get_resolver, reverse
+from django.utils.html import strip_tags
 
 from clearing.funds.services import request_withdrawal
 from clearing.schedule.services import advance
@@ -19,6 +20,7 @@ from exchange.approvals.actions import Request
 from exchange.audit.models import Event
 from exchange.core.codes import Code
 from exchange.futures.selectors import series_by_code
+from exchange.members.models import Account
 from exchange.members.selectors import account_by_code
 from fees.invoices.models import InvoiceLine
 from fees.invoices.services import issue_invoices
@@ -221,7 +223,8 @@ def test_today_shows_arrivals_totals_calls_expiries_and_charts(busy, signed_in):
     ]
     # Ten lots gain a dollar at 3, and each side needs 10 × 2 × 150 × 3. C has paid in nothing, and a fee of 0.60.
     assert [value for _name, value in shown["totals"]] == ["0", "30.00", "0.00", "18,000.00", "1", "9,030.60"]
-    assert [[text for text, _number in row] for row in shown["calls"].rows] == [
+    assert f"/portal/as/{Account.objects.get(code='C').member_id}/" in shown["calls"].rows[0][0][0]
+    assert [[strip_tags(text) for text, _number in row] for row in shown["calls"].rows] == [
         ["C", "9,000.60", "0.00", TUE, "overdue"],
         ["C", "9,030.60", "3.00", WED, "open"],
     ]
@@ -269,6 +272,8 @@ def test_large_lists_are_searched_by_whole_codes_by_member_or_in_their_recent_ro
     assert [found("/registry/contract/", text) for text in ("d1", "m2", "M3")] == [["D1"], ["D1"], []]
     assert [found("/collateral/hold/", text) for text in ("d1", "M2")] == [["M2 D1", "M1 D1"], ["M2 D1"]]
     assert found("/collateral/movement/", "D1") == ["D1"]
+    goods.deal("M3", market="coal")  # Named like a member that is no party to it.
+    assert found("/registry/contract/", "m3") == ["M3"]
     assert found("/ledger/posting/", "cash:p") == ["cash:P2:1", "cash:P1:1"]
     monkeypatch.setattr("exchange.console.searching.RECENT_ROWS", 1)
     assert [found("/ledger/posting/", text) for text in ("cash:p", "cash:P1:1")] == [[], ["cash:P1:1"]]

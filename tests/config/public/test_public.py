@@ -132,11 +132,12 @@ def test_in_a_browser_a_corridor_goes_from_its_calculation_to_the_public_page(he
     lower = str(march_and_april[0][0])
     expect(analyst.locator("#bounds")).to_contain_text(lower)
     press(analyst, "Draft a corridor", "link")
+    expect(analyst.get_by_label("From", exact=True)).not_to_be_empty()
     analyst.get_by_label("From", exact=True).fill(str(timezone.localdate() + timedelta(20)))
     press(analyst, "Confirm")
     expect(analyst.locator("#standing")).to_contain_text("The chairman or a deputy must approve it")
     chair.reload()
-    chair.locator(".note", has_text="ждёт утверждения").get_by_role("link").click()
+    chair.locator(".note", has_text="на утверждении").get_by_role("link").click()
     chair.locator("#result_list a").first.click()
     press(chair, "Утвердить")
     expect(chair.locator("#standing")).to_contain_text("это сделает расписание")
@@ -146,7 +147,7 @@ def test_in_a_browser_a_corridor_goes_from_its_calculation_to_the_public_page(he
 
     chair.context.clear_cookies()
     chair.goto("/")
-    press(chair, "Ценовые коридоры и индексы", "link")
+    press(chair, "Открытые страницы: коридоры, индексы, торги и уголь", "link")
     expect(chair.locator("section", has_text="Вступят в действие")).to_contain_text(lower.replace(".", ","))
     press(chair, "Фанера берёзовая ФК, 12 мм", "link")
     with chair.expect_download() as download:

@@ -174,3 +174,8 @@ def test_verify_replays_journals_and_checks_signatures_again(funded):
         with pytest.raises(Difference, match=said):
             verify()
         sql("ROLLBACK TO honest")
+
+
+def test_the_registrars_queues_list_the_reports_to_sign(funded, signed_in):
+    deal = funded.session().deal()
+    assert f"/coal/coaldeal/{deal.pk}/change/" in signed_in("registrar").get("/queues/").text

@@ -10,7 +10,7 @@ from clearing.collateral.services import settle_hold
 from clearing.verification.services import verify
 from exchange.auctions import exporting, replaying
 from exchange.auctions.models import Entry
-from exchange.coal import scheduling
+from exchange.coal import clock, scheduling, selectors
 from exchange.core.errors import Conflict, Refused
 from exchange.corridors import services as corridors
 from exchange.deals.services import annul_deal
@@ -199,11 +199,26 @@ def test_a_suspension_stops_trading_and_afterwards_staff_enter_the_base_again(fu
     assert list(replayed(first).values()) == [("M1", "M2", "10000.00", "69")]
 
 
-def test_the_corridor_is_fixed_at_the_opening_and_journalled(funded):
-    bounds = {"group": "COAL", "currency": "KZT", "lower": Decimal(9_000), "note": "x", "stamp": funded.stamp}
+def publish_corridor(lower, stamp):
+    bounds = {"group": "COAL", "currency": "KZT", "lower": Decimal(lower), "note": "x", "stamp": stamp}
     number = corridors.draft(first_day=date(2025, 4, 1), **bounds).pk
     for step in (corridors.approve, corridors.publish):
-        step(number=number, stamp=funded.stamp)
+        step(number=number, stamp=stamp)
+
+
+@pytest.mark.parametrize(
+    ("lower", "said"), [("10100", ""), ("10100.01", "10,100.01, and the base price allows 10,100.00")]
+)
+def test_a_session_does_not_open_if_its_corridor_starts_above_its_cap(funded, lower, said):
+    publish_corridor(lower, funded.stamp)
+    row = selectors.session(funded.session().number)
+    row = clock.current(row.pk, row.starts_at)
+    assert row.state == ("scheduled" if said else "running")
+    assert said in clock.obstacle(row, row.starts_at)
+
+
+def test_the_corridor_is_fixed_at_the_opening_and_journalled(funded):
+    publish_corridor(9_000, funded.stamp)
     hour = funded.session()
     with pytest.raises(Refused, match=r"outside the corridor, from 9,000\.00 KZT"):
         hour.sell("8999.99")

@@ -9,8 +9,9 @@ from exchange.core.errors import Refused
 from exchange.corridors import services
 from exchange.corridors.checks import Corridors
 from exchange.corridors.rules import Stage
+from exchange.corridors.selectors import earliest_start
 from exchange.deals.terms import Term
-from exchange.markets.selectors import group_by_code
+from exchange.markets.selectors import Markets, group_by_code
 from exchange.notices.models import Notice
 from tests import commodities
 from tests.support import Caller
@@ -205,3 +206,9 @@ def test_a_corridor_of_premiums_leaves_whole_prices_alone(goods):
     assert "outside corridor" in goods.refusal("deals", "D2,2025-03-11,oil,exchange,G-oil,M1,M2,6,1,USD,,,,Platts")
     with pytest.raises(Refused, match="below zero"):
         draft(lower=-5)
+
+
+@pytest.mark.parametrize(("today", "first"), [(3, 6), (5, 10), (8, 13)])  # A Monday, a Wednesday and a Saturday.
+def test_the_draft_form_offers_the_first_day_that_leaves_three_working_days_of_notice(today, first):
+    market = group_by_code("G-plywood").market
+    assert earliest_start(market, date(2025, 3, today), Markets()) == date(2025, 3, first)

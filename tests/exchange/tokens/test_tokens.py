@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from exchange.core.errors import Refused
 from exchange.tokens.models import Token
+from exchange.tokens.rules import Scope
 from exchange.users import services as users
 from tests.support import STAMP, Caller, browser_of, sql
 
@@ -79,3 +80,8 @@ def test_a_broker_needs_a_member_and_only_a_broker_has_one(market, staff):
         users.change_user(username="operator", role="broker", stamp=STAMP)
     with pytest.raises(Refused, match="Only a broker"):
         users.change_user(username="operator", member="M1", stamp=STAMP)
+
+
+def test_the_portal_makes_a_token_with_every_scope_that_a_member_can_have(market, broker):
+    browser_of(broker("M1")).post("/portal/tokens/", {"name": "x", **dict.fromkeys(Scope, "on")})
+    assert sorted(Token.objects.get().scopes) == ["bid", "contracts", "read", "tokens", "withdraw"]

@@ -13,7 +13,6 @@ from exchange.core.commands import (
     output_to,
 )
 from exchange.core.errors import Refused
-from exchange.core.labels import word
 from exchange.core.records import names_of, to_data
 from exchange.core.words import _
 from exchange.corridors import calculating, inputs, notices, selectors, services
@@ -194,7 +193,7 @@ class Command(TroyCommand):
                 row = services.publish(number=options["number"], stamp=stamp)
             case _:
                 row = services.cancel(number=options["number"], reason=options["reason"], as_chair=True, stamp=stamp)
-        said = _("Corridor {number}: {state}.").format(number=row, state=word(row.state_at(stamp.at)))
+        said = _("Corridor {number}: {state}.").format(number=row, state=selectors.state_word(row.state_at(stamp.at)))
         self.stdout.write(f"{said} {notices.summary(row)}")
         if row.state == row.State.DRAFT:
             for warning in filter(None, (*selectors.replacing_notes(row), services.obstacle(row, stamp))):
