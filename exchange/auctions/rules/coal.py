@@ -3,10 +3,11 @@
 Unlike the other rulebooks it changes its state in place, since a book may hold very many orders.
 """
 
+from bisect import bisect_left
+from collections import deque
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Decimal
 from enum import StrEnum, auto
-from heapq import heappop, heappush
 
 from exchange.auctions.rules.commands import NotAllowed, Why, require
 from exchange.core.amounts import KOPECK
@@ -86,7 +87,45 @@ class Match:
     lots: int
 
 
-_Place = tuple[Decimal, int, Order]  # The least comes first: the best price, then the earliest.
+class _Queue:
+    """One side's waiting orders, in a line for each price. One that has ended stays until it comes to the front."""
+
+    def __init__(self, side: Side) -> None:
+        self._sign = 1 if side is Side.BUY else -1
+        # The best price is last, where a list changes most cheaply.
+        self._ranks: list[Decimal] = []
+        self._lines: list[deque[Order]] = []
+
+    def add(self, order: Order) -> None:
+        rank = self._sign * order.price
+        place = bisect_left(self._ranks, rank)
+        if place == len(self._ranks) or self._ranks[place] != rank:
+            self._ranks.insert(place, rank)
+            self._lines.insert(place, deque())
+        self._lines[place].append(order)
+
+    def waiting(self) -> list[Order]:
+        return [order for line in reversed(self._lines) for order in line if order.left]
+
+    def counterparts(self, order: Order) -> list[Order]:
+        """Those that an order of the other side would meet, in turn."""
+        self._drop_ended()
+        found: list[Order] = []
+        worst, wanted, place = self._sign * order.price, order.left, len(self._ranks) - 1
+        while place >= 0 and self._ranks[place] >= worst:
+            for other in self._lines[place]:
+                if other.left:
+                    found.append(other)
+                    if (wanted := wanted - other.left) <= 0:
+                        return found
+            place -= 1
+        return found
+
+    def _drop_ended(self) -> None:
+        while self._lines and not (line := self._lines[-1])[0].left:
+            line.popleft()
+            if not line:
+                del self._lines[-1], self._ranks[-1]
 
 
 class Book:
@@ -95,8 +134,7 @@ class Book:
         self.is_closed = False
         self.orders: dict[str, Order] = {}
         self._cap, self._corridor = parameters.cap, parameters.corridor
-        # An order that is cancelled stays in its heap until it comes to the top.
-        self._queues: dict[Side, list[_Place]] = {Side.BUY: [], Side.SELL: []}
+        self._queues = {side: _Queue(side) for side in Side}
         self._deals = 0
         self._annulled: set[int] = set()
 
@@ -118,13 +156,12 @@ class Book:
 
     def queue(self, side: Side) -> list[Order]:
         """By price, and at one price by time (clause 14, item 3)."""
-        return [order for _rank, _arrival, order in sorted(self._queues[side]) if order.left]
+        return self._queues[side].waiting()
 
     def rest(self, order: Order) -> None:
         """Put it behind all that came before, without matching it."""
         self.orders[order.name] = order
-        rank = order.price if order.side is Side.SELL else -order.price
-        heappush(self._queues[order.side], (rank, len(self.orders), order))
+        self._queues[order.side].add(order)
 
     def _take(self, command: Command) -> list[Match]:
         price, side = command.price, command.side
@@ -147,40 +184,21 @@ class Book:
         return matches
 
     def _match(self, order: Order, at: int) -> list[Match]:
-        """At the prices of the orders that were waiting, of which the last may be left in part (clause 14, items 4
-        to 6)."""
+        """At the waiting orders' prices. The last of them may be left in part (clause 14, items 4 to 6)."""
         is_buy = order.side is Side.BUY
-        queue, matches = self._queues[Side.SELL if is_buy else Side.BUY], []
-        for place in self._pop_counterparts(order, queue):
-            other = place[2]
+        others, matches = self._queues[Side.SELL if is_buy else Side.BUY].counterparts(order), []
+        for other in others:
+            if other.owner == order.owner:  # Ours: it is refused whole, since a deal needs two parties.
+                raise NotAllowed(Why.OWN_ORDER)
+        for other in others:
             lots = min(order.left, other.left)
             order.left -= lots
             other.left -= lots
             matches.append(
                 Match(at, other, order, other.price, lots) if is_buy else Match(at, order, other, other.price, lots)
             )
-            if other.left:
-                heappush(queue, place)
         self._deals += len(matches)
         return matches
-
-    @staticmethod
-    def _pop_counterparts(order: Order, queue: list[_Place]) -> list[_Place]:
-        """Ours: an order that would meet one of its owner's is refused whole, since a deal needs two parties."""
-        worst = order.price if order.side is Side.BUY else -order.price
-        found: list[_Place] = []
-        wanted = order.left
-        while wanted > 0 and queue and queue[0][0] <= worst:
-            other = queue[0][2]
-            if other.left and other.owner == order.owner:
-                for place in found:
-                    heappush(queue, place)
-                raise NotAllowed(Why.OWN_ORDER)
-            place = heappop(queue)
-            if other.left:
-                found.append(place)
-                wanted -= other.left
-        return found
 
     def _cancel(self, command: Command) -> None:
         """Whatever of it has made no deal (clause 14, item 7)."""
@@ -193,7 +211,7 @@ class Book:
     def _close(self) -> None:
         """What is left is annulled (clause 14, item 8)."""
         self.is_closed = True
-        for queue in self._queues.values():
-            for _rank, _arrival, order in queue:
+        for side in Side:
+            for order in self.queue(side):
                 order.left = 0
-            queue.clear()
+            self._queues[side] = _Queue(side)
