@@ -1,5 +1,4 @@
 import pgtrigger
-from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -63,7 +62,13 @@ class Posting(models.Model):
                 when=pgtrigger.After,
                 operation=pgtrigger.Insert,
                 referencing=pgtrigger.Referencing(new="inserted"),
-                func="INSERT INTO ledger_unchecked (posting_ids) SELECT ARRAY(SELECT id FROM inserted); RETURN NULL;",
+                func="""
+                    INSERT INTO ledger_unchecked (first_id, last_id)
+                    SELECT min(id), max(id)
+                    FROM (SELECT id, id - row_number() OVER (ORDER BY id) AS run FROM inserted) AS numbered
+                    GROUP BY run;
+                    RETURN NULL;
+                """,
             ),
         ]
 
@@ -72,13 +77,14 @@ class Posting(models.Model):
 
 
 class Unchecked(models.Model):
-    """Postings whose legs are still to come. A row lives only until its transaction commits.
+    """A run of postings whose legs are still to come. A row lives only until its transaction commits.
 
     Only a trigger on each row can wait for the commit, and on the postings themselves it would cost more than they do.
     """
 
     id = models.BigAutoField(primary_key=True)
-    posting_ids = ArrayField(models.BigIntegerField())
+    first_id = models.BigIntegerField()
+    last_id = models.BigIntegerField()
 
     class Meta:
         triggers = [
@@ -90,11 +96,11 @@ class Unchecked(models.Model):
                 declare=[("bare", "bigint")],
                 func="""
                     EXECUTE $query$
-                        SELECT cardinality($1) - count(*) FROM ledger_leg WHERE posting_id = ANY ($1) AND line = 1
-                    $query$ INTO bare USING NEW.posting_ids;
+                        SELECT $2 - $1 + 1 - count(*) FROM ledger_leg WHERE posting_id BETWEEN $1 AND $2 AND line = 1
+                    $query$ INTO bare USING NEW.first_id, NEW.last_id;
                     IF bare > 0 THEN
                         RAISE integrity_constraint_violation USING MESSAGE = 'posting ' || (
-                            SELECT min(key) FROM ledger_posting AS posting WHERE id = ANY (NEW.posting_ids)
+                            SELECT min(key) FROM ledger_posting AS posting WHERE id BETWEEN NEW.first_id AND NEW.last_id
                             AND NOT EXISTS (SELECT FROM ledger_leg WHERE posting_id = posting.id AND line = 1)
                         ) || ' has no legs';
                     END IF;
@@ -105,7 +111,7 @@ class Unchecked(models.Model):
         ]
 
     def __str__(self) -> str:
-        return str(self.posting_ids)
+        return f"{self.first_id}..{self.last_id}"
 
 
 class Leg(models.Model):

@@ -31,6 +31,10 @@ def test_a_bad_entry_is_refused_with_those_beside_it(entry, second, said):
 
 
 POSTING = "INSERT INTO ledger_posting VALUES (900, 'raw', 'test', '2025-03-10', 'BYN', 2, '', now());"
+POSTINGS = (
+    "INSERT INTO ledger_posting SELECT n, 'raw' || n, 'test', '2025-03-10', 'BYN', 2, '', now() "
+    "FROM generate_series(900, 902) AS n;"
+)
 LEGS = "INSERT INTO ledger_leg (posting_id, line, account_id, kopecks) VALUES "
 ATTEMPTS = {
     "alter a leg": "UPDATE ledger_leg SET kopecks = kopecks * 2",
@@ -48,6 +52,9 @@ ATTEMPTS = {
     "add a pair below the first line": LEGS + "(1, 0, 1, 7), (1, -1, 2, -7)",
     "post unbalanced": POSTING + LEGS + "(900, 1, 1, 7), (900, 2, 2, -6)",
     "post no legs": POSTING,
+    "post legs for the first and last of three": POSTINGS
+    + LEGS
+    + "(900, 1, 1, 7), (900, 2, 2, -7), (902, 1, 1, 7), (902, 2, 2, -7)",
     "post legs alone": LEGS + "(900, 1, 1, 7), (900, 2, 2, -7)",
     "post to no account": POSTING + LEGS + "(900, 1, 1, 7), (900, 2, 999, -7)",
     "post in another currency": POSTING.replace("BYN", "KZT") + LEGS + "(900, 1, 1, 7), (900, 2, 2, -7)",
