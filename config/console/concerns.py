@@ -31,6 +31,20 @@ from exchange.feeds.selectors import last_round
 from exchange.feeds.services import base_url
 from exchange.futures.selectors import unexecuted_series
 from exchange.notices.services import unsent
+from exchange.users.models import Role
+
+# Where each narrow role does its work.
+_OWN_PAGES = {
+    Role.REGISTRAR: ("/queues/",),
+    Role.ANALYST: ("/corridors/",),
+    Role.CHAIR: ("/corridors/",),
+    Role.AUCTIONEER: ("/auctions/", "/coal/"),
+}
+
+
+def own_first(found: list[tuple[str, Button | None]], role: str) -> list[tuple[str, Button | None]]:
+    own = _OWN_PAGES.get(Role(role), ())
+    return sorted(found, key=lambda each: not (each[1] and each[1].url.startswith(own)))
 
 
 def concerns(now: datetime) -> list[tuple[str, Button | None]]:

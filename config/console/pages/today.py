@@ -22,11 +22,11 @@ from config.celery import enqueue
 from config.console import status
 from config.console.arrivals import arrivals
 from config.console.charts import charts
-from config.console.concerns import concerns
+from config.console.concerns import concerns, own_first
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
 from exchange.console.grids import Grid, Linked
-from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of
+from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of, user_of
 from exchange.core.codes import fold
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped, local
@@ -52,7 +52,7 @@ def today(request: HttpRequest) -> HttpResponse:
         "today",
         _("Today"),
         status=now,
-        concerns=concerns(stamp.at),
+        concerns=own_first(concerns(stamp.at), user_of(request).role),
         alerts=[(alert.pk, alert_sentence(alert)) for alert in open_alerts()[:ROWS_SHOWN]],
         holds=[(hold, _remedies(hold)) for hold in now.holds],
         arrivals=arrivals(now.plan) if now.plan else [],

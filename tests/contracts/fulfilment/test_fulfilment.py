@@ -178,4 +178,6 @@ def test_verify_replays_journals_and_checks_signatures_again(funded):
 
 def test_the_registrars_queues_list_the_reports_to_sign(funded, signed_in):
     deal = funded.session().deal()
-    assert f"/coal/coaldeal/{deal.pk}/change/" in signed_in("registrar").get("/queues/").text
+    registrar = signed_in("registrar")
+    _text, button = registrar.get("/").context["concerns"][0]  # Ahead of the idle schedule, which is not their work.
+    assert f"/coal/coaldeal/{deal.pk}/change/" in registrar.get(button.url).text
