@@ -65,8 +65,11 @@ def main():
             rate, their_deals = theirs(orders, batch)
             assert their_deals == deals, "the engines made different deals"
             rates.setdefault(name, []).append(rate)
-        for count in (50_000, 500_000):
-            rates.setdefault(f"Troy, {count:,} orders", []).append(ours(drawn(count))[0])
+        # Both sizes take as many orders in all, or the small one would be over before the machine's speed had drifted.
+        for count, repeats in ((50_000, 10), (500_000, 1)):
+            many = drawn(count)
+            rate = statistics.harmonic_mean([ours(many)[0] for _ in range(repeats)])
+            rates.setdefault(f"Troy, {count:,} orders", []).append(rate)
     medians = {name: statistics.median(each) for name, each in rates.items()}
     for name, rate in medians.items():
         print(f"{name:<30} {rate:>10,.0f} orders a second")
