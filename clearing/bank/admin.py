@@ -76,12 +76,16 @@ class BankLineAdmin(RecordAdmin):
     search_help_text = gettext_lazy("A code, number or amount, or a part of the purpose or party")
     row_views = ("match",)
 
-    def matching(self, text: str) -> Q:
-        found = searching.numbered(text, LINE_PREFIX) | Q(number__iexact=text)
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[BankLine], search_term: str
+    ) -> tuple[QuerySet[BankLine], bool]:
+        text = search_term.strip()
+        found = searching.numbered(text, LINE_PREFIX)
         with suppress(Refused):
             amount = Decimal(Number(places=2).read(text.removeprefix("-"), spelling=Spelling()))
             found |= Q(amount__in=(amount, -amount))
-        return found | Q(*(Q(purpose__icontains=part) | Q(party__icontains=part) for part in text.split()))
+        by_words, has_repeats = super().get_search_results(request, queryset, search_term)
+        return by_words | queryset.filter(found), has_repeats
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BankLine]:
         return BankLine.objects.order_by(Case(When(match=None, then=0), default=1), "-id")

@@ -52,7 +52,7 @@ class Hold(models.Model):
     class Meta:
         indexes = [
             models.Index(name="hold_open", fields=["member", "currency"], condition=Q(state="open")),
-            models.Index(Upper("reference"), name="hold_reference"),
+            models.Index(Upper(fields.in_locale("reference")), name="hold_reference"),
             models.Index(name="hold_closed", fields=["member", "-closed_on", "-id"]),
         ]
         constraints = [

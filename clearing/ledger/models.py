@@ -44,7 +44,7 @@ class Posting(models.Model):
     """One balanced transaction. A mistake is undone by another posting, never by an edit."""
 
     id = models.BigAutoField(primary_key=True)
-    key = models.TextField(unique=True, db_collation="C")
+    key = fields.searchable(models.TextField(unique=True, db_collation="C"))
     kind = models.CharField(max_length=32)
     date = models.DateField()
     currency = models.CharField(max_length=3)

@@ -39,6 +39,7 @@ class OfAuctioneers(RecordAdmin):
 class AuctionAdmin(OfAuctioneers):
     title = gettext_lazy("Auctions")
     columns = {"auction": "id", "market": "market__code", "planned_start": "starts_at", "state": "state"}
+    list_select_related = ["market"]
     search_fields = ["=market__code"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Auction]:

@@ -1,14 +1,17 @@
 """Column types that several apps use, so that each is declared once."""
 
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from django.db import models
+from django.db.models.lookups import IContains, IExact, IStartsWith
 from djmoney.models.fields import MoneyField
 from djmoney.money import Money
 
 from exchange.core.amounts import BYN
 from exchange.core.codes import MAX_CODE_LENGTH
+
+_Field = TypeVar("_Field", bound="models.Field[Any, Any]")
 
 # Prices, rates and parameters, as imports accept them.
 WHOLE_DIGITS, DECIMAL_PLACES = 12, 8
@@ -35,9 +38,31 @@ def money(**options: Any) -> "models.Field[Money, Money]":
     )
 
 
+def in_locale(column: Any) -> models.Func:
+    """Django's own Collate cannot stand inside an index's expression."""
+    return models.Func(column, template='(%(expressions)s COLLATE "default")')
+
+
+class _AnyCase:
+    """Under the C collation UPPER leaves Cyrillic alone, so a search would not even find a code typed exactly."""
+
+    def __init__(self, column: Any, text: Any) -> None:
+        super().__init__(in_locale(column), text)  # type: ignore[call-arg]
+
+
+_CASELESS = [type(each.__name__, (_AnyCase, each), {}) for each in (IExact, IContains, IStartsWith)]
+
+
+def searchable(field: _Field) -> _Field:
+    """For a column of the C collation."""
+    for lookup in _CASELESS:
+        field.register_lookup(lookup)
+    return field
+
+
 def code(**options: Any) -> "models.CharField[str, str]":
     """Ordered by bytes, so that reports and seals do not depend on the server's locale."""
-    return models.CharField(max_length=MAX_CODE_LENGTH, db_collation="C", **options)
+    return searchable(models.CharField(max_length=MAX_CODE_LENGTH, db_collation="C", **options))
 
 
 def bulk_key(to: Any, **options: Any) -> "models.ForeignKey[Any, Any]":

@@ -217,6 +217,8 @@ def test_staff_find_a_payment_by_what_its_row_shows(market, signed_in):
 
     market.bank(("71", MON, "2500.50", "Пополнение счёта"), ("72", MON, "-1.50", "Комиссия"))
     auditor, first = signed_in("auditor"), market.column("unmatched", "line")[0]
-    assert [found(text) for text in (f"bank-{first}", "2 500,50", "71", "счёта Пополн")] == [["71"]] * 4
+    assert [found(text) for text in (f"bank-{first}", "2 500,50", "71", "счёта Пополн", '"ние счёта"', "71 счёта")] == [
+        ["71"]
+    ] * 6
     assert [found(text) for text in ("-1.50", "1,5", "9" * 40)] == [["72"], ["72"], []]
     assert "Nothing matches." in auditor.get("/bank/bankline/?q=x").text

@@ -274,6 +274,11 @@ def test_large_lists_are_searched_by_whole_codes_by_member_or_in_their_recent_ro
     assert found("/collateral/movement/", "D1") == ["D1"]
     goods.deal("M3", market="coal")  # Named like a member that is no party to it.
     assert found("/registry/contract/", "m3") == ["M3"]
+    goods.deal("Сделка-7", market="coal")
+    market.rows("accounts", "M1,First,Счёт-я1,client")
+    for case in (str, str.lower, str.upper):
+        assert found("/collateral/hold/", case("Сделка-7")) == ["M2 Сделка-7", "M1 Сделка-7"]
+        assert found("/members/account/", case("ёт-я")) == ["Счёт-я1"]
     assert found("/ledger/posting/", "cash:p") == ["cash:P2:1", "cash:P1:1"]
     monkeypatch.setattr("exchange.console.searching.RECENT_ROWS", 1)
     assert [found("/ledger/posting/", text) for text in ("cash:p", "cash:P1:1")] == [[], ["cash:P1:1"]]
