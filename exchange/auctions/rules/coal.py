@@ -115,6 +115,8 @@ class _Queue:
         while place >= 0 and self._ranks[place] >= worst:
             for other in self._lines[place]:
                 if other.left:
+                    if other.owner == order.owner:  # Ours: it is refused whole, since a deal needs two parties.
+                        raise NotAllowed(Why.OWN_ORDER)
                     found.append(other)
                     if (wanted := wanted - other.left) <= 0:
                         return found
@@ -187,9 +189,6 @@ class Book:
         """At the waiting orders' prices. The last of them may be left in part (clause 14, items 4 to 6)."""
         is_buy = order.side is Side.BUY
         others, matches = self._queues[Side.SELL if is_buy else Side.BUY].counterparts(order), []
-        for other in others:
-            if other.owner == order.owner:  # Ours: it is refused whole, since a deal needs two parties.
-                raise NotAllowed(Why.OWN_ORDER)
         for other in others:
             lots = min(order.left, other.left)
             order.left -= lots
