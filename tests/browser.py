@@ -5,12 +5,16 @@ import pytest
 from playwright.sync_api import Error
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# The shell has no windows of its own to draw, and needs a third of the whole browser's time.
+PROGRAMS = ("chromium-headless-shell", "chromium")
+# With no graphics card Chromium emulates one, which is slower than drawing without.
+LEAN = ["--disable-gpu", "--disable-software-rasterizer"]
 
 
 def launch(playwright):
-    program = os.environ.get("TROY_TEST_BROWSER") or shutil.which("chromium")
+    program = os.environ.get("TROY_TEST_BROWSER") or next(filter(None, map(shutil.which, PROGRAMS)), None)
     try:
-        return playwright.chromium.launch(executable_path=program, args=QUIET)
+        return playwright.chromium.launch(executable_path=program, args=QUIET + LEAN)
     except Error:
         if program or os.environ.get("CI"):
             raise

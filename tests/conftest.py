@@ -1,7 +1,11 @@
 import gc
+import json
+import os
 import shutil
 import uuid
+import zlib
 
+import psycopg
 import pytest
 import redis
 from django.conf import settings as django_settings
@@ -11,10 +15,11 @@ from django.db import connection, transaction
 from hypothesis import HealthCheck, settings
 
 from config.postgres.server import EmbeddedServer
+from config.runtime import exclusively
 from exchange.users import services as users
 from tests.coal import Coal
 from tests.commodities import Commodities
-from tests.processes import SHARED, Cli
+from tests.processes import SHARED, Cli, imports_of
 from tests.servers import Feeds, Mailbox, Serving
 from tests.support import PASSWORD, STAMP, Market, add_broker, browser_of, database_url, sql
 
@@ -24,10 +29,17 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Of this run's databases, so that it drops only its own from a server at DATABASE_URL.
+PREFIX = f"test_troy_{zlib.crc32(bytes(django_settings.TROY_HOME)):08x}_"
 
 
 def pytest_unconfigure(config):
     if not hasattr(config, "workerinput"):
+        if url := os.environ.get("DATABASE_URL"):
+            with psycopg.connect(url, autocommit=True) as link:
+                ours = link.execute("SELECT datname FROM pg_database WHERE starts_with(datname, %s)", [PREFIX])
+                for (name,) in ours.fetchall():
+                    link.execute(f"DROP DATABASE {name} WITH (FORCE)")
         EmbeddedServer(django_settings.TROY_HOME).stop()
         shutil.rmtree(django_settings.TROY_HOME)
 
@@ -38,6 +50,10 @@ def pytest_collection_finish():
     gc.set_threshold(20_000)
 
 
+def command_line(database):
+    return Cli(django_settings.TROY_HOME, database_url(database), database=database)
+
+
 def on_server(statement):
     with connection._nodb_cursor() as cursor:
         cursor.execute(statement)
@@ -45,14 +61,13 @@ def on_server(statement):
 
 @pytest.fixture(scope="session")
 def new_database(django_test_environment, django_db_blocker):
-    """Makes real databases on the test server, for work that must commit."""
-    names = []
+    """Makes real databases on the test server, for work that must commit. They last to the end of the run."""
 
     def create(like=None):
-        names.append(f"test_troy_{uuid.uuid4().hex}")
+        name = f"{PREFIX}{uuid.uuid4().hex}"
         with django_db_blocker.unblock():
-            on_server(f"CREATE DATABASE {names[-1]} TEMPLATE {like.database if like else 'template0'}")
-        return Cli(django_settings.TROY_HOME, database_url(names[-1]), database=names[-1])
+            on_server(f"CREATE DATABASE {name} TEMPLATE {like.database if like else 'template0'}")
+        return command_line(name)
 
     with django_db_blocker.unblock():
         connection.ensure_connection()
@@ -60,17 +75,33 @@ def new_database(django_test_environment, django_db_blocker):
             sql("ALTER SYSTEM SET fsync = off")
             sql("SELECT pg_reload_conf()")
         connection.close()
-    yield create
-    with django_db_blocker.unblock():
-        for name in [] if connection.settings_dict.get("EMBEDDED") else names:
-            on_server(f"DROP DATABASE {name} WITH (FORCE)")
+    return create
 
 
 @pytest.fixture(scope="session")
-def initialised(new_database):
-    template = new_database()
-    template("init")
-    return template
+def made_once(new_database, django_db_blocker, tmp_path_factory, worker_id):
+    """A database to copy from, with what its commands printed. The first worker to need it makes it for all."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder if worker_id == "master" else folder.parent
+
+    def make(name, commands, like=None):
+        record = folder / f"{name}.json"
+        with exclusively(folder / f"{name}.lock"):
+            if not record.exists():
+                template = new_database(like)
+                printed = template.each(commands)
+                with django_db_blocker.unblock():  # It could not be copied while anyone was connected.
+                    on_server(f"ALTER DATABASE {template.database} ALLOW_CONNECTIONS false")
+                record.write_text(json.dumps([template.database, printed]))
+        database, printed = json.loads(record.read_text())
+        return command_line(database), printed
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def initialised(made_once):
+    return made_once("initialised", ["init"])[0]
 
 
 @pytest.fixture(scope="session")
@@ -138,10 +169,8 @@ def troy(new_database, initialised):
 
 
 @pytest.fixture(scope="session")
-def demo_imported(new_database, initialised):
-    template = new_database(like=initialised)
-    template.import_folder("fixtures/demo")
-    return template
+def demo_imported(made_once, initialised):
+    return made_once("demo", imports_of("fixtures/demo"), like=initialised)[0]
 
 
 @pytest.fixture
@@ -211,7 +240,7 @@ def serve(tmp_path, worker_id):
         troy.environment |= {
             "REDIS_URL": broker_url,
             "TROY_HOME": str(tmp_path / "served"),
-            "TROY_TICK_SECONDS": "0.5",
+            "TROY_TICK_SECONDS": "3",  # Any oftener, and idle ticks keep a core busy.
             **variables,
         }
         started.append(Serving(troy, tmp_path / f"serve-{len(started)}.log", *options))

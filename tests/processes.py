@@ -46,6 +46,10 @@ def statuses_at_once(troy, table, *requests):
     return sorted(reply.status_code for reply in at_once(troy, table, *requests))
 
 
+def imports_of(folder, kinds=DAILY_KINDS):
+    return [f"import {kind} {shlex.quote(f'{folder}/{kind}.csv')}" for kind in kinds]
+
+
 class Cli:
     def __init__(self, home, url="", database=None, program=(sys.executable, ROOT / "manage.py"), **popen):
         self.database, self.url, self.program = database, url, program
@@ -66,7 +70,7 @@ class Cli:
         return subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
 
     def import_folder(self, folder):
-        return self.each(f"import {kind} {shlex.quote(f'{folder}/{kind}.csv')}" for kind in DAILY_KINDS)
+        return self.each(imports_of(folder))
 
     def each(self, commands):
         """Runs them in one process, to save a second on each, and gives what each printed."""
@@ -79,6 +83,10 @@ class Cli:
 
     def report(self, name, *options):
         return list(csv.DictReader(io.StringIO(self("report", name, "--format", "csv", *options).stdout)))
+
+    def reports(self, names):
+        """The text of each, as CSV."""
+        return dict(zip(names, self.each(f"report {name} --format csv" for name in names), strict=True))
 
     def connect(self):
         return psycopg.connect(self.url, autocommit=True)

@@ -9,8 +9,7 @@ from config.postgres import binaries
 
 
 def test_sessions_cleared_before_statements_listed_their_trades_give_the_same_statements(demo):
-    demo("clear", "--through", "2025-02-04")
-    demo("reverse", "2025-02-04", "--reason", "Wrong trade")
+    demo.each(["clear --through 2025-02-04", "reverse 2025-02-04 --reason Wrong"])
     trade = demo.report("trades", "--from", "2025-02-04")[0]
     demo("trade", "cancel", trade["trade_id"], "--reason", "Wrong")
     demo("migrate", "clearing", "0001")

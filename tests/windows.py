@@ -7,11 +7,11 @@ from tests.browser import launch
 
 
 @pytest.fixture(scope="session")
-def up_to_the_held_day(new_database, demo_imported):
-    template = new_database(like=demo_imported)
+def up_to_the_held_day(made_once, demo_imported):
     roles = {"operator": "", "supervisor": "", "broker": "--member M2 --email broker@example.org"}
     adding = (f"user add {role} --role {role} {more}" for role, more in roles.items())
-    return template, dict(zip(roles, template.each(["clear --through 2025-04-30", *adding])[1:], strict=True))
+    template, printed = made_once("held", ["clear --through 2025-04-30", *adding], like=demo_imported)
+    return template, dict(zip(roles, printed[1:], strict=True))
 
 
 @pytest.fixture

@@ -8,19 +8,15 @@ SEEN = ("series", "margins", "balances", "ledger", "sessions", "reversals", "use
 
 
 def test_a_backup_restored_into_a_new_data_folder_gives_the_same_reports_and_carries_on(demo, tmp_path):
-    demo("user", "add", "operator", "--role", "operator")
-    demo("clear", "--through", "2025-03-17")
-    demo("reverse", "2025-03-17", "--reason", "Rehearsal")
+    demo.each(["user add operator --role operator", "clear --through 2025-03-17", "reverse 2025-03-17 --reason Drill"])
     demo("backup", tmp_path / "b")
     assert stat.S_IMODE((tmp_path / "b").stat().st_mode) == 0o600
     restored = Cli(tmp_path / "new folder")
     try:
         assert "the books verify" in restored("restore", tmp_path / "b").stdout
-        for name in SEEN:
-            assert restored.report(name) == demo.report(name)
-        for troy in (demo, restored):
-            troy("clear", "--through", "2025-03-19")
-        assert restored.report("balances") == demo.report("balances")
+        assert restored.reports(SEEN) == demo.reports(SEEN)
+        carrying_on = ["clear --through 2025-03-19", "report balances --format csv"]
+        assert restored.each(carrying_on)[1] == demo.each(carrying_on)[1]
         assert "append-only" in restored("dbshell", "--", "-c", "delete from ledger_leg", status=1).stderr
         assert "never overwrites" in restored("restore", tmp_path / "b", status=1).stderr
     finally:

@@ -52,8 +52,8 @@ def test_help_needs_no_database(tmp_path, command):
         (["report", "rates", "--account", "A"], "--account does not apply to rates"),
     ],
 )
-def test_wrong_usage_exits_2(initialised, arguments, said):
-    result = initialised(*arguments, status=2)
+def test_wrong_usage_exits_2(troy, arguments, said):
+    result = troy(*arguments, status=2)
     assert said in result.stderr
     assert result.stdout == ""
 
@@ -71,8 +71,8 @@ def test_wrong_usage_exits_2(initialised, arguments, said):
         (["trade", "cancel", "T1", "--reason", "Typo"], "There is no trade 'T1'"),
     ],
 )
-def test_a_refusal_exits_1_with_its_cause(initialised, arguments, said):
-    result = initialised(*arguments, status=1)
+def test_a_refusal_exits_1_with_its_cause(troy, arguments, said):
+    result = troy(*arguments, status=1)
     assert said in result.stderr
     assert result.stdout == ""
 

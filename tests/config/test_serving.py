@@ -63,9 +63,9 @@ def test_the_web_runs_alone_on_a_broker_at_redis_url_and_follows_a_killed_superv
     eventually(lambda: not alive(family))
 
 
-def test_a_busy_port_is_named(initialised):
+def test_a_busy_port_is_named(troy):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        assert "Address already in use" in initialised("serve", "--port", taken.getsockname()[1], status=1).stderr
+        assert "Address already in use" in troy("serve", "--port", taken.getsockname()[1], status=1).stderr
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import httpx
 import pytest
 from django.utils import timezone
 
-from tests.processes import at_once, eventually
+from tests.processes import at_once, eventually, imports_of
 from tests.servers import GOLD_FEED, RATES, SILVER_FEED, bank_reply, lbma_reply
 
 
@@ -27,8 +27,8 @@ def recent_market(troy, feeds, folder):
         "trades": f"trade_id,date,series,price,quantity,buyer,seller\nT1,{first},{series},2000,10,A,B",
     }
     for kind, content in files.items():
-        (folder / kind).write_text(content)
-        troy("import", kind, folder / kind)
+        (folder / f"{kind}.csv").write_text(content)
+    troy.each(imports_of(folder, files))
     days = [first + timedelta(days=offset) for offset in range((today - first).days + 1)]
     feeds.replies |= {
         RATES: bank_reply(dict.fromkeys(days, "3.1949")),

@@ -105,7 +105,7 @@ def acting_pages():
         yield from (button.url for button in shown.list_buttons())
 
 
-@pytest.mark.parametrize("language", ["ru", "en"])
+@pytest.mark.parametrize("language", ["ru", pytest.param("en", marks=pytest.mark.slow)])
 def test_every_page_opens_in_each_language_and_keeps_users_text_as_text(everything, signed_in, language):
     supervisor = signed_in("supervisor")
     for url in (*read_only_pages(), *acting_pages()):

@@ -6,6 +6,7 @@ from exchange.feeds import client
 from exchange.feeds.models import Feed, Fetch, Reply
 from exchange.feeds.selectors import alert_sentence
 from exchange.feeds.services import fetch_feed
+from tests.processes import imports_of
 from tests.servers import GOLD_FEED, HANG, RATES, SILVER_FEED, bank_reply, lbma_reply
 from tests.support import EXECUTION, FRI, GOLD, MON, THU, TUE, WED, minsk
 
@@ -133,8 +134,8 @@ def test_a_broken_feed_exits_1_and_the_execution_day_then_holds(troy, feeds, tmp
         "fixings": f"date,asset,price\n{FRI},GOLD,2000",
     }
     for kind, content in files.items():
-        (tmp_path / kind).write_text(content)
-        troy("import", kind, tmp_path / kind)
+        (tmp_path / f"{kind}.csv").write_text(content)
+    troy.each(imports_of(tmp_path, files))
     feeds.replies |= {GOLD_FEED: reply, RATES: reply, SILVER_FEED: lbma_reply({FRI: 30})}
     troy.environment |= {"TROY_LBMA_URL": feeds.url, "TROY_NBRB_URL": feeds.url + "/", "TROY_FEED_TIMEOUT": "0.3"}
     for what in ("fixings", "rates"):
