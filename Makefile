@@ -10,13 +10,17 @@ MARKS := not slow
 setup: $(READY)
 
 # Debian ships Python without ensurepip; there an existing uv or pip fills the environment instead.
+# uv installs in a third of pip's time, but does not read pip's settings, so pip steps in where it fails.
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Troy needs Python 3.11 or later: make PYTHON=python3.11")'
 	@$(BIN)/python -m pip --version >/dev/null 2>&1 \
 		|| $(PYTHON) -m venv --clear .venv \
 		|| uv venv --clear --seed --python $(PYTHON) .venv \
 		|| { $(PYTHON) -m venv --clear --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install pip; }
-	$(BIN)/python -m pip install --quiet --require-hashes --requirement requirements.lock
+	@sed -n '/^uv==/,/# via/p' requirements.lock > .venv/uv.txt
+	$(BIN)/python -m pip install --quiet --require-hashes --requirement .venv/uv.txt
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --require-hashes --requirement requirements.lock \
+		|| $(BIN)/python -m pip install --quiet --require-hashes --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	@touch $@
 
