@@ -16,6 +16,8 @@ from hypothesis import HealthCheck, settings
 
 from config.postgres.server import EmbeddedServer
 from config.runtime import exclusively
+from config.serving.broker import EmbeddedValkey
+from config.serving.supervisor import stop_supervisors
 from exchange.users import services as users
 from tests.coal import Coal
 from tests.commodities import Commodities
@@ -230,7 +232,7 @@ def _fresh_allowances():
 @pytest.fixture
 def serve(tmp_path, worker_id):
     """Starts `troy serve` on a command line's database, with a data folder and so a broker of its own."""
-    started, broker_url = [], django_settings.REDIS_URL
+    started, home, broker_url = [], tmp_path / "served", django_settings.REDIS_URL
     if broker_url:  # Or a worker would take another test's tasks.
         broker_url = f"{broker_url.rpartition('/')[0]}/{int(worker_id.removeprefix('gw').replace('master', '0')) + 1}"
         with redis.Redis.from_url(broker_url) as client:
@@ -239,7 +241,7 @@ def serve(tmp_path, worker_id):
     def start(troy, *options, **variables):
         troy.environment |= {
             "REDIS_URL": broker_url,
-            "TROY_HOME": str(tmp_path / "served"),
+            "TROY_HOME": str(home),
             "TROY_TICK_SECONDS": "3",  # Any oftener, and idle ticks keep a core busy.
             **variables,
         }
@@ -247,7 +249,9 @@ def serve(tmp_path, worker_id):
         return started[-1].ready()
 
     yield start
-    for serving in started[:1]:
-        serving.troy("stop")
+    stop_supervisors(home)
     for serving in started:
         serving.process.wait(60)
+    if started:
+        EmbeddedValkey(home).stop()
+        EmbeddedServer(home).stop()

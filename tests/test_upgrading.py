@@ -8,6 +8,7 @@ import pytest
 from config.postgres import binaries
 
 
+@pytest.mark.slow
 def test_sessions_cleared_before_statements_listed_their_trades_give_the_same_statements(demo):
     demo.each(["clear --through 2025-02-04", "reverse 2025-02-04 --reason Wrong"])
     trade = demo.report("trades", "--from", "2025-02-04")[0]

@@ -117,8 +117,7 @@ def test_a_held_day_exits_1_and_goes_on_once_the_trade_is_cancelled(demo, tmp_pa
     assert [line[:10] for line in held.stdout.splitlines()[2:]] == ["2025-02-03", "2025-02-04"]
     assert "price-limit" in held.stderr
     assert "W1 @ 25000.00" in held.stderr
-    demo("trade", "cancel", "w1", "--reason", "An extra zero")
-    demo("clear", "--through", "2025-02-07")
+    demo.each(["trade cancel w1 --reason 'An extra zero'", "clear --through 2025-02-07"])
     assert len(demo.report("sessions")) == 5
 
 

@@ -61,5 +61,5 @@ def test_the_command_line_speaks_russian_and_its_files_stay_the_same(demo):
     assert "создать или обновить" in russian("--help").stdout
     assert "примеры:" in russian("clear", "--help").stdout
     assert re.search(r"(?s)Входящий остаток.*03\.02\.2025 .* 500 000,00", russian("report", "balances").stdout)
-    for command in (("report", "balances", "--format", "csv"), ("statement", "M1-H", "2025-02-03", "--format", "json")):
-        assert russian(*command).stdout == demo(*command).stdout
+    files = ["report balances --format csv", "statement M1-H 2025-02-03 --format json"]
+    assert russian.each(files) == demo.each(files)

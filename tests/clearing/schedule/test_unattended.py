@@ -63,7 +63,8 @@ def test_from_fetch_to_cleared_day_with_nobody_acting(troy, feeds, mailbox, serv
         "broker": True,
     }
     assert {"feed.fetched", "session.cleared"} <= {event["event"] for event in served.events()}
-    troy("verify")
+    troy.each(["verify", "stop"])
+    assert served.process.wait(60) == 0
 
 
 @pytest.mark.race

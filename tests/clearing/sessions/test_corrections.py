@@ -188,25 +188,19 @@ def test_a_transfer_outlives_the_session_that_booked_it_but_not_the_one_that_pri
 def test_corrections_by_the_command_line_are_in_the_audit_log(demo):
     demo("clear", "--through", "2025-02-04")
     held = next(row for row in demo.report("margins", "--to", "2025-02-03") if row["position"] != "0")
-    assert "is reversed" in demo("reverse", "2025-02-04", "--reason", "Wrong rate").stdout
-    assert "superseded" in demo("statement", "M1-H", "2025-02-04").stdout.splitlines()[0]
     target = "M3-H" if held["account"] != "M3-H" else "M1-H"
-    demo(
-        "transfer",
-        "X1",
-        "--series",
-        held["series"],
-        "--from",
-        held["account"],
-        "--to",
-        target,
-        "--quantity",
-        "1",
-        "--reason",
-        "Asked",
+    moved = f"--series {held['series']} --from {held['account']} --to {target} --quantity 1"
+    reversal, statement, *_later = demo.each(
+        [
+            "reverse 2025-02-04 --reason 'Wrong rate'",
+            "statement M1-H 2025-02-04",
+            f"transfer X1 {moved} --reason Asked",
+            "clear 2025-02-04",
+            "verify",
+        ]
     )
-    demo("clear", "2025-02-04")
-    demo("verify")
+    assert "is reversed" in reversal
+    assert "superseded" in statement.splitlines()[0]
     events = demo.report("audit")[-3:]
     assert [event["action"] for event in events] == ["session.reversed", "position.transferred", "session.cleared"]
     assert events[0]["by"].startswith("cli:")

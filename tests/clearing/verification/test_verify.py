@@ -113,7 +113,6 @@ def test_the_command_exits_1_on_tampering_and_on_a_guard_left_off(demo):
     demo("clear", "2025-02-03")
     demo("dbshell", "--", "-c", "ALTER TABLE ledger_leg DISABLE TRIGGER USER")
     assert "Table ledger_leg: its guard" in demo("verify", status=1).stderr
-    demo("init")
-    demo("verify")
+    demo.each(["init", "verify"])
     demo("dbshell", "--", "-c", "SET session_replication_role = replica; UPDATE ledger_leg SET kopecks = kopecks * 2")
     assert "The books do not verify. Posting cash:P001:1" in demo("verify", status=1).stderr

@@ -1,3 +1,4 @@
+import json
 import time
 from base64 import b32decode
 from datetime import timedelta
@@ -81,8 +82,9 @@ def test_the_command_line_manages_users(troy):
     first = troy("user", "add", "Clerk", "--role", "auditor").stdout
     assert "exists already" in troy("user", "add", "clerk", "--role", "operator", status=1).stderr
     assert "cannot be a user name" in troy("user", "add", "cli:root", "--role", "operator", status=1).stderr
-    troy("user", "disable", "clerk")
-    assert troy.report("users")[0]["active"] == "no"
+    listing = "report users --format json"
+    _, disabled, second, reset = troy.each(["user disable clerk", listing, "user reset clerk --role operator", listing])
+    assert json.loads(disabled)[0]["active"] is False
     assert len(first) > 20
-    assert troy("user", "reset", "clerk", "--role", "operator").stdout != first
-    assert [troy.report("users")[0][name] for name in ("username", "role", "active")] == ["clerk", "operator", "yes"]
+    assert second != first.strip()
+    assert [json.loads(reset)[0][name] for name in ("username", "role", "active")] == ["clerk", "operator", True]

@@ -122,8 +122,8 @@ def test_only_a_good_fetch_after_the_cut_off_shows_that_no_fixing_was_published(
     ("reply", "said"),
     [
         ((403, b"<html>Forbidden</html>"), "status 403"),
-        (HANG, "it timed out"),
-        ((200, b'[{"d":"2025-03-'), "not valid JSON"),
+        pytest.param(HANG, "it timed out", marks=pytest.mark.slow),
+        pytest.param((200, b'[{"d":"2025-03-'), "not valid JSON", marks=pytest.mark.slow),
     ],
     ids=["403", "timeout", "broken JSON"],
 )
