@@ -168,7 +168,17 @@ def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_c
     press(buyer.locator(lot), "More…")
     buyer.locator("[data-do=counter] [name=price]").fill("410")
     buyer.locator("[data-do=counter] [name=quantity]").fill("60")
+    # The reply comes late: a poll has shown the offer by then, and has drawn the dialog afresh.
+    late, form = [], buyer.query_selector("[data-do=counter]")
+    buyer.route("**/command/", lambda route: late.append((route, route.fetch())), times=1)
     press(buyer, "Make a counter-offer")
+    form.wait_for_element_state("hidden")
+    route, reply = eventually(lambda: buyer.wait_for_timeout(20) or late)[
+        0
+    ]  # Handlers run only while Playwright waits.
+    with suppress(Error):  # The page has tired of waiting, and asked again.
+        route.fulfill(response=reply)
+    expect(buyer.get_by_role("dialog")).to_be_hidden(timeout=15_000)
     expect(seller.locator(lot)).to_contain_text("Counter-offers: 1")
     press(hall, "Start: correction period")
     press(seller.locator(lot), "Change…")

@@ -79,14 +79,16 @@
     const form = event.target;
     if (!form.dataset.do) return;
     event.preventDefault();
-    if (form.ariaBusy || (form.dataset.ask && !confirm(form.dataset.ask))) return;
-    form.ariaBusy = "true";
+    // A poll may draw the dialog's forms afresh before the answer comes, so the dialog itself is what waits.
+    const sender = form.closest("dialog") ?? form, lot = opened;
+    if (sender.ariaBusy || (form.dataset.ask && !confirm(form.dataset.ask))) return;
+    sender.ariaBusy = "true";
     const refusal = await send(new URLSearchParams([...new FormData(form, event.submitter), ["do", form.dataset.do]]));
-    form.ariaBusy = null;
+    sender.ariaBusy = null;
     say(refusal);
     if (!refusal) {
       if (form.dataset.do === "message") form.reset();
-      if (dialog.contains(form)) dialog.close();
+      if (sender === dialog && opened === lot) dialog.close();
     }
     refresh().catch(() => {});
   });
