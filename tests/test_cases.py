@@ -2,8 +2,7 @@
 
 import pytest
 
-# The test of an installed copy checks the reports of 2018 too.
-CASES = [pytest.param("futures-2018", "2018-05-31", marks=pytest.mark.slow), ("futures-2016", "2017-01-20")]
+CASES = [("futures-2018", "2018-05-31"), ("futures-2016", "2017-01-20")]
 
 
 def every_row(troy):

@@ -67,11 +67,8 @@ def installed(request):
         yield place
 
 
-@pytest.mark.parametrize(
-    ("installed", "who"),
-    [("wheel", "root"), pytest.param("git", "ordinary", marks=pytest.mark.slow)],
-    indirect=["installed"],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("installed", "who"), [("wheel", "root"), ("git", "ordinary")], indirect=["installed"])
 def test_an_installed_copy_clears_the_case(installed, who):
     """Where the tests do not run as root, both copies run as the ordinary user that they do."""
     user = as_ordinary_user() if who == "ordinary" else {}

@@ -121,6 +121,7 @@ def test_pages_give_each_row_once_even_as_rows_are_added_and_filters_narrow_them
     }
 
 
+@pytest.mark.slow
 def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker):
     empty.accounts()
     empty.rows("series", "GOLD-06-2025,2025-01-31,1900,2100")

@@ -217,7 +217,9 @@ def test_the_description_is_valid_openapi_and_was_made_with_no_doubts(db):
     assert not GENERATOR_STATS
 
 
-@pytest.mark.parametrize("mode", list(GenerationMode))
+@pytest.mark.parametrize(
+    "mode", [GenerationMode.POSITIVE, pytest.param(GenerationMode.NEGATIVE, marks=pytest.mark.slow)]
+)
 def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(known, staff, mode):
     callers = [Caller(*GRANTABLE["member"], member="M1"), Caller(*GRANTABLE["system"])]
     callers.append(Caller(*GRANTABLE["supervisor"], user=staff["supervisor"]))

@@ -75,6 +75,7 @@ def test_once_its_holds_are_accepted_the_day_goes_on_by_itself(console):
     expect(supervisor.get_by_role("cell", name="account NOBODY is unknown")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_feeds_are_read_at_the_press_of_a_button(console, feeds):
     feeds.replies[RATES] = bank_reply({"2025-05-05": "3.1234"})
     _troy, window = console("--only", "web", "--only", "worker", TROY_NBRB_URL=feeds.url)

@@ -98,6 +98,7 @@ def test_a_stranger_has_a_rate_limit_too(traded, client, settings):
     ]
 
 
+@pytest.mark.slow
 def test_in_a_browser_a_corridor_goes_from_its_calculation_to_the_public_page(held_day, windows):
     names = ("analyst", "chair")
     loading = ["import groups fixtures/demo/groups.csv", "import deals fixtures/demo/deals.csv --history"]

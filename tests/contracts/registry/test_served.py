@@ -84,6 +84,7 @@ def test_two_requests_at_once_cannot_register_twice_share_a_number_or_spend_a_de
     assert buyer.get("collateral").json()["results"][0]["free"] == "29000.00"
 
 
+@pytest.mark.slow
 def test_in_a_browser_a_deal_is_refused_formed_again_registered_and_refunded(trading, troy, windows, mailbox):
     window = windows(troy, trading[1], TROY_SMTP_URL=f"smtp://127.0.0.1:{mailbox.port}")
     api(troy.served.url, trading[2]["system"]).post("deals", json={"deals": [DEAL | {"deal_id": "D1"}]})
