@@ -79,6 +79,7 @@ class Cli:
             program, input="\n".join(commands), env=self.environment, capture_output=True, text=True, **self.popen
         )
         assert done.returncode == 0, done.stdout + done.stderr
+        assert "Traceback" not in done.stderr
         return [printed.strip() for printed in done.stdout.split("\0")[:-1]]
 
     def report(self, name, *options):

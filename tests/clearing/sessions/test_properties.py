@@ -130,7 +130,7 @@ def in_kopecks(text):
     return int(text.replace(".", ""))
 
 
-@settings(max_examples=15)
+@settings(max_examples=30)
 @given(week=weeks)
 def test_the_sql_equals_the_rules_the_ledger_sums_to_zero_and_positions_net_to_zero(empty, week):
     with transaction.atomic():

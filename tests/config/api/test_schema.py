@@ -199,7 +199,7 @@ def fuzz(operation, mode, callers, known):
         case.validate_response(reply, checks=CHECKS)
         served.update([operation.label] * (reply.status_code < 300))
 
-    @settings(max_examples=2, phases=[Phase.generate])
+    @settings(max_examples=3, phases=[Phase.generate])
     @given(operation.as_strategy(generation_mode=mode))
     def check(case):
         send(case, callers[0])

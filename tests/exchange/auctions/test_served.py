@@ -16,7 +16,7 @@ import pytest
 from playwright.sync_api import Error, expect
 
 from tests.browser import press
-from tests.processes import ROOT, eventually, statuses_at_once
+from tests.processes import ROOT, eventually, imports_of, statuses_at_once
 
 BID_SECONDS = 4
 USERS = {
@@ -33,7 +33,7 @@ def prepared(new_database, initialised):
     tokens = [*(f"M{n} --scope bid" for n in (1, 2, 3)), "hall --system --scope auctioneer"]
     printed = template.each(
         [
-            *(f"import {kind} fixtures/demo/{kind}.csv" for kind in ("accounts", "groups", "roles")),
+            *imports_of("fixtures/demo", ("accounts", "groups", "roles")),
             *(f"user add {name} --role {role}" for name, role in USERS.items()),
             *(f"token create {each}" for each in tokens),
         ]
@@ -173,9 +173,8 @@ def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_c
     buyer.route("**/command/", lambda route: late.append((route, route.fetch())), times=1)
     press(buyer, "Make a counter-offer")
     form.wait_for_element_state("hidden")
-    route, reply = eventually(lambda: buyer.wait_for_timeout(20) or late)[
-        0
-    ]  # Handlers run only while Playwright waits.
+    # Handlers run only while Playwright waits.
+    route, reply = eventually(lambda: buyer.wait_for_timeout(20) or late)[0]
     with suppress(Error):  # The page has tired of waiting, and asked again.
         route.fulfill(response=reply)
     expect(buyer.get_by_role("dialog")).to_be_hidden(timeout=15_000)

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from tests.browser import press
 from tests.commodities import PARTIES, signature, write_keys
-from tests.processes import ROOT, statuses_at_once
+from tests.processes import ROOT, imports_of, statuses_at_once
 
 USERS = {"auctioneer": "auctioneer", "seller": "broker --member M1", "buyer": "broker --member M2"}
 
@@ -22,7 +22,7 @@ def prepared(troy, tmp_path):
     signers = zip(PARTIES, ("--member M1", "--member M2", "--exchange"), strict=True)
     printed = troy.each(
         [
-            *(f"import {kind} fixtures/demo/{kind}.csv" for kind in ("accounts", "groups", "deposits")),
+            *imports_of("fixtures/demo", ("accounts", "groups", "deposits")),
             *(f"user add {name} --role {role}" for name, role in USERS.items()),
             "token create M2 --scope bid",
             *(f"certificate {kind} {tmp_path}/root.{end}" for kind, end in (("authority", "pem"), ("crl", "crl"))),
