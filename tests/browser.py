@@ -21,5 +21,15 @@ def launch(playwright):
         return pytest.skip("no Chromium: install it, or name one in TROY_TEST_BROWSER")
 
 
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).click()
+def press(place, name, role="button"):
+    """A page shows its text before its scripts have run, so this also waits for the page that it may have opened."""
+    target = place.get_by_role(role, name=name, exact=True)
+    target.click()
+    target.page.wait_for_load_state()
+
+
+def charts_of(page):
+    """For each chart that is drawn, its points by the label of their set."""
+    page.wait_for_load_state()
+    sets = "chart.data.datasets.map(set => [set.label, set.data])"
+    return page.evaluate(f"Object.values(Chart.instances).map(chart => Object.fromEntries({sets}))")

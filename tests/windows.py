@@ -36,6 +36,7 @@ def windows(serve):
                 page.fill("[name=password]", passwords[name])
                 page.keyboard.press("Enter")
                 expect(page.locator("#accounts, #status")).to_be_visible()
+                page.wait_for_load_state()
                 return page
 
             return window

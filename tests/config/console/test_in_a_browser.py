@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import press
+from tests.browser import charts_of, press
 from tests.processes import eventually
 from tests.servers import RATES, bank_reply
 
@@ -13,7 +13,7 @@ def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):
     operator, supervisor = window("operator", "en"), window("supervisor", "ru")
     expect(operator.locator("#status")).to_contain_text("The session of 2025-05-02 is held: no USD/BYN rate")
     expect(operator.get_by_role("button", name="Run the session")).to_be_disabled()
-    assert operator.evaluate("Object.keys(Chart.instances).length") == 4
+    assert len(charts_of(operator)) == 4
 
     press(operator, "Dry run")
     expect(operator.locator("#dry-run")).to_contain_text("Nothing was stored")
@@ -36,11 +36,16 @@ def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):
     press(supervisor, "Утвердить")
     expect(supervisor.get_by_text("Заявка утверждена")).to_be_visible()
 
+    # It asks first, even if it is pressed before the page's script has come.
+    questions = []
+    operator.on("dialog", lambda dialog: questions.append(dialog.message))
+    operator.route("**/console.js", lambda route: route.fulfill(body="", content_type="text/javascript"), times=1)
     operator.goto("/")
     with troy.connect() as link:  # Keeps the session from finishing before its progress has been seen.
         link.execute("BEGIN; LOCK clearing_seal IN EXCLUSIVE MODE")
         press(operator, "Run the session")
         expect(operator.locator("#status progress")).to_have_attribute("value", "75")
+    assert questions == ["Once it has run, no more trades of that day can be loaded. Run it?"]
     expect(operator.locator("#totals")).to_contain_text("Totals of 2025-05-02")
     assert troy.report("settlements", "--from", "2025-05-02")[0]["date"] == "2025-05-02"
     troy("verify")

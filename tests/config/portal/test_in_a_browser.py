@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser import press
+from tests.browser import charts_of, press
 from tests.processes import eventually
 from tests.support import text_of
 
@@ -11,7 +11,7 @@ def test_a_broker_signs_in_opens_an_explanation_and_downloads_a_pdf(console, mai
     troy, window = console(TROY_SMTP_URL=f"smtp://127.0.0.1:{mailbox.port}")
     broker = window("broker", "ru")
     expect(broker.get_by_text("Требование от 30.04.2025 по счёту M2-C1")).to_be_visible()
-    assert broker.evaluate("Object.values(Chart.instances)[0].data.datasets.map(set => set.data.length)") == [60, 60]
+    assert [len(points) for points in charts_of(broker)[0].values()] == [60, 60]
 
     press(broker, "M2-C1", "link")
     press(broker, "30.04.2025", "link")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from exchange.corridors import services
 from exchange.deals.services import annul_deal
-from tests.browser import press
+from tests.browser import charts_of, press
 from tests.commodities import at
 from tests.support import STAMP, sheets_of, text_of
 
@@ -98,6 +98,10 @@ def test_a_stranger_has_a_rate_limit_too(traded, client, settings):
     ]
 
 
+def left_out(page):
+    return [point["name"] for point in charts_of(page)[0]["Left out"]]
+
+
 @pytest.mark.slow
 def test_in_a_browser_a_corridor_goes_from_its_calculation_to_the_public_page(held_day, windows):
     names = ("analyst", "chair")
@@ -113,18 +117,13 @@ def test_in_a_browser_a_corridor_goes_from_its_calculation_to_the_public_page(he
     analyst.get_by_label("Drop deals").check()
     press(analyst, "Calculate")
     expect(analyst.locator("#bounds")).to_be_visible()
-    left_out = (
-        "Object.values(Chart.instances)[0].data.datasets.find(set => set.label === 'Left out').data.map(p => p.name)"
-    )
-    analyst.wait_for_load_state()
-    dropped = analyst.evaluate(left_out)
+    dropped = left_out(analyst)
     row = analyst.locator("#deals tbody tr").last
     excluded = row.locator("td").first.inner_text()
     row.locator("select").select_option("no-competition")
     press(analyst, "Calculate again")
     expect(analyst.get_by_role("heading", name="Calculation 2")).to_be_visible()
-    analyst.wait_for_load_state()
-    assert analyst.evaluate(left_out) == [excluded, *dropped]
+    assert left_out(analyst) == [excluded, *dropped]
 
     march_and_april = held_day.sql(
         "SELECT round(0.9 * sum(price * quantity) / sum(quantity), 2) FROM deals_deal WHERE currency = 'EUR' "
