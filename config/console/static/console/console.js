@@ -1,9 +1,5 @@
 "use strict";
 
-for (const button of document.querySelectorAll("[data-confirm]")) {
-  button.addEventListener("click", (event) => confirm(button.dataset.confirm) || event.preventDefault());
-}
-
 const COLOURS = ["#285e94", "#d29a2b", "#3f8f6b", "#a3557d", "#6b6fc2", "#c4622d"];
 const canvases = document.querySelectorAll(".plot canvas");
 
