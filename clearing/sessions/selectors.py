@@ -134,8 +134,7 @@ class StandingSessions:
     """Implements `exchange.core.cleared.ClearedBooks`."""
 
     def through(self) -> date | None:
-        latest = latest_session()
-        return latest.date if latest else None
+        return standing_sessions().values_list("date", flat=True).last()
 
     def fixing_cut_off(self, day: date) -> datetime | None:
         return fixing_cut_off(day)
