@@ -14,3 +14,4 @@ os.environ.update(TROY_NBRB_URL="", TROY_LBMA_URL="", TROY_SMTP_URL="", TROY_URL
 from config.settings import *  # noqa: F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]  # The real one is slow on purpose.
+WHITENOISE_AUTOREFRESH = True  # Or each new test client would first list every static file.
