@@ -5,7 +5,7 @@ READY := .venv/.ready
 RIVALS := .venv/rivals
 MARKS := not slow
 
-.PHONY: setup demo serve test test-all test-debian soak races lint bench bench-auction bench-book bench-corridor bench-growth bench-history bench-ledger bench-lists lock messages
+.PHONY: setup demo serve test test-slow test-all test-debian soak races lint bench bench-auction bench-book bench-corridor bench-growth bench-history bench-ledger bench-lists lock messages
 
 setup: $(READY)
 
@@ -35,6 +35,9 @@ serve: setup
 test: setup
 	@sh tests/install-tools.sh
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal -m "$(MARKS)" $(ARGS)
+
+test-slow: MARKS := slow
+test-slow: test
 
 test-all: MARKS :=
 test-all: test
