@@ -3,8 +3,12 @@
 import io
 from datetime import date
 
+from django.utils import timezone
+
 from clearing.bank.actions import ImportBankStatement, MatchLine
 from clearing.collateral.actions import SettleHold
+from clearing.funds.review import member_funds
+from clearing.funds.views import review_of
 from clearing.sessions.corrections import reverse_session, transfer_position, transfer_sentence
 from clearing.sessions.services import waive_hold
 from config.catalogue import IMPORTERS
@@ -120,7 +124,14 @@ class TransferPosition(Action):
             reason=self.payload["reason"],
             stamp=stamp,
         )
-        return Effect([transfer_sentence(transfer, new=new)], bears_on=transfer.after.next_day)
+        members = dict.fromkeys((transfer.source.member, transfer.target.member))
+        review = review_of([member_funds(member, today=timezone.localdate(stamp.at)) for member in members])
+        return Effect(
+            [transfer_sentence(transfer, new=new), *review.notes],
+            review.warnings,
+            bears_on=transfer.after.next_day,
+            grids=review.grids,
+        )
 
 
 class ConfirmYear(Action):

@@ -63,7 +63,7 @@ IMPORTERS = {importer.kind: importer for importer in _IMPORTERS}
 REPORTS = {
     report.name: report
     for report in (
-        *(futures.SERIES, sessions.MARGINS, sessions.BALANCES, calls.CALLS, sessions.SETTLEMENTS),
+        *(futures.SERIES, sessions.MARGINS, sessions.BALANCES, calls.CALLS, calls.AMOUNTS_DUE, sessions.SETTLEMENTS),
         *(sessions.SESSIONS, sessions.OVER_LIMIT, sessions.ACCEPTED_HOLDS, ledger.LEDGER, trades.TRADES),
         *(members.ACCOUNTS, futures.LIMITS, futures.MARKET_MAKERS, marketdata.RATES, marketdata.FIXINGS),
         *(calendars.CALENDAR, futures.INSTRUMENTS, tariffs.TARIFFS, sessions.PARAMETERS),

@@ -88,6 +88,11 @@ def switch(name: str) -> bool:
     return given == "yes"
 
 
+def switch_or_none(name: str) -> bool | None:
+    """None if the variable is not set."""
+    return switch(name) if text(name) else None
+
+
 def url(name: str, *schemes: str, default: str = "") -> SplitResult:
     """Empty if the variable is set to nothing."""
     try:
@@ -102,7 +107,7 @@ def url(name: str, *schemes: str, default: str = "") -> SplitResult:
     return parts
 
 
-def headers(name: str) -> dict[str, str]:
+def _texts_by_name(name: str, example: str) -> dict[str, str]:
     try:
         given = json.loads(text(name) or "{}")
     except ValueError:
@@ -110,8 +115,24 @@ def headers(name: str) -> dict[str, str]:
     if not isinstance(given, dict) or not all(
         isinstance(v, str) and (k + v).isascii() and (k + v).isprintable() for k, v in given.items()
     ):
-        raise ImproperlyConfigured(f'{name} must be a JSON object, such as {{"Authorization": "Bearer …"}}.')
+        raise ImproperlyConfigured(f"{name} must be a JSON object, such as {example}.")
     return given
+
+
+def headers(name: str) -> dict[str, str]:
+    return _texts_by_name(name, '{"Authorization": "Bearer …"}')
+
+
+def paths(name: str, **standard: str) -> dict[str, str]:
+    """By metal: the standard ones, with those that the variable adds, changes, or turns off with an empty text."""
+    given = _texts_by_name(name, '{"PLAT": "/json/platinum_am.json"}')
+    found = {asset: path for asset, path in (standard | {k.upper(): v for k, v in given.items()}).items() if path}
+    for asset, path in found.items():
+        if not path.startswith("/"):  # Anything else could change the host, to which the licence's headers go.
+            raise ImproperlyConfigured(f"{name}: the path of {asset} must start with /.")
+        if twin := next((other for other in found if other != asset and found[other] == path), None):
+            raise ImproperlyConfigured(f"{name}: {asset} and {twin} have the same path. Give each metal its own.")
+    return found
 
 
 def command(name: str, *, needs: tuple[str, ...], may_have: tuple[str, ...]) -> list[str]:

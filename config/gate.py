@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
 
+from exchange.core.waiting import note_caller
 from exchange.users.audiences import Audience
 from exchange.users.models import User
 
@@ -33,6 +34,7 @@ class Gate(MiddlewareMixin):
             sign_in = redirect_to_login(request.get_full_path())
             # htmx would put the sign-in page inside the one that is open.
             return HttpResponse(headers={"HX-Refresh": "true"}) if "HX-Request" in request.headers else sign_in
+        note_caller(user.member_id)
         if {Audience.SIGNED_IN: True, Audience.STAFF: user.is_staff, Audience.BROKERS: user.is_broker}[audience]:
             return None
         if name == "admin:index":

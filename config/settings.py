@@ -123,10 +123,11 @@ USE_TZ = True
 # The unattended day
 
 TROY_TICK_SECONDS = environment.seconds("TROY_TICK_SECONDS", 60)
-TROY_AWAIT_TRADES = environment.switch("TROY_AWAIT_TRADES")
+TROY_AWAIT_TRADES = environment.switch_or_none("TROY_AWAIT_TRADES")
 TROY_EXCHANGE_NAME = environment.text("TROY_EXCHANGE_NAME")
 TROY_NBRB_URL = environment.url("TROY_NBRB_URL", "https", "http", default="https://api.nbrb.by").geturl()
 TROY_LBMA_URL = environment.url("TROY_LBMA_URL", "https", "http").geturl()  # Licensed, so there is no default.
+TROY_LBMA_PATHS = environment.paths("TROY_LBMA_PATHS", GOLD="/json/gold_am.json", SILV="/json/silver.json")
 TROY_LBMA_HEADERS = environment.headers("TROY_LBMA_HEADERS")
 TROY_FEED_TIMEOUT = environment.seconds("TROY_FEED_TIMEOUT", 10)
 
@@ -158,6 +159,7 @@ if _public.scheme == "https":  # A proxy in front ends TLS.
     SECURE_HSTS_SECONDS = 365 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = environment.switch("TROY_HSTS_SUBDOMAINS")
 
+TROY_WAITING_WRITES = environment.whole_number("TROY_WAITING_WRITES", 24)
 ROOT_URLCONF = "config.urls"
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -169,6 +171,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "config.busy.LimitWaiting",
     "config.gate.Gate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from clearing.calls import rules, selectors
+from clearing.calls.due import AmountDue, amounts_due
 from clearing.sessions.api import AccountDayFilters
 from clearing.sessions.models import Balance
+from clearing.sessions.selectors import latest_session
+from exchange.api import filters
 from exchange.api.views import ListView
 
 
@@ -22,7 +26,10 @@ class CallInfo:
 
 
 class Calls(ListView):
-    """Margin calls, when they are due, and what became of them."""
+    """Margin calls, when they are due, and what became of them.
+
+    They do not add up, since each includes what was unpaid of the one before. `/amounts-due` gives what to pay.
+    """
 
     item, filterset_class, key = CallInfo, AccountDayFilters, ("session_id", "account_id")
 
@@ -31,3 +38,33 @@ class Calls(ListView):
 
     def items(self, rows: list[Balance]) -> Iterable[CallInfo]:
         return (CallInfo(c.day, c.account, c.called, c.due, c.paid, c.state) for c in selectors.calls_on(rows))
+
+
+@dataclass(frozen=True)
+class AccountDueInfo:
+    INLINE = "amount"
+
+    amount: AmountDue
+    member: str
+    account: str
+
+
+class AmountDueFilters(filters.Filters):
+    account, member = filters.account(), filters.member("account__member")
+
+
+class AmountsDue(ListView):
+    """For each account under a call: the one amount to pay now, by when, and how much of it is late.
+
+    An account that has paid is left out, so a page may be shorter than its limit.
+    """
+
+    item, filterset_class, key = AccountDueInfo, AmountDueFilters, ("account_id",)
+
+    def rows(self) -> QuerySet[Balance]:
+        return selectors.called_balances(self.viewer).filter(session=latest_session())
+
+    def items(self, rows: list[Balance]) -> Iterable[AccountDueInfo]:
+        found = amounts_due(latest_session(), [row.account_id for row in rows], today=timezone.localdate(self.stamp.at))
+        by_id = sorted(found, key=lambda each: each.account_id)
+        return (AccountDueInfo(each.amount, each.member, each.account) for each in by_id)

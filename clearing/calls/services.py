@@ -4,6 +4,9 @@ from collections import defaultdict
 from datetime import datetime
 from functools import partial
 
+from django.utils import timezone
+
+from clearing.calls.due import AccountDue, account_sentence, amounts_due, in_all, sentence_of
 from clearing.calls.rules import State
 from clearing.calls.selectors import Call, calls_of, current_sessions
 from clearing.sessions.models import Reversal, Session
@@ -29,6 +32,7 @@ def queue_call_notices(*, at: datetime) -> None:
     latest = latest_session()
     if latest is None:
         return
+    due = amounts_due(latest, None, today=timezone.localdate(at))
     for session in current_sessions(latest):
         by_state: dict[State, list[Call]] = defaultdict(list)
         for call in calls_of(session):
@@ -36,35 +40,41 @@ def queue_call_notices(*, at: datetime) -> None:
         for state in (State.OPEN, State.OVERDUE, State.MET):
             # A key starts with the session that gave the news, so that its reversal can take the news back.
             teller = latest if state == State.OVERDUE else session
-            _notify(f"call:{teller.pk}:{state}:{session.date}", state, by_state[state], at)
+            _notify(f"call:{teller.pk}:{state}:{session.date}", state, by_state[state], due, at)
 
 
-def _notify(key: str, state: State, calls: list[Call], at: datetime) -> None:
+def _notify(key: str, state: State, calls: list[Call], due: list[AccountDue], at: datetime) -> None:
     if calls and state != State.MET:
-        notify_staff(key=key, compose=partial(_message, state, calls), at=at)
+        notify_staff(key=key, compose=partial(_message, state, calls, due), at=at)
     # A member's calls open and go overdue together, but are met one by one.
     addresses = member_addresses({call.member_id for call in calls})
     groups: dict[tuple[int, str], list[Call]] = defaultdict(list)
     for call in calls:
         if call.member_id in addresses:
             groups[call.member_id, call.account if state == State.MET else call.member].append(call)
+    owed = defaultdict(list)
+    for each in due:
+        owed[each.member_id].append(each)
     for (member_id, whose), own in groups.items():
         for address, language in addresses[member_id].items():
-            notify(
-                key=f"{key}:{whose}", address=address, compose=partial(_message, state, own), at=at, language=language
-            )
+            compose = partial(_message, state, own, owed[member_id])
+            notify(key=f"{key}:{whose}", address=address, compose=compose, at=at, language=language)
 
 
-def _message(state: State, calls: list[Call]) -> Message:
+def _message(state: State, calls: list[Call], due: list[AccountDue]) -> Message:
+    """Whichever call the news is of, every mail asks for the same one amount: all that is due now."""
     subject = {
         State.OPEN: _("Margin call of {day}: pay by the session of {due}"),
         State.MET: _("Margin call of {day} is met"),
         State.OVERDUE: _("Margin call of {day} is overdue"),
     }[state]
-    line = _("{account}: called {called} BYN, paid {paid} BYN.")
-    lines = [line.format(account=call.account, called=call.called, paid=call.paid) for call in calls[:ACCOUNTS_LISTED]]
-    if len(calls) > ACCOUNTS_LISTED:
-        lines.append(_("And {count} more.").format(count=len(calls) - ACCOUNTS_LISTED))
+    met = _("{account}: called {called} BYN, paid {paid} BYN.")
+    lines = [met.format(account=c.account, called=c.called, paid=c.paid) for c in calls if state == State.MET]
+    total = in_all(due)
+    lines.append(sentence_of(total) if total else _("Nothing is left to pay."))
+    lines += (account_sentence(each) for each in due[:ACCOUNTS_LISTED])
+    if len(due) > ACCOUNTS_LISTED:
+        lines.append(_("And {count} more.").format(count=len(due) - ACCOUNTS_LISTED))
     return Message(subject.format(day=calls[0].day, due=calls[0].due), "\n".join(lines))
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Case, Q, QuerySet, When
@@ -8,8 +10,10 @@ from django.utils.translation import gettext_lazy
 
 from clearing.funds import selectors, services
 from clearing.funds.models import CODE_PREFIX, Withdrawal
+from clearing.funds.review import member_funds
+from clearing.funds.views import review_of
 from exchange.console import searching
-from exchange.console.grids import Grid
+from exchange.console.grids import Details, Grid
 from exchange.console.pages import Button, ReadField, RequestForm, page, posted, stamp_of, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.codes import fold
@@ -19,7 +23,7 @@ from exchange.core.records import cells_of
 from exchange.core.words import _, grouped
 from exchange.intake import texts
 
-_FIGURES = ("funds", "variation_margin", "fees", "reserved", "held", "free")
+_FIGURES = ("funds", "variation_margin", "fees", "reserved", "held", "surplus", "free")
 
 
 class RejectForm(RequestForm):
@@ -59,13 +63,19 @@ class WithdrawalAdmin(RecordAdmin):
     def may_press(self, request: HttpRequest) -> bool:
         return user_of(request).can_approve
 
-    def grids(self, row: Withdrawal) -> list[Grid]:
+    def details(self, row: Withdrawal) -> Details:
         with snapshot():
-            (standing,) = selectors.standings([row.account], today=timezone.localdate())
+            today = timezone.localdate()
+            (standing,) = selectors.standings([row.account], today=today)
+            review = review_of([member_funds(row.account.member, today=today)])
         figures = cells_of(standing.outlook)
-        return [
-            Grid.of(_FIGURES, [[figures[name] for name in _FIGURES]], _("The account now, with trades not yet cleared"))
-        ]
+        account = Grid.of(
+            _FIGURES, [[figures[name] for name in _FIGURES]], _("The account now, with trades not yet cleared")
+        )
+        return replace(review, grids=[account, *review.grids])
+
+    def grids(self, row: Withdrawal) -> list[Grid]:
+        return self.details(row).grids
 
     def approve_view(self, request: HttpRequest, row: Withdrawal) -> HttpResponse:
         intro = _("The payment is booked at once. Then pay it at the bank, with {code} in its purpose.").format(
@@ -90,4 +100,5 @@ class WithdrawalAdmin(RecordAdmin):
             except Refused as refusal:
                 form.add_error(None, str(refusal))
         what = _("{amount} BYN from {account}.").format(amount=grouped(row.amount.amount), account=row.account)
-        return page(request, "ask", title.format(code=row), form=form, intro=[what, intro], direct=True)
+        shown = {"form": form, "intro": [what, intro], "details": self.details(row)}
+        return page(request, "ask", title.format(code=row), direct=True, **shown)

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 
 from clearing.funds import selectors, services, what_if
 from clearing.funds.models import Withdrawal
+from clearing.funds.review import MemberFunds, member_funds
 from clearing.funds.rules import Outlook
 from exchange.api import fields, filters
 from exchange.api.shapes import shape
@@ -44,11 +45,22 @@ class WithdrawalInfo:
     requested_at: datetime
     decided_at: datetime | None
     reason: str
+    member: str = ""
 
     @classmethod
     def of(cls, row: Withdrawal) -> "WithdrawalInfo":
-        asked = (row.reference, row.account.code, row.amount.amount)
-        return cls(row.pk, str(row), *asked, Withdrawal.State(row.state), row.requested_at, row.decided_at, row.reason)
+        return cls(
+            number=row.pk,
+            code=str(row),
+            reference=row.reference,
+            account=row.account.code,
+            amount=row.amount.amount,
+            state=Withdrawal.State(row.state),
+            requested_at=row.requested_at,
+            decided_at=row.decided_at,
+            reason=row.reason,
+            member=row.member.code,
+        )
 
 
 class ProposedTradeBody(fields.Body):
@@ -100,6 +112,20 @@ class Accounts(ListView):
         standings = selectors.standings(rows, today=timezone.localdate(self.stamp.at))
         for row, standing in zip(rows, standings, strict=True):
             yield AccountInfo(standing.outlook, row.member.code, AccountKind(row.kind))
+
+
+class FundsOfMember(ApiView):
+    scopes = {"get": [Scope.READ, Scope.APPROVE]}
+    heavy = True
+
+    @extend_schema(responses=shape(MemberFunds))
+    def get(self, request: Request, member: str) -> HttpResponse:
+        """A member's whole position, and what is held back from its withdrawals.
+
+        Read it before approving a withdrawal.
+        """
+        with snapshot():
+            return reply(member_funds(self.viewer.member(member), today=timezone.localdate(self.stamp.at)))
 
 
 class WhatIf(ApiView):
@@ -165,7 +191,7 @@ class WithdrawalApproval(ApiView):
     def post(self, request: Request, number: int) -> HttpResponse:
         """Approve a withdrawal, which books its payment.
 
-        The free funds are checked again.
+        The free funds are checked again. `/members/{member}/funds` shows the member's whole position first.
         """
         self.body(fields.Body)
         return reply(WithdrawalInfo.of(services.approve_withdrawal(number=number, stamp=self.stamp)))

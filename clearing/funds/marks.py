@@ -1,15 +1,18 @@
 """The market as the next session would see it, from what is known so far."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from clearing.funds.rules import Mark
 from clearing.sessions import rules as session_rules
 from clearing.sessions import selectors as sessions
 from clearing.sessions.models import Session, Settlement
+from clearing.sessions.terms import SeriesTerms, position_parameters
 from exchange.calendars.models import Calendar
-from exchange.calendars.rules import WorkingCalendar
+from exchange.calendars.rules import ONE_DAY, WorkingCalendar
 from exchange.calendars.selectors import stored_calendar
 from exchange.core.amounts import TICK_VALUE_PLACES, ZERO, padded
 from exchange.core.sql import SqlFolder
@@ -117,3 +120,36 @@ class _Marker:
             futures.limits_on(series, on).price_limit for on in self._calendar.working_days(self._day, traded_on)
         )
         return min(max(price, previous - reach), previous + reach)
+
+
+def estimate_parameters(market: Market, account_ids: Iterable[int]) -> dict[str, Any]:
+    """For running the session's own SQL on these accounts, with all their trades that are not yet cleared."""
+    terms = [
+        SeriesTerms(
+            series_id=pk,
+            instrument_id=market.series[pk].instrument_id,
+            is_final=mark.executes,
+            previous_price=mark.previous_price,
+            price=mark.price,
+            reference_price=mark.reference_price,
+            tick=mark.tick,
+            tick_value=mark.tick_value,
+            lot_margin=session_rules.unrounded_deposit_margin(
+                position=0 if mark.executes else 1,
+                multiplier=mark.margin_multiplier,
+                price_limit=mark.next_price_limit,
+                tick_value=mark.next_tick_value,
+                tick=mark.tick,
+            ),
+            market_maker_ids=market.makers.get(market.series[pk].instrument_id, []),
+        )
+        for pk, mark in market.marks.items()
+    ]
+    return position_parameters(
+        terms=terms,
+        fee_terms=market.fee_terms,
+        previous_id=market.latest.pk if market.latest else None,
+        first_day=market.latest.date + ONE_DAY if market.latest else date.min,
+        last_day=date.max,
+        account_ids=account_ids,
+    )

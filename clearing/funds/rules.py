@@ -86,7 +86,9 @@ class Line:
 @dataclass(frozen=True)
 class Outlook:
     """Funds are the last closing plus the cash since. From `variation_margin` to `margin_call`, it is an estimate
-    of the next session. `priced` is false if a trade cannot be valued for want of a rate; then nothing is free."""
+    of the next session. `free` is the lesser of the account's `surplus` and of `member_surplus`, the sum over all the
+    member's accounts, less the member's gains that are `held_back`; it is never below zero. `priced` is false if a
+    trade of the member's cannot be valued for want of a rate; then nothing is free."""
 
     account: str
     cleared_through: date | None
@@ -101,6 +103,9 @@ class Outlook:
     held: Decimal
     free: Decimal
     priced: bool
+    surplus: Decimal = ZERO
+    member_surplus: Decimal = ZERO
+    held_back: Decimal = ZERO
 
 
 @dataclass(frozen=True)
@@ -112,17 +117,21 @@ class Standing:
     held: Decimal  # For withdrawals that wait for approval.
     lines: Sequence[Line]
     priced: bool = True
+    other_surplus: Decimal = ZERO  # Of the member's other accounts together.
+    held_back: Decimal = ZERO  # Of the member's gains.
 
     @property
     def outlook(self) -> Outlook:
-        """A loss counts and a gain does not, and closing a position frees nothing, until a session has cleared it."""
         margin = sum((line.variation_margin for line in self.lines), ZERO)
         charged = sum((line.holding.fees for line in self.lines), ZERO)
         deposit = sum((line.deposit_margin for line in self.lines), ZERO)
+        # Closing a position frees nothing until a session has cleared it.
         reserved = sum((max(line.deposit_margin, line.holding.cleared_deposit_margin) for line in self.lines), ZERO)
         funds = self.closing + self.cash
         call = session.margin_call(deposit_margin=deposit, closing=funds + margin - charged)
-        free = max(funds + min(margin, ZERO) - charged - reserved - self.held, ZERO) if self.priced else ZERO
+        own = surplus(funds=funds, variation_margin=margin, fees=charged, reserved=reserved, held=self.held)
+        member_surplus = own + self.other_surplus
+        free = free_funds(surplus=own, member_surplus=member_surplus, held_back=self.held_back)
         return Outlook(
             account=self.account,
             cleared_through=self.cleared_through,
@@ -135,9 +144,25 @@ class Standing:
             margin_call=call,
             reserved=reserved,
             held=self.held,
-            free=free,
+            free=free if self.priced else ZERO,
             priced=self.priced,
+            surplus=own,
+            member_surplus=member_surplus,
+            held_back=self.held_back,
         )
+
+
+def surplus(*, funds: Decimal, variation_margin: Decimal, fees: Decimal, reserved: Decimal, held: Decimal) -> Decimal:
+    """What an account has beyond what it must keep, which may be below zero.
+
+    A loss counts and a gain does not, until a session has cleared it.
+    """
+    return funds + min(variation_margin, ZERO) - fees - reserved - held
+
+
+def free_funds(*, surplus: Decimal, member_surplus: Decimal, held_back: Decimal) -> Decimal:
+    """A member answers for all its accounts, so none can withdraw what another lacks."""
+    return max(min(surplus, member_surplus - held_back), ZERO)
 
 
 @exact

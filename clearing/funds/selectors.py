@@ -4,15 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
-from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, QuerySet
 
+from clearing.funds import members
 from clearing.funds.marks import Market, market_now
 from clearing.funds.models import Withdrawal
 from clearing.funds.rules import Holding, Line, Standing
-from clearing.sessions import selectors as sessions
 from clearing.sessions.models import Balance, Position, Transfer
 from exchange.core.amounts import ZERO, from_kopecks
 from exchange.core.errors import NotFound
@@ -25,61 +23,62 @@ _SQL = SqlFolder("clearing.funds")
 
 
 def standings(accounts: Sequence[Account], *, today: date, market: Market | None = None) -> list[Standing]:
-    """In a fixed number of queries."""
+    """Each account's funds, positions and free funds now, in a fixed number of queries."""
     market = market or market_now(today)
     latest, ids = market.latest, [account.pk for account in accounts]
     closings = dict(Balance.objects.filter(session=latest, account__in=ids).values_list("account", "closing"))
-    # Money that is promised for a later day is not there yet, but money that will leave is as good as gone.
-    cash = _sums(sessions.uncleared_cash(latest).filter(Q(date__lte=today) | Q(amount__lt=0), account__in=ids))
-    held = _sums(Withdrawal.objects.filter(account__in=ids, state=Withdrawal.State.PENDING))
-    holdings, unpriced = _holdings(accounts, market)
-    return [
-        Standing(
-            account.code,
-            latest.date if latest else None,
-            from_kopecks(closings.get(account.pk, 0)),
-            cash.get(account.pk, ZERO),
-            held.get(account.pk, ZERO),
-            [Line(mark, holdings[account.pk][pk]) for pk, mark in market.marks.items() if pk in holdings[account.pk]],
-            priced=account.pk not in unpriced and holdings[account.pk].keys() <= market.marks.keys(),
+    cash = members.amounts_by("account", members.cash_since(latest, today).filter(account__in=ids))
+    held = members.amounts_by("account", members.pending_withdrawals().filter(account__in=ids))
+    holdings, unpriced = _holdings(accounts, market), members.unpriced_members(market)
+    of_members = members.account_surpluses({account.member_id for account in accounts}, market, today=today)
+    totals = {member_id: sum((each.surplus for each in own), ZERO) for member_id, own in of_members.items()}
+    shares = members.held_back_gains(latest, today=today)
+
+    def standing(account: Account) -> Standing:
+        own = holdings[account.pk]
+        alone = Standing(
+            account=account.code,
+            cleared_through=latest.date if latest else None,
+            closing=from_kopecks(closings.get(account.pk, 0)),
+            cash=cash.get(account.pk, ZERO),
+            held=held.get(account.pk, ZERO),
+            lines=[Line(mark, own[pk]) for pk, mark in market.marks.items() if pk in own],
+            priced=account.member_id not in unpriced and own.keys() <= market.marks.keys(),
+            held_back=sum((share.held_back for share in shares.get(account.member_id, ())), ZERO),
         )
-        for account in accounts
-    ]
+        return replace(alone, other_surplus=totals[account.member_id] - alone.outlook.surplus)
+
+    return list(map(standing, accounts))
 
 
-def _sums(rows: QuerySet[Any]) -> dict[int, Decimal]:
-    return dict(rows.values_list("account").annotate(total=Sum("amount")))
-
-
-def _holdings(accounts: Sequence[Account], market: Market) -> tuple[dict[int, dict[int, Holding]], set[int]]:
-    """By the ids of account and series; and the accounts with a trade that cannot be valued."""
-    members = {account.pk: account.member_id for account in accounts}
-    holdings: dict[int, dict[int, Holding]] = {pk: defaultdict(Holding) for pk in members}
-    cleared = Position.objects.filter(session=market.latest, account__in=members).exclude(closing_lots=0)
+def _holdings(accounts: Sequence[Account], market: Market) -> dict[int, dict[int, Holding]]:
+    """By the ids of account and series. A trade that cannot be valued yet is left out."""
+    owners = {account.pk: account.member_id for account in accounts}
+    holdings: dict[int, dict[int, Holding]] = {pk: defaultdict(Holding) for pk in owners}
+    cleared = Position.objects.filter(session=market.latest, account__in=owners).exclude(closing_lots=0)
     for account_id, series_id, lots, deposit in cleared.values_list(
         "account", "series", "closing_lots", "deposit_margin"
     ):
         holdings[account_id][series_id] = Holding(lots, from_kopecks(deposit))
-    for row in Transfer.objects.filter(Q(source__in=members) | Q(target__in=members), after=market.latest):
+    for row in Transfer.objects.filter(Q(source__in=owners) | Q(target__in=owners), after=market.latest):
         for account_id, lots in ((row.source_id, -row.lots), (row.target_id, row.lots)):
             if (own := holdings.get(account_id)) is not None:
                 own[row.series_id] = replace(own[row.series_id], opening=own[row.series_id].opening + lots)
-    unpriced, through = set(), market.latest.date if market.latest else date.min
+    through = market.latest.date if market.latest else date.min
     for account_id, series_id, lots, marked, count, ticks in _SQL.run(
-        "sides", cleared_through=through, account_ids=array_literal(members)
+        "sides", cleared_through=through, account_ids=array_literal(owners)
     ):
         if series_id not in market.marks:
-            unpriced.add(account_id)
             continue
         mark, own = market.marks[series_id], holdings[account_id]
-        as_maker = marked and members[account_id] in market.makers.get(market.series[series_id].instrument_id, ())
+        as_maker = marked and owners[account_id] in market.makers.get(market.series[series_id].instrument_id, ())
         fee = mark.fee(quantity=abs(lots), as_market_maker=as_maker, terms=market.fee_terms)
         own[series_id] = own[series_id].trading(lots=lots * count, cost=lots * ticks * mark.tick, fees=fee * count)
-    return holdings, unpriced
+    return holdings
 
 
 def withdrawals(viewer: Viewer) -> QuerySet[Withdrawal]:
-    return viewer.own(Withdrawal.objects.select_related("account"))
+    return viewer.own(Withdrawal.objects.select_related("account", "member"))
 
 
 def withdrawal(number: int, viewer: Viewer) -> Withdrawal:

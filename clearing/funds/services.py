@@ -9,6 +9,7 @@ from clearing.cash.models import CashMovement
 from clearing.cash.services import book_cash
 from clearing.funds import selectors
 from clearing.funds.models import Withdrawal
+from clearing.funds.views import limits_on_withdrawal
 from exchange.audit import services as audit
 from exchange.core.amounts import BYN, ZERO, padded
 from exchange.core.errors import Conflict, Refused
@@ -54,14 +55,15 @@ def request_withdrawal(*, account: Account, amount: Decimal, reference: str, sta
 def _require_free(account: Account, amount: Decimal, stamp: Stamp, released: Decimal = ZERO) -> None:
     """`released` is what the withdrawal itself already holds."""
     (standing,) = selectors.standings([account], today=timezone.localdate(stamp.at))
-    free = replace(standing, held=standing.held - released).outlook.free
-    if amount > free:
+    now = replace(standing, held=standing.held - released).outlook
+    if amount > now.free:
         said = _("{account} has {free} BYN free, which does not cover {amount} BYN.")
-        raise Refused(said.format(account=account, free=grouped(free), amount=grouped(padded(amount))))
+        shortfall = said.format(account=account, free=grouped(now.free), amount=grouped(padded(amount)))
+        raise Refused(" ".join([shortfall, *limits_on_withdrawal(now)]))
 
 
 def approve_withdrawal(*, number: int, stamp: Stamp) -> Withdrawal:
-    """Book the payment. If trades or a session have used the money since, it is refused and stays pending."""
+    """Book the payment. If the money is no longer free, it is refused and stays pending."""
     with books_locked():
         made = selectors.withdrawal(number, EXCHANGE)
         if _is_open(made, State.APPROVED):

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 
 from clearing.schedule.models import Run
 from clearing.schedule.runs import request_run
+from clearing.schedule.selectors import awaits_trades, trades_are_arriving
 from clearing.sessions import selectors as sessions
 from clearing.sessions.rules import Check
 from clearing.sessions.services import next_plan, next_session_day, require_next
@@ -29,11 +30,12 @@ class HoldInfo:
 
 @dataclass(frozen=True)
 class NextSession:
-    """`holds` is empty until the day has come."""
+    """`holds` is empty until the day has come. With `awaits_trades`, the schedule will not run it yet."""
 
     date: date | None
     trading_closed: bool
     holds: list[HoldInfo]
+    awaits_trades: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,12 @@ class Next(_OfSessions):
         day, plan = next_session_day(), next_plan(stamp=self.stamp)
         holds = sessions.unwaived(plan.session, plan.holds) if plan else []
         return reply(
-            NextSession(day, bool(day and is_closed(day)), [HoldInfo(hold.check, hold.sentence) for hold in holds])
+            NextSession(
+                date=day,
+                trading_closed=bool(day and is_closed(day)),
+                holds=[HoldInfo(hold.check, hold.sentence) for hold in holds],
+                awaits_trades=bool(day and (awaits_trades(day) or trades_are_arriving(day, self.stamp.at))),
+            )
         )
 
 

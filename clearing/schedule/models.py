@@ -34,3 +34,12 @@ class Heartbeat(models.Model):
 
     def __str__(self) -> str:
         return str(self.at)
+
+
+class Policy(models.Model):
+    """At most one row, which only an installation upgraded from format 1 has. Without it, the defaults hold."""
+
+    clears_empty_days = models.BooleanField(default=False)  # As format 1 did, whether or not trades were to come.
+
+    def __str__(self) -> str:
+        return str(self.pk)

@@ -7,6 +7,7 @@ from exchange.calendars.rules import ONE_DAY
 # The silver fixing is at noon in London, and the National Bank sets tomorrow's rate after midday too.
 FETCH_FROM = time(14)
 FETCH_EVERY = timedelta(minutes=15)
+MORNING = time(8)  # When staff are warned of the day's expiries.
 
 
 def last_due_day(*, now: datetime, cut_off: datetime) -> date:

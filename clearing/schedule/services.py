@@ -15,6 +15,7 @@ from clearing.billing.services import issue_due_invoices
 from clearing.calls.services import queue_call_notices
 from clearing.cash.models import CashMovement
 from clearing.schedule import rules, selectors
+from clearing.schedule.expiries import warn_of_expiries
 from clearing.schedule.failures import one_line, tell_of_failure
 from clearing.schedule.models import Heartbeat, Run
 from clearing.schedule.runs import perform_runs
@@ -44,7 +45,7 @@ def advance(*, now: datetime) -> None:
     with alone("schedule") as mine:
         if not mine:
             return
-        work = (_fetch, perform_runs, _clear, _issue_invoices)
+        work = (_fetch, warn_of_expiries, perform_runs, _clear, _issue_invoices)
         for step in (*work, _tell_of_calls, _tell_of_alerts, _tell_of_queue, tell_of_superseded, send_queued):
             try:
                 step(now=now)
@@ -80,6 +81,8 @@ def _clear(now: datetime) -> None:
         if selectors.awaits_trades(day):
             notify_staff(key=f"awaits-trades:{day}", compose=partial(_awaiting_trades, day), at=now)
             return
+        if selectors.trades_are_arriving(day, now):
+            return
         if request := selectors.awaited_request(day):
             notify_staff(key=f"awaits:{day}:{request.pk}", compose=partial(_awaiting, day, request), at=now)
             return
@@ -101,7 +104,7 @@ def _clear(now: datetime) -> None:
 
 
 def _awaiting_trades(day: date) -> Message:
-    advice = _("The trading system has not closed the day. Once its trades are in, close it or run the session.")
+    advice = selectors.trades_advice()
     return Message(_("The session of {day} waits for the day's trades.").format(day=day).rstrip("."), advice)
 
 
@@ -114,7 +117,8 @@ def _held(day: date, stamp: Stamp) -> Message:
     plan = next_plan(stamp=stamp)  # Afresh, so that the holds are in this reader's language.
     lines = [f"{hold.check}: {hold.detail}" for hold in sessions.unwaived(plan.session, plan.holds)] if plan else []
     advice = _("Nothing was posted. The Today page has a button for each hold.")
-    return Message(_("The session of {day} is held").format(day=day), "\n".join([*lines, "", advice]))
+    then = _("The session runs by itself once what it lacks has arrived, or every hold is resolved.")
+    return Message(_("The session of {day} is held").format(day=day), "\n".join([*lines, "", advice, then]))
 
 
 def _tell_of_calls(now: datetime) -> None:

@@ -215,6 +215,28 @@ class Balance(models.Model):
         return f"{self.session} {self.account}"
 
 
+class MemberBalance(models.Model):
+    """A member's accounts together, in kopecks. Free funds read these, where they would have to sum every account.
+
+    It follows from what is sealed, so it is not under the seal itself; `troy verify` checks it.
+    """
+
+    pk = models.CompositePrimaryKey("session", "member")
+    session = fields.bulk_key(Session)
+    member = fields.bulk_key(Member)
+    closing = models.BigIntegerField()
+    variation_margin = models.BigIntegerField()
+    # Payments that were booked when the session ran, but dated after its day. A session that runs late does not
+    # take that morning's withdrawal, though the money has gone.
+    later_cash = models.BigIntegerField()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.member}"
+
+
 class TradeList(models.Model):
     """Where a statement finds an account's trades. An index on the trades would nearly double an import's time.
 

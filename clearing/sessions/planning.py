@@ -18,6 +18,7 @@ from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.feeds.selectors import unproven_gaps
 from exchange.futures import rules as futures_rules
 from exchange.futures import selectors as futures
 from exchange.futures.models import Series
@@ -152,9 +153,10 @@ class _Planner:
 
     def _set_final_price(self, settlement: Settlement) -> None:
         series = settlement.series
+        recorded, unproven = marketdata.fixings_up_to(series.instrument_id, self._day), unproven_gaps(series.instrument)
         found = find_fixing(
             day=self._day,
-            fixings=marketdata.fixings_up_to(series.instrument_id, self._day),
+            fixings={day: quote for day, quote in recorded.items() if day not in unproven},
             cut_off=self.session.fixing_cut_off,
             london=calendar_covering(Calendar.LONDON, [self._day - marketdata.LOOK_BACK, self._day]),
         )

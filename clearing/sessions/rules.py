@@ -92,11 +92,22 @@ def variation_margin(
 
 
 @exact
+def unrounded_deposit_margin(
+    *, position: int, multiplier: Decimal, price_limit: Decimal, tick_value: Decimal, tick: Decimal
+) -> Decimal:
+    """Ours: `multiplier` moves by the limit, at the next day's limit and tick value (clause 15.2)."""
+    return abs(position) * multiplier * price_limit * tick_value / tick
+
+
 def deposit_margin(
     *, position: int, multiplier: Decimal, price_limit: Decimal, tick_value: Decimal, tick: Decimal
 ) -> Decimal:
-    """Ours: `multiplier` moves by the limit, rounded up, at the next day's limit and tick value (clause 15.2)."""
-    return round_up(abs(position) * multiplier * price_limit * tick_value / tick)
+    """One account's deposit margin in one series, rounded up to a kopeck."""
+    return round_up(
+        unrounded_deposit_margin(
+            position=position, multiplier=multiplier, price_limit=price_limit, tick_value=tick_value, tick=tick
+        )
+    )
 
 
 def closing_balance(*, opening: Decimal, cash: Decimal, variation_margin: Decimal, fees: Decimal) -> Decimal:

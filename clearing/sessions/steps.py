@@ -1,18 +1,19 @@
 """Carrying out a plan: a fixed number of statements, however many trades there are."""
 
-import json
 from collections.abc import Callable
 from datetime import date
-from decimal import Decimal
 from functools import partial
 
+from django.utils import timezone
+
 from clearing.ledger import services as ledger
-from clearing.sessions import postings
+from clearing.sessions import postings, rules
 from clearing.sessions.listing import Listed, list_trades
 from clearing.sessions.models import Session, Settlement
 from clearing.sessions.planning import Plan
 from clearing.sessions.sealing import compute_seal
-from exchange.core.amounts import ZERO, exact, plain, to_kopecks
+from clearing.sessions.terms import SeriesTerms, position_parameters
+from exchange.core.amounts import ZERO
 from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder
 from exchange.core.words import _
@@ -31,20 +32,14 @@ def steps(listed: Callable[[], Listed] | None = None) -> list[tuple[str, Callabl
 
 def _settle_positions(plan: Plan) -> None:
     session = plan.session
-    makers = {
-        (settlement.series.instrument_id, member_id)
-        for settlement in plan.settlements
-        for member_id in settlement.market_maker_ids
-    }
-    _SQL.run(
-        "positions",
-        session_id=session.pk,
+    parameters = position_parameters(
+        terms=[_terms(session, settlement) for settlement in plan.settlements],
+        fee_terms=session.fee_terms,
         previous_id=session.previous_id,
-        day=session.date,
-        minimum_fee=to_kopecks(session.minimum_fee),
-        terms=json.dumps([_terms(session, settlement) for settlement in plan.settlements], default=plain),
-        makers=json.dumps([{"instrument_id": instrument, "member_id": member} for instrument, member in makers]),
+        first_day=session.date,
+        last_day=session.date,
     )
+    _SQL.run("positions", session_id=session.pk, **parameters)
     interest = {series: (long, net) for series, long, net in _SQL.run("open_interest", session_id=session.pk)}
     for settlement in plan.settlements:
         settlement.session = session
@@ -58,25 +53,25 @@ def _settle_positions(plan: Plan) -> None:
     Settlement.objects.bulk_create(plan.settlements)
 
 
-@exact
-def _terms(session: Session, settlement: Settlement) -> dict[str, int | Decimal]:
-    """A series' row for `positions.sql`. Doing the divisions here leaves SQL only exact operations."""
-    tick, tick_value = settlement.tick, settlement.tick_value
-    deposit = (settlement.next_price_limit or ZERO) * (settlement.next_tick_value or ZERO) * session.margin_multiplier
-    roubles = {
-        "price": settlement.price * tick_value / tick,
-        "previous_price": settlement.previous_price * tick_value / tick,
-        "tick": tick_value,
-        "fee": settlement.lot_fee(session, as_market_maker=False),
-        "maker_fee": settlement.lot_fee(session, as_market_maker=True),
-        "deposit": deposit / tick,
-    }
-    return {
-        "series_id": settlement.series_id,
-        "instrument_id": settlement.series.instrument_id,
-        "is_final": settlement.is_final,
-        **{name: amount * 100 for name, amount in roubles.items()},
-    }
+def _terms(session: Session, settlement: Settlement) -> SeriesTerms:
+    return SeriesTerms(
+        series_id=settlement.series_id,
+        instrument_id=settlement.series.instrument_id,
+        is_final=settlement.is_final,
+        previous_price=settlement.previous_price,
+        price=settlement.price,
+        reference_price=settlement.reference_price,
+        tick=settlement.tick,
+        tick_value=settlement.tick_value,
+        lot_margin=rules.unrounded_deposit_margin(
+            position=1,
+            multiplier=session.margin_multiplier,
+            price_limit=settlement.next_price_limit or ZERO,
+            tick_value=settlement.next_tick_value or ZERO,
+            tick=settlement.tick,
+        ),
+        market_maker_ids=settlement.market_maker_ids,
+    )
 
 
 def _settle_funds(plan: Plan) -> None:
@@ -89,6 +84,12 @@ def _settle_funds(plan: Plan) -> None:
         previous_last_cash_id=previous.last_cash_id if previous else 0,
     )
     totals = _SQL.run("balances", session_id=session.pk, previous_id=session.previous_id)
+    _SQL.run(
+        "member_balances",
+        session_id=session.pk,
+        day=session.date,
+        run_day=timezone.localdate(session.run_at),
+    )
     funds_ids = ledger.funds_accounts(account for account, margin, fee in totals if margin or fee)
     exchange_ids = {purpose: ledger.exchange_account(purpose) for purpose in postings.COUNTERPARTS.values()}
     ledger.post(entries=postings.entries(session, totals, funds_ids, exchange_ids), at=session.run_at)

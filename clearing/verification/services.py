@@ -9,8 +9,10 @@ from clearing.sessions.selectors import settlements_of, standing_sessions
 from clearing.verification import issued, ledger
 from clearing.verification.collateral import check_collateral
 from clearing.verification.differences import Difference, mismatch
+from clearing.verification.fallbacks import overtaken_fallbacks
 from clearing.verification.inputs import check_inputs, place_of
 from clearing.verification.journals import check_journals
+from clearing.verification.members import check_member_balances
 from clearing.verification.results import Recomputation
 from exchange.core import guards
 from exchange.core.codes import fold
@@ -27,6 +29,7 @@ class Verified:
     sessions: int
     postings: int
     latest: Seal | None
+    warnings: tuple[str, ...] = ()  # What is consistent, but may not be right.
 
 
 def verify(*, progress: Progress = silent) -> Verified:
@@ -52,6 +55,7 @@ def verify(*, progress: Progress = silent) -> Verified:
         ledger.check_totals(sessions, superseded)
         for session in (*sessions, *superseded):
             issued.check_trade_lists(session)
+            check_member_balances(session)
         check_collateral()
         issued.check_files()
         issued.check_invoices()
@@ -59,7 +63,7 @@ def verify(*, progress: Progress = silent) -> Verified:
         import_string(settings.TROY_SIGNATURE_CHECK)()
         _check_keys()
         _check_guards()
-    return Verified(len(sessions), postings, seal)
+        return Verified(len(sessions), postings, seal, tuple(overtaken_fallbacks()))
 
 
 def _check_seal(session: Session) -> Seal:

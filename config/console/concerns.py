@@ -11,6 +11,8 @@ from clearing.bank import selectors as bank
 from clearing.collateral import selectors as collateral
 from clearing.funds.models import Withdrawal
 from clearing.schedule import selectors as schedule
+from clearing.schedule.expiries import awaiting_fixing, expiry_warning
+from clearing.sessions.selectors import fixing_cut_off
 from clearing.sessions.services import next_session_day
 from contracts.fulfilment import deal_reports
 from contracts.registry import selectors as contracts
@@ -24,7 +26,7 @@ from exchange.coal import selectors as coal
 from exchange.coal.clock import obstacle
 from exchange.coal.notices import no_agency_warning
 from exchange.console.pages import Button
-from exchange.core.words import _
+from exchange.core.words import _, local
 from exchange.corridors.models import Corridor
 from exchange.feeds.models import Feed
 from exchange.feeds.selectors import last_round
@@ -58,7 +60,7 @@ def concerns(now: datetime) -> list[tuple[str, Button | None]]:
     if settings.EMAIL_HOST and (stuck := unsent(now).exclude(error="").last()):
         said = _("Mail is not going out: {cause}").format(cause=stuck.error)
         found.append((said, Button(_("Open"), reverse("admin:notices_notice_changelist"))))
-    found += (*_of_money(), *_of_commodities(now), *_of_coal(now))
+    found += (*_of_expiries(now), *_of_money(), *_of_commodities(now), *_of_coal(now))
     day = next_session_day() or timezone.localdate(now)
     years = {day.year, *unexecuted_series().values_list("year", flat=True)}
     for year in (*unconfirmed_years(Calendar.BELARUS, years), *unconfirmed_years(Calendar.LONDON, years)):
@@ -69,6 +71,15 @@ def concerns(now: datetime) -> list[tuple[str, Button | None]]:
             )
         )
     return found
+
+
+def _of_expiries(now: datetime) -> Iterator[tuple[str, Button]]:
+    """Until the cut-off. After it, the hold says the same."""
+    today = timezone.localdate(now)
+    cut_off = fixing_cut_off(today)
+    for series in awaiting_fixing(today) if cut_off and now < cut_off else ():
+        which = {"date": str(local(today)), "asset": series.instrument.code}
+        yield expiry_warning(series), Button(_("Enter the fixing"), reverse("admin:marketdata_fixing_add", query=which))
 
 
 def _of_money() -> Iterator[tuple[str, Button]]:

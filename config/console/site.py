@@ -6,7 +6,7 @@ from django.urls import URLPattern, path
 from unfold.sites import UnfoldAdminSite
 
 from config.console import signing_in
-from config.console.pages import account, queues, reports, today, upload
+from config.console.pages import account, queues, reports, today, trading_day, upload
 
 
 class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
@@ -18,6 +18,8 @@ class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
             "today/progress/": today.progress,
             "today/fetch/": today.fetch,
             "today/accept/": today.accept,
+            "today/close/": trading_day.close_day,
+            "today/await-trades/": trading_day.await_trades,
             "today/alerts/<int:alert_id>/dismiss/": today.dismiss,
             "upload/": upload.upload,
             "reports/": reports.reports,

@@ -81,6 +81,8 @@ def _of_due_day(plan: Plan, holds: list[Hold], now: datetime) -> tuple[str, str]
         return "waiting", _("The next session runs after {at}.").format(at=cut_off)
     if schedule.awaits_trades(day):
         return "bad", _("The session of {day} waits for the day's trades.").format(day=day)
+    if schedule.trades_are_arriving(day, now):
+        return "waiting", _("Trades of {day} are still arriving. The session runs once they stop.").format(day=day)
     if request := schedule.awaited_request(day):
         return "bad", _("The session of {day} waits for an approval").format(day=day) + f": {title_of(request)}"
     return "waiting", _("The session of {day} is ready to run.").format(day=day)

@@ -73,6 +73,7 @@ class Visit:
             "overview": _("Overview"),
             "positions": _("Positions"),
             "calls": _("Margin calls"),
+            "limits": _("Limits"),
             "archive": _("Statements"),
             "invoices": _("Invoices"),
             "what_if": _("What if"),

@@ -30,6 +30,7 @@ _READING: dict[str, View] = {
     "days/<day:day>/": days.member_day,
     "positions/": lists.positions,
     "calls/": lists.calls,
+    "limits/": lists.limits,
     "statements/": statements.archive,
     "statements/file/": statements.statement_file,
     "statements/issued/<id:number>/": statements.issued_file,

@@ -44,6 +44,7 @@ def page(request: HttpRequest, template: str, title: object, **context: Any) -> 
         "specifications": _("Specifications"),
         "plans": _("Supply plans"),
         "shipments": _("Shipment schedule"),
+        "limits": _("Futures limits"),
     }
     current = request.resolver_match.url_name if request.resolver_match else ""
     tabs = [(text, reverse(f"public:{name}"), name == current) for name, text in names.items()]

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from config import converters  # noqa: F401 - it registers them
-from config.public import auctions, coal, frame, prices
+from config.public import auctions, coal, frame, futures, prices
 from exchange.console.pages import View
 
 _PAGES: dict[str, View] = {
@@ -15,6 +15,7 @@ _PAGES: dict[str, View] = {
     "coal/specifications/": coal.specifications,
     "coal/plans/": coal.plans,
     "coal/shipments/": coal.shipments,
+    "limits/": futures.limits,
 }
 
 app_name = "public"

@@ -10,7 +10,7 @@ import time
 from django.conf import settings
 from django.db import connections
 
-WEB_THREADS = 8
+WEB_THREADS = 8  # For reads and bids, beside the request that holds the books' lock and those that wait for it.
 WORKER_PROCESSES = 2  # One may be in a long session or fetch while the other takes the next tick.
 PARENT_VARIABLE = "TROY_SUPERVISOR_PID"
 
@@ -43,7 +43,7 @@ def _web(host: str, port: int) -> None:
         address=host,
         port=port,
         interface=Interfaces.WSGI,
-        blocking_threads=WEB_THREADS,
+        blocking_threads=WEB_THREADS + 1 + settings.TROY_WAITING_WRITES,
         log_dictconfig=settings.LOGGING,
         log_level=LogLevels.error,
         respawn_failed_workers=True,

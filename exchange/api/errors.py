@@ -8,6 +8,7 @@ from rest_framework import exceptions, serializers
 
 from exchange.core.allowance import TooMany
 from exchange.core.errors import Conflict, NotFound, Refused
+from exchange.core.waiting import RETRY_AFTER_SECONDS
 from exchange.core.words import _
 
 CODES = {
@@ -56,6 +57,8 @@ def error_reply(status: int, message: str, details: Sequence[Detail] = ()) -> Js
     reply = JsonResponse(body, status=status)
     if status == 401:
         reply["WWW-Authenticate"] = "Bearer"
+    if status == 503:
+        reply["Retry-After"] = RETRY_AFTER_SECONDS
     return reply
 
 

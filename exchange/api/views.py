@@ -18,7 +18,7 @@ from rest_framework.views import APIView
 
 from exchange.api import fields, filters, paging
 from exchange.api.errors import Failure
-from exchange.core import allowance
+from exchange.core import allowance, waiting
 from exchange.core.errors import Refused
 from exchange.core.locks import snapshot
 from exchange.core.records import to_data
@@ -70,6 +70,7 @@ class ApiView(APIView):
         else:
             self.token = request.auth = token_of(request)
             self.viewer, self.stamp = self.token.viewer, Stamp(self.token.actor, now)
+            waiting.note_caller(self.viewer.member_id)
         allowance.spend(self.stamp.actor, at=now, heavy=self.is_heavy())
         method = "get" if request.method == "HEAD" else str(request.method).lower()
         if method not in self.scopes:

@@ -8,6 +8,7 @@ from typing import Any
 from django.conf import settings
 from django.utils.module_loading import import_string
 
+from exchange.console.grids import Grid
 from exchange.core.stamp import Stamp
 
 
@@ -20,6 +21,7 @@ class Effect:
     columns: list[str] = field(default_factory=list)
     rows: list[list[tuple[str, str | None]]] = field(default_factory=list)  # Each cell: new, and old if it differs.
     bears_on: date | None = None  # Sessions from this day on would come out otherwise.
+    grids: list[Grid] = field(default_factory=list)  # What else the approver should see.
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from exchange.console.grids import Grid
 from exchange.console.pages import acting, page, reworded, sent, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.errors import Refused
+from exchange.core.waiting import Busy
 from exchange.core.words import _
 from exchange.intake import texts
 from exchange.intake.services import BadRows
@@ -42,7 +43,7 @@ class ProposalAdmin(RecordAdmin):
         )
         if proposal is None or (proposal.state == State.DRAFT and proposal.proposed_by != request.user):
             raise Http404
-        if request.method == "POST":
+        if request.method == "POST" and "preview" not in request.POST:
             return acting(_decide)(request, proposal)
         if "download" in request.GET:  # The preview shows only a file's first rows.
             name = proposal.payload.get("name", "")
@@ -69,6 +70,8 @@ def _outlook(proposal: Proposal) -> dict[str, Any]:
         return {"refusal": said, "bad_rows": Grid.of(["row", "error"], shown)}
     except Refused as refusal:
         return {"refusal": str(refusal)}
+    except Busy:  # The page then posts for its preview, which may wait. Until that comes, it cannot be approved.
+        return {"refusal": _("The books are busy. The preview will appear as soon as they are free."), "busy": True}
 
 
 def _decide(request: HttpRequest, proposal: Proposal) -> HttpResponse:

@@ -15,6 +15,7 @@ from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.records import to_data
 from exchange.core.stamp import Stamp
+from exchange.core.waiting import Busy, is_serving_a_read
 from exchange.core.words import _, grouped
 from exchange.corridors.checks import Corridors
 from exchange.corridors.rules import Stage
@@ -35,9 +36,13 @@ def advance(*, now: datetime) -> None:
 def current(number: int, now: datetime) -> CoalSession:
     row = selectors.session(number)
     if _is_due(row, now):
-        with books_locked():
-            if _is_due(row := selectors.session(number), now):
-                _move_on(row, Stamp(CLOCK, now))
+        try:
+            with books_locked():
+                if _is_due(row := selectors.session(number), now):
+                    _move_on(row, Stamp(CLOCK, now))
+        except Busy:  # A screen shows the session as it stands, and its next look moves it on.
+            if not is_serving_a_read():
+                raise
     return row
 
 

@@ -1,7 +1,7 @@
 """Tables for a page, in the console and in the portal."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.utils.html import format_html, format_html_join
@@ -61,3 +61,12 @@ class Grid:
             [list(zip(row, numeric, strict=True)) for row in texts],
             title,
         )
+
+
+@dataclass(frozen=True)
+class Details:
+    """What a page says about its subject: what needs care, what is in order, and tables."""
+
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)

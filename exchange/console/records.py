@@ -15,7 +15,7 @@ from djmoney.money import Money
 from unfold.admin import ModelAdmin
 from unfold.paginator import InfinitePaginator
 
-from exchange.console.grids import Grid
+from exchange.console.grids import Details, Grid
 from exchange.console.pages import Button, View, acting, page, user_of
 from exchange.core.amounts import padded
 from exchange.core.labels import LABELS, label
@@ -126,6 +126,10 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
     def grids(self, row: Any) -> list[Grid]:
         return []
 
+    def details(self, row: Any) -> Details:
+        """Override this where the warnings and the tables come from one reading of the books."""
+        return Details(warnings=self.warnings(row), grids=self.grids(row))
+
     def row_or_404(self, request: HttpRequest, object_id: str) -> Any:
         row = self.get_object(request, object_id)
         if row is None:
@@ -150,8 +154,7 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
             f"{self.title}: {as_readable(self.cell(row, names[0]), names[0])}",
             facts=[(label(name), as_readable(self.cell(row, name), name, gap=None)) for name in names],
             buttons=(self.buttons(row) if self.may_press(request) else []) + self.links(row),
-            warnings=self.warnings(row),
-            grids=self.grids(row),
+            **vars(self.details(row)),
             back=self.url("changelist"),
         )
 

@@ -3,7 +3,8 @@
 There is one lock, on the books. Whatever changes what a session reads (an import, a cancellation), and
 the session itself, takes it first and holds it until its transaction ends. So a writer's checks stay
 true until it commits, a session sees each import whole or not at all, and writers cannot deadlock.
-Readers take no lock: they read from one snapshot.
+Readers take no lock: they read from one snapshot. A page that would take it in passing, as for a preview, never
+waits for it, and `waiting.py` limits how many writes may.
 
 The commands of an oil or plywood auction lock only that auction's row. Whoever needs both takes the books first.
 """
@@ -14,14 +15,21 @@ from contextlib import contextmanager
 
 from django.db import connection, transaction
 
+from exchange.core import waiting
+
 BOOKS_LOCK = int.from_bytes(b"troy")
 
 
 @contextmanager
 def books_locked() -> Iterator[None]:
-    """One transaction under the lock."""
-    with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [BOOKS_LOCK])
+    """One transaction under the lock. In a web request it raises `Busy` where waiting would hold up others."""
+    with transaction.atomic():
+        if not try_to_lock_books():
+            if waiting.is_serving_a_read():
+                raise waiting.Busy
+            waiting.take_place()
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [BOOKS_LOCK])
         yield
 
 

@@ -1,6 +1,7 @@
 """Running the set-based steps that apps keep in their `sql/` folders."""
 
 import hashlib
+import re
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -14,6 +15,7 @@ from psycopg import Copy
 from psycopg.abc import Buffer
 
 STREAM_ROWS, COPY_SLICE_ROWS = 5_000, 1_000
+_INCLUDE = re.compile(r"^ *-- include ([\w.]+)/(\w+)\.sql$", re.MULTILINE)
 _ESCAPES = str.maketrans({"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 # Room to sort a busy day in memory. Compiling the statements would cost more than it saves, and so would
 # remembering each trade's two sides, which never repeat.
@@ -21,7 +23,10 @@ FOR_A_DAYS_TRADES = {"work_mem": "256MB", "jit": "off", "enable_memoize": "off"}
 
 
 class SqlFolder:
-    """The statements in `package`'s `sql/` folder, by file name."""
+    """The statements in `package`'s `sql/` folder, by file name.
+
+    A line such as `-- include clearing.sessions/day_positions.sql` stands for that file's text.
+    """
 
     def __init__(self, package: str) -> None:
         self._package = package
@@ -58,7 +63,8 @@ class SqlFolder:
 
 @cache
 def _read(package: str, name: str) -> str:
-    return (resources.files(package) / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+    text = (resources.files(package) / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+    return _INCLUDE.sub(lambda found: _read(found[1], found[2]), text)
 
 
 def array_literal(numbers: Iterable[int]) -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import re
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from exchange.feeds.models import Feed, Fetch, Reply
 PAUSES_SECONDS = (1, 2)  # Before the second attempt and the third.
 MAX_REPLY_MB = 20
 WHOLE_REPLY_TIMEOUTS = 3  # A server that drips bytes never trips the timeout of one read.
+# A redistributor may want its key in the address, which staff read in the log and in mail.
+_SECRET_PARAMETER = re.compile(r"([?&][^=&]*(?:key|token|secret|pass|auth|sig|app_?id)[^=&]*=)[^&]*", re.IGNORECASE)
 
 T = TypeVar("T")
 log = logging.getLogger("troy.feeds")
@@ -37,7 +40,7 @@ class _Attempt:
 
 def fetch(feed: Feed, url: str, *, parse: Callable[[bytes], T], headers: Mapping[str, str], at: datetime) -> T:
     """Call it outside a transaction, so that the log of a failure is kept."""
-    shown_url = str(httpx.URL(url).copy_with(userinfo=b""))
+    shown_url = _SECRET_PARAMETER.sub(r"\1***", str(httpx.URL(url).copy_with(userinfo=b"")))
     for pause in (*PAUSES_SECONDS, None):
         attempt = _request(url, headers)
         if not attempt.error:

@@ -66,21 +66,17 @@ def lbma_fixings(body: bytes, *, since: date) -> dict[date, Decimal]:
 
 
 def unpublished_days(
-    *, published: Set[date], first: date, last: date, needed: Set[date], london: WorkingCalendar
+    *, published: Set[date], first: date, last: date, london: WorkingCalendar, needed: Set[date] = frozenset()
 ) -> list[date]:
-    """London's working days, up to the last whose cut-off has passed, that a good reply shows to have no fixing.
+    """London's working days that a reply shows to have no fixing: the gaps before a later one.
 
-    A gap before a later fixing is certain. A day after the newest one counts only if a series needs it and
-    the feed has the day before: a feed that has stopped updating must hold the session, not settle it.
+    Silence after the newest fixing proves nothing, since the LBMA's own site shows a day's price only from midnight
+    in London. So it makes no difference which days are `needed`.
     """
     if not published:
         return []
-    oldest, newest = min(published), max(published)
-    return [
-        day
-        for day in london.working_days(max(first, oldest), last)
-        if day not in published and (day < newest or (day in needed and london.before(day) == newest))
-    ]
+    days = london.working_days(max(first, min(published)), min(last, max(published)))
+    return [day for day in days if day not in published]
 
 
 def _rows(body: bytes, alone: str = "") -> list[dict[str, Any]]:

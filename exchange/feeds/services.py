@@ -1,4 +1,4 @@
-"""Bringing in rates and fixings. A feed only ever adds: it never changes a stored value."""
+"""Bringing in rates and fixings. A feed only ever adds: it never changes a stored figure."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,6 @@ from django.utils import timezone
 
 from exchange.audit import services as audit
 from exchange.calendars.models import Calendar
-from exchange.calendars.rules import ONE_DAY
 from exchange.calendars.services import calendar_covering
 from exchange.core.cleared import cleared_books
 from exchange.core.errors import Refused
@@ -27,7 +26,6 @@ from exchange.marketdata.models import Fixing, Rate
 from exchange.marketdata.rules import suspicious_jumps
 
 RATE = "USD/BYN"
-LBMA_PATHS = {"GOLD": "/json/gold_am.json", "SILV": "/json/silver.json"}
 FIXINGS_FROM = date(2016, 1, 1)  # The feed goes back to 1968; the specification does not.
 OVERLAP = timedelta(days=14)  # Cleared days are asked for again, for fallbacks and to notice revisions.
 
@@ -38,11 +36,18 @@ class Fetched:
     known: int = 0
     alerts: list[Alert] = field(default_factory=list)  # Those raised just now.
     failures: list[str] = field(default_factory=list)
+    without_path: list[str] = field(default_factory=list)  # Metals whose fixings were not asked for.
 
 
 def base_url(feed: Feed) -> str:
     url: str = settings.TROY_NBRB_URL if feed == Feed.NATIONAL_BANK else settings.TROY_LBMA_URL
     return url
+
+
+def fixing_url(asset: str) -> str:
+    """Where the metal's fixings are read. Blank if they are not."""
+    base, path = base_url(Feed.LBMA), settings.TROY_LBMA_PATHS.get(asset)
+    return base + path if base and path else ""
 
 
 def fetch_feed(*, feed: Feed, stamp: Stamp, since: date | None = None) -> Fetched:
@@ -56,8 +61,11 @@ def fetch_feed(*, feed: Feed, stamp: Stamp, since: date | None = None) -> Fetche
     if feed == Feed.NATIONAL_BANK:
         _fetch_rates(first, today, stamp, result)
     else:
-        for instrument in Instrument.objects.filter(code__in=LBMA_PATHS).order_by("code"):
-            _fetch_fixings(instrument, first, today, stamp, result)
+        for instrument in Instrument.objects.order_by("code"):
+            if fixing_url(instrument.code):
+                _fetch_fixings(instrument, first, today, stamp, result)
+            else:
+                result.without_path.append(instrument.code)
     return result
 
 
@@ -84,7 +92,7 @@ def _fetch_rates(first: date, today: date, stamp: Stamp, result: Fetched) -> Non
 def _fetch_fixings(instrument: Instrument, first: date, today: date, stamp: Stamp, result: Fetched) -> None:
     parse: Callable[[bytes], dict[date, Decimal]] = partial(rules.lbma_fixings, since=min(first, FIXINGS_FROM))
     try:
-        url = base_url(Feed.LBMA) + LBMA_PATHS[instrument.code]
+        url = fixing_url(instrument.code)
         published = client.fetch(Feed.LBMA, url, parse=parse, headers=settings.TROY_LBMA_HEADERS, at=stamp.at)
     except client.FetchFailed as failure:
         result.failures.append(str(failure))
@@ -92,18 +100,19 @@ def _fetch_fixings(instrument: Instrument, first: date, today: date, stamp: Stam
     received = {day: price for day, price in published.items() if day <= today}
     with books_locked():
         stored = dict(instrument.fixings.values_list("date", "price"))
+        # The feed's own `none` was only inferred from its silence, and gives way when the feed speaks.
+        for day in instrument.fixings.filter(feed=Feed.LBMA, price=None).values_list("date", flat=True):
+            if day in received and not cleared_books().used_fixing(instrument.pk, day):
+                del stored[day]
         new: dict[date, Decimal | None] = {**_sift(instrument.code, received, stored, stamp, result)}
-        cut_off = cleared_books().fixing_cut_off(today)
-        absent = rules.unpublished_days(
-            published=received.keys(),
-            first=first,
-            last=today if cut_off and stamp.at >= cut_off else today - ONE_DAY,
-            needed=set(instrument.series.values_list("execution_day", flat=True)),
-            london=calendar_covering(Calendar.LONDON, [first, today]),
-        )
+        london = calendar_covering(Calendar.LONDON, [first, today])
+        absent = rules.unpublished_days(published=received.keys(), first=first, last=today, london=london)
         new |= {day: None for day in absent if day not in stored}
         Fixing.objects.bulk_create(
-            Fixing(instrument=instrument, date=day, price=price, feed=Feed.LBMA) for day, price in new.items()
+            (Fixing(instrument=instrument, date=day, price=price, feed=Feed.LBMA) for day, price in new.items()),
+            update_conflicts=True,
+            unique_fields=["instrument", "date"],
+            update_fields=["price"],
         )
         _count(instrument.code, new, stamp, result)
 

@@ -82,7 +82,7 @@ class LimitAdmin(EditableAdmin):
         ),
         "announced_on": "announced_on",
     }
-    more_columns = {"short_notice_reason": "short_notice_reason"}
+    more_columns = {"published_at": "published_at", "short_notice_reason": "short_notice_reason"}
     list_select_related = ["series"]
     ordering = ["-effective_from"]
     search_fields = ["series__code"]

@@ -3,10 +3,17 @@ from datetime import date
 from decimal import Decimal
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
 
 from exchange.api import filters
-from exchange.api.views import ListView
+from exchange.api.shapes import shape
+from exchange.api.views import ApiView, ListView, reply
 from exchange.core.amounts import padded
+from exchange.core.locks import snapshot
+from exchange.futures.limits import PublishedLimit, present_and_coming
 from exchange.futures.models import Series
 from exchange.tokens.rules import Scope
 
@@ -39,3 +46,25 @@ class SeriesList(ListView):
 
     def rows(self) -> QuerySet[Series]:
         return Series.objects.all()
+
+
+@dataclass(frozen=True)
+class LimitList:
+    """It is short, so `next` is always null."""
+
+    results: list[PublishedLimit]
+    next: str | None = None
+
+
+class Limits(ApiView):
+    scopes = SeriesList.scopes
+
+    @extend_schema(responses=shape(LimitList))
+    def get(self, request: Request) -> HttpResponse:
+        """Price and position limits, in force and coming."""
+        with snapshot():
+            return reply(LimitList(present_and_coming(timezone.localdate(self.stamp.at))))
+
+
+class PublicLimits(Limits):
+    public, scopes = True, {"get": [Scope.READ]}

@@ -99,6 +99,7 @@ class LimitChange(Imported):
     series = models.ForeignKey(Series, on_delete=models.PROTECT, related_name="limit_changes")
     effective_from = models.DateField()
     announced_on = models.DateField()
+    published_at = models.DateTimeField(null=True, blank=True)  # By Troy, to members. Null: loaded as history.
     short_notice_reason = models.CharField(max_length=200, blank=True)
     price_limit = fields.figure()
     sets_position_limit = models.BooleanField(default=False)  # If not, the earlier one stands.

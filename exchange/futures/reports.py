@@ -7,7 +7,7 @@ from exchange.core.amounts import padded
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
 from exchange.futures import selectors
-from exchange.futures.models import InstrumentTerms, MarketMakerAppointment, Series
+from exchange.futures.models import InstrumentTerms, LimitChange, MarketMakerAppointment, Series
 
 
 def _alive(selection: Selection) -> Iterable[Series]:
@@ -21,12 +21,18 @@ def _series(selection: Selection) -> Iterable[Row]:
 
 def _limits(selection: Selection) -> Iterable[Row]:
     for series in _alive(selection):
-        announced = {series.first_trading_day: None} | {
-            c.effective_from: c.announced_on for c in series.limit_changes.all()
-        }
-        for day in sorted(announced):
+        changes = {series.first_trading_day: LimitChange()} | {c.effective_from: c for c in series.limit_changes.all()}
+        for day, change in sorted(changes.items()):
             limits = selectors.limits_on(series, day)
-            yield series.code, day, padded(limits.price_limit), announced[day], limits.position_limit
+            yield (
+                series.code,
+                day,
+                padded(limits.price_limit),
+                change.announced_on,
+                limits.position_limit,
+                change.short_notice_reason,
+                change.published_at,
+            )
 
 
 def _instruments(selection: Selection) -> Iterable[Row]:
@@ -54,7 +60,15 @@ SERIES = Report(
 LIMITS = Report(
     "limits",
     _("each series' limits from its first day on"),
-    ("series", "effective_from", "price_limit", "announced_on", "position_limit"),
+    (
+        "series",
+        "effective_from",
+        "price_limit",
+        "announced_on",
+        "position_limit",
+        "short_notice_reason",
+        "published_at",
+    ),
     _limits,
     by_series=True,
 )

@@ -24,6 +24,11 @@ def live_series(day: date) -> QuerySet[Series]:
     return live.select_related("instrument").prefetch_related("limit_changes")
 
 
+def is_trading_day(day: date) -> bool:
+    """Whether any series trades on this working day. None does on its own execution day."""
+    return Series.objects.filter(first_trading_day__lte=day, last_trading_day__gte=day).exists()
+
+
 def earliest_trading_day() -> date | None:
     earliest: date | None = Series.objects.aggregate(day=Min("first_trading_day"))["day"]
     return earliest

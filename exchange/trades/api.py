@@ -169,7 +169,8 @@ class TradingClose(ApiView):
     def post(self, request: Request) -> HttpResponse:
         """Say that all of a day's trades have been sent.
 
-        It is 409 if Troy holds another number of them. With `TROY_AWAIT_TRADES=yes`, the schedule waits for this.
+        It is 409 if Troy holds another number of them. The schedule waits for this on a day with no trades, and
+        with `TROY_AWAIT_TRADES=yes` on every day.
         """
         given = self.body(CloseBody)
         return reply(Outcome(services.close_trading(day=given["date"], trades=given["trades"], stamp=self.stamp)))

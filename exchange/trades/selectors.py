@@ -20,5 +20,10 @@ def of_accounts(rows: QuerySet[Any], account_ids: Collection[int]) -> QuerySet[A
     return rows.filter(Q(buyer__in=account_ids) | Q(seller__in=account_ids))
 
 
+def standing_trades(day: date) -> QuerySet[Trade]:
+    """The day's trades that are not cancelled."""
+    return Trade.objects.filter(date=day, cancellation=None)
+
+
 def is_closed(day: date) -> bool:
     return Close.objects.filter(date=day).exists()

@@ -11,6 +11,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.intake.texts import shown
 from exchange.trades.models import Cancellation, Close, Trade
+from exchange.trades.selectors import standing_trades
 
 
 def cancel_trade(*, code: str, reason: str, stamp: Stamp) -> bool:
@@ -36,7 +37,7 @@ def close_trading(*, day: date, trades: int, stamp: Stamp) -> bool:
     with books_locked():
         if day > timezone.localdate(stamp.at):
             raise Refused(_("{day} has not come yet in Minsk.").format(day=day))
-        stored = Trade.objects.filter(date=day, cancellation=None).count()
+        stored = standing_trades(day).count()
         if stored != trades:
             said = _("The trades of {day} number {stored} here, not {trades}. Nothing was recorded.")
             raise Conflict(said.format(day=day, stored=stored, trades=trades))

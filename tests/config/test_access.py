@@ -32,7 +32,7 @@ from tests.support import STAMP, Caller, Market, add_broker, browser_of, text_of
 
 PUBLIC = {"healthz", "set_language", "admin:login", "public:corridors", "public:archive", "public:indices"}
 PUBLIC |= {f"api:Public{name}" for name in ("Corridors", "Check", "Indices", "Report", "Auctions", "Orders")}
-PUBLIC |= {"public:auctions", "public:auction", "public:order"}
+PUBLIC |= {"public:auctions", "public:auction", "public:order", "public:limits", "api:PublicLimits"}
 PUBLIC |= {f"public:{name}" for name in ("coal", "specifications", "plans", "shipments")}
 PUBLIC |= {f"api:Public{name}" for name in ("CoalSessions", "Specifications", "Plans", "Shipments")}
 READ_ONLY = {"api:Trades", "api:Deals", "api:CoalSuspension"}  # For members; the exchange also posts to them.
@@ -117,6 +117,7 @@ def own_addresses(books):
             f"{name}?account=OWN-1"
             for name in ("accounts", "balances", "positions", "calls", "payments", "trades", "withdrawals")
         ),
+        *("amounts-due?account=OWN-1", "members/OWN/funds"),
         *(f"{name}?member=OWN" for name in ("accounts", "invoices", "issued-statements")),
         *(f"issued-statements/{books['issued']}", f"withdrawals/{books['withdrawal']}"),
         *(
@@ -212,6 +213,7 @@ COMMON = [
     *(f"/portal/days/{LAST}/", f"/portal/days/{LAST}/?attempt=1", "/portal/what-if/", "/portal/?q=1"),
     f"/portal/statements/file/?first_day={FIRST}&last_day={LAST}&format=json",
     *(f"/api/v1/{name}" for name in ("markets", "groups", "roles", "deals", "contracts", "collateral")),
+    *("/api/v1/amounts-due", "/api/v1/limits", "/portal/limits/"),
     *("/api/v1/collateral/holds", "/portal/contracts/", "/portal/collateral/"),
     f"/portal/collateral/file/?first_day={FIRST}&last_day=2025-12-31&format=json",
 ]

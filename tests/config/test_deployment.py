@@ -22,7 +22,8 @@ def metrics(caller):
     return {" ".join([each.name.removeprefix("troy_"), *each.labels.values()]): each.value for each in samples}
 
 
-def test_metrics_tell_the_sessions_time_the_feeds_age_and_what_is_overdue(market, goods, feeds, clock):
+def test_metrics_tell_the_sessions_time_the_feeds_age_and_what_is_overdue(market, goods, feeds, clock, settings):
+    settings.TROY_AWAIT_TRADES = False
     caller = Caller()
     assert metrics(caller)["session_duration_seconds_count"] == 0
     market.rows("trades", f"T1,{MON},{GOLD},2000,1,A,C")

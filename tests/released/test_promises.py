@@ -16,7 +16,6 @@ from tests.released import interface
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.name for path in HERE.glob("format-*"))
-RESTORING = "import sys, config.wsgi, config.backups as b, pathlib; b.restore_backup(pathlib.Path(sys.argv[1]))"
 # Django's own records of the schema, which an upgrade adds to and may prune.
 NOT_DATA = ("django_migrations", "django_content_type", "auth_permission")
 
@@ -126,19 +125,6 @@ def rows_of(troy, columns):
             table: Counter(link.execute(f"SELECT ROW({names})::text FROM {table}").fetchall())
             for table, names in columns.items()
         }
-
-
-@pytest.fixture
-def restored(new_database):
-    """A release's database as that release left it."""
-
-    def restore(release):
-        troy = new_database()
-        command = [troy.python, "-c", RESTORING, HERE / release / "books.backup"]
-        subprocess.run(command, env=troy.environment, cwd=ROOT, check=True)
-        return troy
-
-    return restore
 
 
 @pytest.mark.parametrize("release", RELEASES)

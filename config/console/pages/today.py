@@ -8,11 +8,12 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from clearing.calls.selectors import gravest_calls
+from clearing.calls.due import amounts_due
 from clearing.schedule.runs import request_run
-from clearing.schedule.selectors import is_outdated, latest_run
+from clearing.schedule.selectors import clears_empty_days, is_outdated, latest_run
 from clearing.sessions import notices, selectors
 from clearing.sessions.holds import Hold
 from clearing.sessions.models import Session
@@ -23,11 +24,11 @@ from config.console import status
 from config.console.arrivals import arrivals
 from config.console.charts import charts
 from config.console.concerns import concerns, own_first
+from config.console.pages.trading_day import awaited_trades
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
 from exchange.console.grids import Grid, Linked
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of, user_of
-from exchange.core.codes import fold
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped, local
 from exchange.feeds.models import Feed
@@ -35,7 +36,6 @@ from exchange.feeds.selectors import alert_sentence, open_alerts
 from exchange.feeds.services import base_url, dismiss_alert
 from exchange.futures.selectors import unexecuted_series
 from exchange.intake import texts
-from exchange.members.models import Account
 
 ROWS_SHOWN = 10
 
@@ -55,6 +55,8 @@ def today(request: HttpRequest) -> HttpResponse:
         concerns=own_first(concerns(stamp.at), user_of(request).role),
         alerts=[(alert.pk, alert_sentence(alert)) for alert in open_alerts()[:ROWS_SHOWN]],
         holds=[(hold, _remedies(hold)) for hold in now.holds],
+        awaited=awaited_trades(now.plan, stamp.at),
+        clears_empty_days=clears_empty_days(),
         arrivals=arrivals(now.plan) if now.plan else [],
         can_fetch=any(map(base_url, Feed)),
         dry_run=dry_run,
@@ -63,8 +65,7 @@ def today(request: HttpRequest) -> HttpResponse:
         latest=latest,
         totals=_tiles(asdict(selectors.totals(latest))) if latest else [],
         notes=notices.of_session(latest) if latest else [],
-        calls_from=local(latest.previous.date if latest.previous else latest.date) if latest else "",
-        calls=_calls(latest) if latest else None,
+        calls=_calls(latest, timezone.localdate(stamp.at)) if latest else None,
         expiries=Grid.of(
             ["series", "last_trading_day", "execution_day"],
             expiries.values_list("code", "last_trading_day", "execution_day"),
@@ -77,20 +78,17 @@ def _tiles(totals: dict[str, Any]) -> list[tuple[str, str]]:
     return [(label(name), grouped(Decimal(totals[name]))) for name in selectors.Totals.__annotations__]
 
 
-def _calls(latest: Session) -> Grid:
-    calls = list(gravest_calls(latest, ROWS_SHOWN))
-    members = dict(Account.objects.filter(key__in=[fold(call.account) for call in calls]).values_list("code", "member"))
+def _calls(latest: Session, today: date) -> Grid:
     rows = (
         (
-            Linked(call.account, reverse("portal:view_as", args=[members[call.account]])),
-            call.called,
-            call.paid,
-            call.due,
-            call.state,
+            Linked(each.account, reverse("portal:view_as", args=[each.member_id])),
+            each.amount.to_pay,
+            each.amount.overdue_amount,
+            each.amount.due,
         )
-        for call in calls
+        for each in amounts_due(latest, None, today=today)[:ROWS_SHOWN]
     )
-    return Grid.of(["account", "margin_call", "paid", "due", "state"], rows)
+    return Grid.of(["account", "to_pay", "overdue_amount", "due"], rows)
 
 
 def _remedies(hold: Hold) -> list[Button]:

@@ -30,7 +30,8 @@ class Command(TroyCommand):
             require_schema(current=False)
             install(today=timezone.localdate())
             audit.record(self.stamp(), "backup.restored", options["file"].name)
-            if not options["no_verify"]:
-                verify(progress=progress)
+            warnings = () if options["no_verify"] else verify(progress=progress).warnings
+        for warning in warnings:
+            self.say(_("Warning: {text}").format(text=warning))
         done = _("{path} is restored.") if options["no_verify"] else _("{path} is restored, and the books verify.")
         self.stdout.write(done.format(path=options["file"]))

@@ -6,15 +6,17 @@ from django.db.models import Sum
 from django.http import HttpResponse
 from django.urls import reverse
 
-from clearing.calls.rules import State
-from clearing.calls.selectors import calls_in, current_sessions
 from clearing.explanations.content import Figure, Part
+from clearing.funds.members import held_back_gains
+from clearing.funds.review import held_back_steps
 from clearing.funds.rules import Outlook
 from clearing.funds.selectors import standings
+from clearing.funds.views import held_back_sentence, limits_on_withdrawal
 from clearing.funds.what_if import estimate
 from clearing.sessions import selectors as sessions
-from clearing.sessions.models import Balance, Session
+from clearing.sessions.models import Balance
 from config.portal import estimates, figures
+from config.portal.calls import amount_to_pay
 from config.portal.figures import AccountDay
 from config.portal.frame import Visit
 from contracts.registry.selectors import waiting_for_member
@@ -23,10 +25,10 @@ from exchange.core.amounts import ZERO, from_kopecks, padded
 from exchange.core.codes import fold
 from exchange.core.labels import label
 from exchange.core.words import _, grouped
+from exchange.futures.models import LimitChange
 from exchange.members.viewers import EXCHANGE
 from exchange.trades import selectors as trades
 
-CALLS_SHOWN = 5
 TRADES_SHOWN = 50
 DAYS_A_PAGE = 15
 
@@ -36,15 +38,11 @@ def overview(visit: Visit) -> HttpResponse:
     accounts, buttons = visit.paged(visit.viewer.accounts().filter(key__contains=fold(sought)).order_by("code"))
     cleared = Balance.objects.filter(session=latest, account__in=ids)
     deposits = dict(cleared.filter(account__in=accounts).values_list("account", "deposit_margin"))
-    rows = []
-    for row, standing in zip(accounts, standings(accounts, today=visit.today), strict=True):
-        now, deposit, link = (
-            standing.outlook,
-            from_kopecks(deposits.get(row.pk, 0)),
-            figures.account_link(row.code, row.pk),
-        )
+    outlooks, rows = [standing.outlook for standing in standings(accounts, today=visit.today)], []
+    for row, now in zip(accounts, outlooks, strict=True):
+        deposit, link = from_kopecks(deposits.get(row.pk, 0)), figures.account_link(row.code, row.pk)
         margin = AccountDay(row.pk, latest.date).explained(deposit, Part(Figure.DEPOSIT_MARGIN)) if latest else deposit
-        rows.append((link, row.kind, now.funds, margin, now.held, Linked(now.free, link.url)))
+        rows.append((link, row.kind, now.funds, margin, now.held, now.surplus, Linked(now.free, link.url)))
     totals = cleared.aggregate(**{f"total_{name}": Sum(name, default=0) for name in Balance.FIGURES})
     day_url = reverse("portal:member_day", args=[latest.date]) if latest else ""
     return visit.page(
@@ -53,34 +51,15 @@ def overview(visit: Visit) -> HttpResponse:
         latest=latest,
         day_url=day_url,
         awaited=waiting_for_member(visit.member.pk).count(),
-        calls=_calls(latest, ids),
+        to_pay=amount_to_pay(visit, latest, ids),
+        notes=[held_back_sentence(now) for now in outlooks[:1] if now.held_back],
+        has_coming_limits=LimitChange.objects.filter(effective_from__gte=visit.today).exists(),
         totals=figures.tiles(Balance.FIGURES, (Linked(from_kopecks(total), day_url) for total in totals.values())),
         downloads=figures.downloads(first_day=latest.date) if latest else [],
         charts=figures.funds_chart(ids),
-        grid=Grid.of(["account", "kind", "funds", "deposit_margin", "held", "free"], rows),
+        grid=Grid.of(["account", "kind", "funds", "deposit_margin", "held", "surplus", "free"], rows),
         buttons=buttons,
         sought=sought,
-    )
-
-
-def _calls(latest: Session | None, account_ids: list[int]) -> list[str]:
-    """A sentence for each call that still wants money."""
-    current = calls_in([session.pk for session in current_sessions(latest)], account_ids) if latest else {}
-    sentences = {
-        State.OPEN: _("Margin call of {day} on {account}: pay {rest} BYN by the session of {due}."),
-        State.OVERDUE: _(
-            "Margin call of {day} on {account} is overdue: {rest} BYN was not paid by the session of {due}."
-        ),
-    }
-    said = [
-        sentences[call.state].format(
-            day=call.day, account=call.account, rest=grouped(call.called - call.paid), due=call.due
-        )
-        for call in reversed(current.values())
-        if call.state in sentences
-    ]
-    return said[:CALLS_SHOWN] + [_("And {count} more.").format(count=len(said) - CALLS_SHOWN)] * (
-        len(said) > CALLS_SHOWN
     )
 
 
@@ -110,7 +89,10 @@ def account(visit: Visit, account_id: int) -> HttpResponse:
         _("Account {code}").format(code=holder.code),
         section="overview",
         account=holder,
-        calls=_calls(latest, [holder.pk]),
+        to_pay=amount_to_pay(visit, latest, [holder.pk]),
+        notes=limits_on_withdrawal(now.outlook),
+        member_rows=_member_rows(now.outlook),
+        held_back_steps=held_back_steps(held_back_gains(latest, today=visit.today).get(holder.member_id, ())),
         now=now,
         spare=_spare(now.outlook),
         positions=estimates.lines_grid(now),
@@ -123,7 +105,7 @@ def account(visit: Visit, account_id: int) -> HttpResponse:
 
 
 def _spare(now: Outlook) -> list[tuple[str, str]]:
-    """How the free funds come about, from top to bottom."""
+    """How the account's surplus comes about, from top to bottom."""
     rows = [
         (_("Closing funds of the last session"), now.closing),
         (_("Payments since"), now.cash),
@@ -131,5 +113,15 @@ def _spare(now: Outlook) -> list[tuple[str, str]]:
         (_("Fees on trades not yet cleared"), ZERO - now.fees),
         (_("Deposit margin: in each series, the cleared or the expected one, whichever is more"), ZERO - now.reserved),
         (label("held"), ZERO - now.held),
+    ]
+    return [(text, grouped(amount)) for text, amount in rows]
+
+
+def _member_rows(now: Outlook) -> list[tuple[str, str]]:
+    """How the member's own limit on withdrawals comes about."""
+    rows = [
+        (_("Surplus of the member's other accounts"), now.member_surplus - now.surplus),
+        (label("held_back"), ZERO - now.held_back),
+        (_("What the member as a whole can withdraw"), now.member_surplus - now.held_back),
     ]
     return [(text, grouped(amount)) for text, amount in rows]

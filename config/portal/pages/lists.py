@@ -6,11 +6,13 @@ from clearing.calls import selectors as calls_selectors
 from clearing.explanations.content import Figure, Part
 from clearing.sessions import selectors as sessions
 from config.portal import figures
+from config.portal.calls import amount_to_pay
 from config.portal.figures import AccountDay
 from config.portal.frame import Visit
 from exchange.console.grids import Grid, Shown
 from exchange.core.amounts import from_kopecks, padded
 from exchange.core.words import _
+from exchange.futures.views import limits_context
 
 _MONEY = ("variation_margin", "fees", "deposit_margin")
 
@@ -62,6 +64,13 @@ def calls(visit: Visit) -> HttpResponse:
         )
     grid = Grid.of(["date", "account", "closing", "deposit_margin", "margin_call", "paid", "due", "state"], rows)
     intro = _(
-        "A call is met by paying in before the session of its due day. Put the account's code in the payment's purpose."
+        "These calls do not add up: each is the account's whole shortfall on its day, and includes what was unpaid of "
+        "the one before. A call is met by paying in before the session of its due day. "
+        "Put the account's code in the payment's purpose."
     )
-    return visit.page("list", _("Margin calls"), intro=intro, grid=grid, buttons=buttons)
+    to_pay = amount_to_pay(visit, sessions.latest_session(), visit.viewer.account_ids())
+    return visit.page("list", _("Margin calls"), intro=intro, grid=grid, buttons=buttons, to_pay=to_pay)
+
+
+def limits(visit: Visit) -> HttpResponse:
+    return visit.page("limits", _("Futures limits"), **limits_context(visit.today))

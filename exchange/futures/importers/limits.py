@@ -5,6 +5,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal
 
+from django.utils import timezone
+
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
 from exchange.core.errors import Refused
@@ -12,6 +14,7 @@ from exchange.core.words import _
 from exchange.futures.columns import SERIES
 from exchange.futures.listing import Listing, code_of
 from exchange.futures.models import LimitChange
+from exchange.futures.notices import publish_limits
 from exchange.futures.rules import SeriesCode, announced_in_time
 from exchange.intake import dates, texts
 from exchange.intake.dated import EFFECTIVE_FROM
@@ -91,7 +94,17 @@ class LimitImporter(Importer[LimitRecord]):
             raise Refused(_("a session has used this limit for deposit margin; announce a new one from a later day"))
         if new.announced_on > new.effective_from:
             raise Refused(_("announced_on is after effective_from"))
-        if not (self._in_time(new) or new.short_notice_reason or self.options.confirm):
+        if new.short_notice_reason or self._in_time(new):
+            return
+        if self._is_coming(new) and self._in_time(new, new.announced_on):
+            # --confirm owns up to a short term that the row states. This row denies it, so it needs words.
+            raise Refused(
+                _(
+                    "notice counts from today, {today}, when Troy publishes the limit, and not from announced_on; "
+                    "apply it from {earliest} or later, or fill in short_notice_reason"
+                ).format(today=self._today, earliest=self._earliest_day)
+            )
+        if not self.options.confirm:
             raise Refused(
                 _(
                     "a limit is announced a working day before it applies; "
@@ -99,9 +112,30 @@ class LimitImporter(Importer[LimitRecord]):
                 )
             )
 
-    def _in_time(self, new: LimitRecord) -> bool:
+    @cached_property
+    def _today(self) -> date:
+        return timezone.localdate(self.stamp.at)
+
+    @cached_property
+    def _earliest_day(self) -> date:
+        calendar = calendar_covering(Calendar.BELARUS, [self._today])
+        return calendar.after(calendar.on_or_after(self._today))
+
+    def _is_coming(self, new: LimitRecord) -> bool:
+        """Whether the first working day that it applies to is today or later. Any other row is history."""
+        return calendar_covering(Calendar.BELARUS, [new.effective_from]).on_or_after(new.effective_from) >= self._today
+
+    def _in_time(self, new: LimitRecord, announced_on: date | None = None) -> bool:
+        """By default, as of the day from which its notice counts."""
+        announced_on = announced_on or (self._today if self._is_coming(new) else new.announced_on)
         calendar = calendar_covering(Calendar.BELARUS, [new.effective_from])
-        return announced_in_time(announced_on=new.announced_on, effective_from=new.effective_from, calendar=calendar)
+        return announced_in_time(announced_on=announced_on, effective_from=new.effective_from, calendar=calendar)
+
+    def _is_news(self, new: LimitRecord) -> bool:
+        """A row for a past day is news too where the books are in use and members are trading under it today."""
+        if self._is_coming(new):
+            return True
+        return self.cleared_through is not None and self._listing.series(new.series).execution_day >= self._today
 
     def store(self, changes: Sequence[Change[LimitRecord]]) -> None:
         self.save(LimitChange, changes, self._fields)
@@ -111,8 +145,16 @@ class LimitImporter(Importer[LimitRecord]):
             "series": self._listing.series(new.series),
             "effective_from": new.effective_from,
             "announced_on": new.announced_on,
+            "published_at": self.stamp.at if self._is_news(new) else None,
             "short_notice_reason": new.short_notice_reason or ("" if self._in_time(new) else _("Confirmed at import")),
             "price_limit": new.price_limit,
             "sets_position_limit": new.position_limit is not None,
             "position_limit": None if new.position_limit == NONE else new.position_limit,
         }
+
+    def finish(self) -> None:
+        published = publish_limits(source=self.source, at=self.stamp.at)
+        for limit in published:
+            if limit.short_notice_reason:
+                said = _("Members get short notice of the limit of {series} from {day}, and read the reason: {reason}")
+                self.warn(said.format(series=limit.series, day=limit.effective_from, reason=limit.short_notice_reason))

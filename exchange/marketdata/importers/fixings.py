@@ -81,6 +81,10 @@ class FixingImporter(Importer[FixingRecord]):
         rows = Fixing.objects.values_list("id", "date", "instrument__code", "price", "published_at")
         return (FixingRecord(*row[1:], id=row[0]) for row in rows)
 
+    def gives_way(self, old: FixingRecord) -> bool:
+        # A feed's `none` is inferred from its silence, so a figure from staff outweighs it.
+        return old.price is None and Fixing.objects.filter(pk=old.id).exclude(feed="").exists()
+
     def check(self, new: FixingRecord, old: FixingRecord | None) -> None:
         instrument = self._listing.instrument(new.asset)
         if new.published_at and timezone.localdate(new.published_at) < new.day:

@@ -8,8 +8,9 @@ from tests.support import GOLD, MON, STAMP, TUE, WED, minsk
 
 
 @pytest.fixture
-def called(market):
+def called(market, settings):
     """A is called for 600.06 on Monday: 600 of deposit margin and a fee of 0.06."""
+    settings.TROY_AWAIT_TRADES = False
     market.flat_rates("3")
     market.rows("cash", f"FUNDED,{MON},C,10000")
     market.rows("trades", f"T1,{MON},{GOLD},2000,1,A,C")

@@ -18,6 +18,12 @@ from tests.servers import GOLD_FEED, RATES, SILVER_FEED, bank_reply, lbma_reply
 from tests.support import GOLD, MON, STAMP, THU, TUE, WED, minsk
 
 
+@pytest.fixture(autouse=True)
+def _clearing_days_without_trades(settings):
+    """`test_waiting.py` has the wait for them."""
+    settings.TROY_AWAIT_TRADES = False
+
+
 def cleared_at(market, now):
     advance(now=minsk(now) if isinstance(now, str) else now)
     return market.column("sessions", "date")

@@ -154,7 +154,7 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
                     for side in "AC"
                 ),
             )
-            empty.bank((name, day, "1000", f"л/с {name}"), opening=str(1000 * names.index(name)))
+            empty.bank((name, day, "90000", f"л/с {name}"), opening=str(90000 * names.index(name)))
             request_withdrawal(account=account_by_code(name), amount=Decimal(1), reference=name, stamp=STAMP)
             Caller(member="M1")
             since, currency = f"2024-01-0{int(name[1]) + 1}", ("KZT", "USD", "EUR", "BYN", "CNY")[int(name[1])]

@@ -22,6 +22,7 @@ from exchange.core.codes import Code
 from exchange.futures.selectors import series_by_code
 from exchange.members.models import Account
 from exchange.members.selectors import account_by_code
+from exchange.trades.services import close_trading
 from fees.invoices.models import InvoiceLine
 from fees.invoices.services import issue_invoices
 from tests.auctions import one_of_each
@@ -49,6 +50,7 @@ def busy(market, staff, feeds):
     market.rows("prices", f"{TUE},{GOLD},2001")
     market.rows("trades", f"T1,{MON},{GOLD},2000,10,A,C", f"T2,{WED},{GOLD},2500,1,A,C")
     feeds.replies |= {GOLD_FEED: (403, MARKUP.encode()), SILVER_FEED: lbma_reply({MON: 31})}
+    close_trading(day=date.fromisoformat(TUE), trades=0, stamp=STAMP)
     advance(now=minsk(f"{WED} 17:00"))
     accounts = {"source": account_by_code("A"), "target": account_by_code("B")}
     transfer_position(
@@ -225,8 +227,7 @@ def test_today_shows_arrivals_totals_calls_expiries_and_charts(busy, signed_in):
     assert [value for _name, value in shown["totals"]] == ["0", "30.00", "0.00", "18,000.00", "1", "9,030.60"]
     assert f"/portal/as/{Account.objects.get(code='C').member_id}/" in shown["calls"].rows[0][0][0]
     assert [[strip_tags(text) for text, _number in row] for row in shown["calls"].rows] == [
-        ["C", "9,000.60", "0.00", TUE, "overdue"],
-        ["C", "9,030.60", "3.00", WED, "open"],
+        ["C", "9,023.60", "8,993.60", WED]  # It has paid 7 since the calls of 9,000.60 and 9,030.60.
     ]
     assert [text for text, _number in shown["expiries"].rows[0]] == [GOLD, FRI, EXECUTION]
     gold_prices, gold_interest, silver_prices, _silver_interest = (chart["sets"] for chart in shown["charts"])

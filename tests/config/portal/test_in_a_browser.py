@@ -10,7 +10,7 @@ from tests.support import text_of
 def test_a_broker_signs_in_opens_an_explanation_and_downloads_a_pdf(console, mailbox):
     troy, window = console(TROY_SMTP_URL=f"smtp://127.0.0.1:{mailbox.port}")
     broker = window("broker", "ru")
-    expect(broker.get_by_text("Требование от 30.04.2025 по счёту M2-C1")).to_be_visible()
+    expect(broker.locator("#to-pay")).to_contain_text("M2-C1")
     assert [len(points) for points in charts_of(broker)[0].values()] == [60, 60]
 
     press(broker, "M2-C1", "link")

@@ -4,8 +4,6 @@ import csv
 import os
 import re
 import signal
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -15,33 +13,9 @@ import httpx
 import pytest
 from playwright.sync_api import Error, expect
 
+from tests.auction_day import BID_SECONDS, USERS
 from tests.browser import press
-from tests.processes import ROOT, eventually, imports_of, statuses_at_once
-
-BID_SECONDS = 4
-USERS = {
-    "auctioneer": "auctioneer",
-    "seller": "broker --member M1",
-    "buyer": "broker --member M2",
-    "rival": "broker --member M3",
-}
-
-
-@pytest.fixture(scope="session")
-def prepared(new_database, initialised):
-    template = new_database(like=initialised)
-    tokens = [*(f"M{n} --scope bid" for n in (1, 2, 3)), "hall --system --scope auctioneer"]
-    printed = template.each(
-        [
-            *imports_of("fixtures/demo", ("accounts", "groups", "roles")),
-            *(f"user add {name} --role {role}" for name, role in USERS.items()),
-            *(f"token create {each}" for each in tokens),
-        ]
-    )
-    subprocess.run(
-        [sys.executable, "fixtures/auctions.py", str(BID_SECONDS)], cwd=ROOT, env=template.environment, check=True
-    )
-    return template, dict(zip(USERS, printed[3:7], strict=True)), printed[7:]
+from tests.processes import eventually, statuses_at_once
 
 
 @pytest.fixture

@@ -1,5 +1,10 @@
-import pytest
+import json
 
+import pytest
+from django.core.exceptions import ImproperlyConfigured
+
+from clearing.verification.services import verify
+from config import environment
 from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.feeds import client
@@ -101,21 +106,83 @@ def test_an_oversized_reply_and_a_feed_with_no_address_are_refused(market, feeds
         fetch(Feed.LBMA)
 
 
-@pytest.mark.parametrize(
-    ("newest", "at", "falls_back"),
-    [(FRI, "17:00", True), (FRI, "16:59", False), (THU, "17:05", False)],
-    ids=["after the cut-off", "before the cut-off", "a feed that has stopped updating"],
-)
-def test_only_a_good_fetch_after_the_cut_off_shows_that_no_fixing_was_published(market, feeds, newest, at, falls_back):
+@pytest.mark.parametrize("at", [f"{EXECUTION} 16:59", f"{EXECUTION} 17:00", "2025-03-20 12:00"])
+def test_a_feed_that_ends_yesterday_never_shows_that_no_fixing_was_set(market, feeds, at):
     market.flat_rates()
-    feeds.replies |= {GOLD_FEED: lbma_reply({WED: 1990, newest: 2010}), SILVER_FEED: lbma_reply({EXECUTION: 30})}
-    fetch(Feed.LBMA, f"{EXECUTION} {at}")
-    if falls_back:
-        market.clear(EXECUTION)
-        row = market.one("settlements", date=EXECUTION, series=GOLD)
-        assert (row["settlement_price"], row["fixing_date"]) == ("2010.00", FRI)
+    feeds.replies |= {GOLD_FEED: lbma_reply({WED: 1990, FRI: 2010}), SILVER_FEED: lbma_reply({EXECUTION: 30})}
+    fetch(Feed.LBMA, at)
+    assert market.column("fixings", "price", asset="GOLD") == ["1990.00", "none", "2010.00"]
+    assert [hold.check for hold in market.held(EXECUTION).holds] == ["missing-fixing"]
+
+
+def test_only_a_later_fixing_shows_that_none_was_set(market, feeds):
+    market.flat_rates()
+    feeds.replies |= {GOLD_FEED: lbma_reply({FRI: 2010, "2025-03-18": 2030}), SILVER_FEED: lbma_reply({EXECUTION: 30})}
+    fetch(Feed.LBMA, "2025-03-19 03:00")
+    market.clear(EXECUTION)
+    row = market.one("settlements", date=EXECUTION, series=GOLD)
+    assert (row["settlement_price"], row["fixing_date"]) == ("2010.00", FRI)
+    assert verify().warnings == ()
+    feeds.replies[GOLD_FEED] = lbma_reply({FRI: 2010, EXECUTION: "2025.5", "2025-03-18": 2030})
+    fetch(Feed.LBMA, "2025-03-19 15:00")
+    assert market.one("fixings", asset="GOLD", date=EXECUTION)["price"] == "none"  # A session has used it.
+    (warning,) = verify().warnings
+    assert f"{GOLD} settled at 2010.00, on the fixing of {FRI}" in warning
+    assert "which gives 2025.50" in warning
+
+
+@pytest.mark.parametrize("source", ["feed", "staff"])
+def test_a_gap_that_no_session_has_used_gives_way_to_the_fixing(market, feeds, source):
+    feeds.replies |= {GOLD_FEED: lbma_reply({MON: 2000, WED: 2002}), SILVER_FEED: lbma_reply({MON: 30})}
+    fetch(Feed.LBMA)
+    if source == "feed":
+        feeds.replies[GOLD_FEED] = lbma_reply({MON: 2000, TUE: 2001, WED: 2002})
+        assert fetch(Feed.LBMA).alerts == []
     else:
-        assert market.held(EXECUTION).holds[0].check == "missing-fixing"
+        market.rows("fixings", f"{TUE},GOLD,2001")
+    assert market.column("fixings", "price", asset="GOLD") == ["2000.00", "2001.00", "2002.00"]
+
+
+@pytest.mark.parametrize(("published_at", "warns"), [("", True), (f"{EXECUTION} 17:30", False)])
+def test_verify_warns_of_an_accepted_fallback_unless_the_fixing_came_after_the_cut_off(
+    market, feeds, published_at, warns
+):
+    market.flat_rates()
+    market.rows("fixings", f"{FRI},GOLD,2010", f"{EXECUTION},SILV,30")
+    if published_at:
+        market.rows("fixings", f"{EXECUTION},GOLD,2025,{published_at}")
+    market.clear(EXECUTION, accept=["missing-fixing"])
+    feeds.replies |= {GOLD_FEED: lbma_reply({FRI: 2010, EXECUTION: 2025}), SILVER_FEED: lbma_reply({EXECUTION: 30})}
+    fetch(Feed.LBMA, "2025-03-18 15:00")
+    assert len(verify().warnings) == warns
+
+
+def test_a_new_metal_or_a_redistributor_needs_only_a_path(troy, feeds, tmp_path):
+    (tmp_path / "instruments.csv").write_text(
+        "asset,name,effective_from,lot_size,underlying_quantity,tick\nPLAT,Platinum,2025-01-01,1,1,0.01"
+    )
+    troy("import", "instruments", tmp_path / "instruments.csv")
+    feeds.replies |= {"/v2/xau": lbma_reply({FRI: 2010}), "/v2/xpt": lbma_reply({FRI: 990})}
+    paths = {"GOLD": "/v2/xau?api_key=secret", "plat": "/v2/xpt", "SILV": ""}
+    troy.environment |= {"TROY_LBMA_URL": feeds.url, "TROY_LBMA_PATHS": json.dumps(paths)}
+    assert "SILV was not read: it has no path" in troy("fetch", "fixings", "--from", FRI).stderr
+    assert [(row["asset"], row["price"]) for row in troy.report("fixings")] == [("GOLD", "2010.00"), ("PLAT", "990.00")]
+    assert [path for path, _headers in feeds.requests] == ["/v2/xau?api_key=secret", "/v2/xpt"]
+    assert "secret" not in str(troy.report("fetches"))
+
+
+@pytest.mark.parametrize(
+    ("paths", "said"),
+    [
+        ('{"PLAT": ".example.org/p.json"}', "the path of PLAT must start with /"),
+        ('{"PLAT": "/json/silver.json"}', "SILV and PLAT have the same path"),
+        ("PLAT=/p.json", "must be a JSON object"),
+    ],
+)
+def test_a_path_that_could_bring_another_hosts_or_metals_price_is_refused(monkeypatch, paths, said):
+    monkeypatch.setenv("TROY_LBMA_PATHS", paths)
+    with pytest.raises(ImproperlyConfigured, match=said):
+        environment.paths("TROY_LBMA_PATHS", SILV=SILVER_FEED)
 
 
 @pytest.mark.parametrize(

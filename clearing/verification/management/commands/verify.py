@@ -23,3 +23,5 @@ class Command(TroyCommand):
             self.stdout.write(
                 _("Seal of {day}: {seal}").format(day=result.latest.session.date, seal=result.latest.hash)
             )
+        for warning in result.warnings:
+            self.say(_("Warning: {text}").format(text=warning))

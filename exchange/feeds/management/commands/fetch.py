@@ -33,5 +33,7 @@ class Command(TroyCommand):
             )
         for alert in fetched.alerts:
             self.say(_("Alert: {text}").format(text=alert_sentence(alert)))
+        for asset in fetched.without_path:
+            self.say(_("{asset} was not read: it has no path in TROY_LBMA_PATHS.").format(asset=asset))
         if fetched.failures:
             raise Refused("\n".join([*fetched.failures, _("Try again later, or import a file.")]))

@@ -7,7 +7,10 @@ from exchange.trades.services import close_trading
 
 
 class Command(TroyCommand):
-    help = _("Say that all of a day's trades are loaded. With TROY_AWAIT_TRADES=yes, the schedule waits for this.")
+    help = _(
+        "Say that all of a day's trades are loaded. The schedule waits for this on a day with no trades,\n"
+        "and with TROY_AWAIT_TRADES=yes on every day."
+    )
     examples = ("troy close 2025-02-03 --trades 412",)
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -1,0 +1,118 @@
+"""Members' accounts taken together. Call these under `snapshot()` or the lock, as `selectors.py` says."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import F, Q, QuerySet, Sum
+from django.db.models.functions import Least
+
+from clearing.cash.models import CashMovement
+from clearing.funds import rules
+from clearing.funds.gains import GainShare, SessionResult, gains_held_back
+from clearing.funds.marks import Market, estimate_parameters
+from clearing.funds.models import Withdrawal
+from clearing.sessions import selectors as sessions
+from clearing.sessions.models import Balance, MemberBalance, Position, Session
+from exchange.core.amounts import ZERO, from_kopecks
+from exchange.core.sql import FOR_A_DAYS_TRADES, SqlFolder, set_for_transaction
+from exchange.members.models import Account
+from exchange.trades.models import Trade
+
+_SQL = SqlFolder("clearing.funds")
+
+
+@dataclass(frozen=True, slots=True)
+class AccountSurplus:
+    """An account's surplus and its parts. `variation_margin` and `fees` are an estimate of the next session."""
+
+    account: str
+    funds: Decimal
+    variation_margin: Decimal
+    fees: Decimal
+    reserved: Decimal
+    held: Decimal
+    surplus: Decimal
+
+
+def cash_since(latest: Session | None, today: date) -> QuerySet[CashMovement]:
+    """Money that is promised for a later day is not there yet, but money that will leave is as good as gone."""
+    return sessions.uncleared_cash(latest).filter(Q(date__lte=today) | Q(amount__lt=0))
+
+
+def pending_withdrawals() -> QuerySet[Withdrawal]:
+    return Withdrawal.objects.filter(state=Withdrawal.State.PENDING)
+
+
+def amounts_by(key: str, rows: QuerySet[Any]) -> dict[int, Decimal]:
+    """The sum of the rows' amounts, by the value of `key`."""
+    return dict(rows.values_list(key).annotate(total=Sum("amount")))
+
+
+def account_surpluses(member_ids: Collection[int], market: Market, *, today: date) -> dict[int, list[AccountSurplus]]:
+    """By member, for all its accounts. There may be many thousands, so the session's SQL does the estimating."""
+    accounts = list(Account.objects.filter(member__in=member_ids).values_list("id", "member", "code"))
+    theirs = {"account__member__in": member_ids}
+    closings = dict(Balance.objects.filter(session=market.latest, **theirs).values_list("account", "closing"))
+    cash = amounts_by("account", cash_since(market.latest, today).filter(**theirs))
+    withdrawing = amounts_by("account", pending_withdrawals().filter(**theirs))
+    set_for_transaction(FOR_A_DAYS_TRADES)
+    parameters = estimate_parameters(market, (account[0] for account in accounts))
+    estimates = {account_id: figures for account_id, *figures in _SQL.run("estimates", **parameters)}
+    found: dict[int, list[AccountSurplus]] = {member_id: [] for member_id in member_ids}
+    for pk, member_id, code in accounts:
+        margin, fees, reserved = map(from_kopecks, estimates.get(pk, (0, 0, 0)))
+        funds, held = from_kopecks(closings.get(pk, 0)) + cash.get(pk, ZERO), withdrawing.get(pk, ZERO)
+        surplus = rules.surplus(funds=funds, variation_margin=margin, fees=fees, reserved=reserved, held=held)
+        found[member_id].append(AccountSurplus(code, funds, margin, fees, reserved, held, surplus))
+    return found
+
+
+def unpriced_members(market: Market) -> set[int]:
+    """Those with a trade or a position in a series that no rate values yet."""
+    unmarked = market.series.keys() - market.marks.keys()
+    if not unmarked:
+        return set()
+    through = market.latest.date if market.latest else date.min
+    trades = Trade.objects.filter(series__in=unmarked, date__gt=through, cancellation=None)
+    positions = Position.objects.filter(series__in=unmarked, session=market.latest).exclude(closing_lots=0)
+    holders: tuple[tuple[QuerySet[Any], str], ...] = ((trades, "buyer"), (trades, "seller"), (positions, "account"))
+    return {pk for rows, holder in holders for pk in rows.values_list(f"{holder}__member", flat=True).distinct()}
+
+
+def funds_by_member(latest: Session | None, *, today: date) -> dict[int, Decimal]:
+    """Every member's funds now. One whose funds are below zero is in debt."""
+    funds = amounts_by("account__member", cash_since(latest, today))
+    for member_id, closing in MemberBalance.objects.filter(session=latest).values_list("member", "closing"):
+        funds[member_id] = funds.get(member_id, ZERO) + from_kopecks(closing)
+    return funds
+
+
+def held_back_gains(latest: Session | None, *, today: date) -> dict[int, list[GainShare]]:
+    """By member, the gains that cannot be withdrawn while others are in debt."""
+    funds = funds_by_member(latest, today=today)
+    if min(funds.values(), default=ZERO) >= 0:
+        return {}
+    return gains_held_back(funds=funds, sessions=_sessions_with_debts())
+
+
+def _sessions_with_debts() -> list[SessionResult]:
+    """Those after the last that left nobody in debt. A later payment out can make a debt; one in does not mend it."""
+    rows = MemberBalance.objects.annotate(funds=F("closing") + Least("later_cash", 0))
+    indebted = set(rows.filter(funds__lt=0).values_list("session", flat=True).distinct())
+    days: dict[int, date] = {}
+    for session_id, day in sessions.standing_sessions().reverse().values_list("pk", "date"):
+        if session_id not in indebted:
+            break
+        days[session_id] = day
+    margins: dict[int, dict[int, Decimal]] = defaultdict(dict)
+    debtors = defaultdict(set)
+    results = rows.filter(session__in=days).values_list("session", "member", "variation_margin", "funds")
+    for session_id, member_id, margin, funds in results:
+        margins[session_id][member_id] = from_kopecks(margin)
+        if funds < 0:
+            debtors[session_id].add(member_id)
+    return [SessionResult(day, margins[pk], frozenset(debtors[pk])) for pk, day in reversed(days.items())]
