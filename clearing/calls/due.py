@@ -43,7 +43,9 @@ class AccountDue:
     amount: AmountDue
 
 
-def amounts_due(latest: Session | None, account_ids: Collection[int] | None, *, today: date) -> list[AccountDue]:
+def amounts_due(
+    latest: Session | None, account_ids: Collection[int] | None, *, today: date, limit: int | None = None
+) -> list[AccountDue]:
     """For each of these accounts that has something to pay, or of all; the most overdue first, then the largest."""
     if latest is None:
         return []
@@ -52,15 +54,16 @@ def amounts_due(latest: Session | None, account_ids: Collection[int] | None, *, 
         "unpaid",
         latest_id=latest.pk,
         session_ids=array_literal(each.pk for each in (*earlier, latest)),
+        overdue_ids=array_literal(each.pk for each in earlier if each.calls_due <= latest.date),
+        limit=limit,
         account_ids=None if account_ids is None else array_literal(account_ids),
         through=max(today, latest.calls_due),
     )
     found = []
     for account_id, member_id, member, account, session_ids, kopecks in rows:
         unpaid = dict(zip(session_ids, map(from_kopecks, kopecks), strict=True))
-        if unpaid[latest.pk] > 0:
-            found.append(AccountDue(account_id, member_id, member, account, _amount(unpaid, latest, earlier)))
-    return sorted(found, key=lambda each: (-each.amount.overdue_amount, -each.amount.to_pay, each.account))
+        found.append(AccountDue(account_id, member_id, member, account, _amount(unpaid, latest, earlier)))
+    return found
 
 
 def _amount(unpaid: Mapping[int, Decimal], latest: Session, earlier: Sequence[Session]) -> AmountDue:

@@ -1,8 +1,9 @@
 """Telling members, and staff, when a call opens, is met or goes overdue."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 
 from django.utils import timezone
 
@@ -12,6 +13,7 @@ from clearing.calls.selectors import Call, calls_of, current_sessions
 from clearing.sessions.models import Reversal, Session
 from clearing.sessions.selectors import latest_session
 from exchange.core.words import _
+from exchange.members.viewers import Viewer
 from exchange.notices.models import Notice
 from exchange.notices.services import GIVE_UP_AFTER, Message, member_addresses, notify, notify_staff
 
@@ -32,7 +34,12 @@ def queue_call_notices(*, at: datetime) -> None:
     latest = latest_session()
     if latest is None:
         return
-    due = amounts_due(latest, None, today=timezone.localdate(at))
+
+    @cache  # Most ticks have nothing new to tell, and then never ask.
+    def due(member_id: int | None) -> list[AccountDue]:
+        accounts = Viewer(member_id).account_ids() if member_id else None
+        return amounts_due(latest, accounts, today=timezone.localdate(at))
+
     for session in current_sessions(latest):
         by_state: dict[State, list[Call]] = defaultdict(list)
         for call in calls_of(session):
@@ -43,22 +50,31 @@ def queue_call_notices(*, at: datetime) -> None:
             _notify(f"call:{teller.pk}:{state}:{session.date}", state, by_state[state], due, at)
 
 
-def _notify(key: str, state: State, calls: list[Call], due: list[AccountDue], at: datetime) -> None:
+def _notify(
+    key: str, state: State, calls: list[Call], due: Callable[[int | None], list[AccountDue]], at: datetime
+) -> None:
+    """`due` gives a member's amounts to pay, or with None everybody's."""
+
+    def compose(told: list[Call], member_id: int | None = None) -> Message:
+        return _message(state, told, due(member_id))
+
     if calls and state != State.MET:
-        notify_staff(key=key, compose=partial(_message, state, calls, due), at=at)
+        notify_staff(key=key, compose=partial(compose, calls), at=at)
     # A member's calls open and go overdue together, but are met one by one.
     addresses = member_addresses({call.member_id for call in calls})
     groups: dict[tuple[int, str], list[Call]] = defaultdict(list)
     for call in calls:
         if call.member_id in addresses:
             groups[call.member_id, call.account if state == State.MET else call.member].append(call)
-    owed = defaultdict(list)
-    for each in due:
-        owed[each.member_id].append(each)
     for (member_id, whose), own in groups.items():
         for address, language in addresses[member_id].items():
-            compose = partial(_message, state, own, owed[member_id])
-            notify(key=f"{key}:{whose}", address=address, compose=compose, at=at, language=language)
+            notify(
+                key=f"{key}:{whose}",
+                address=address,
+                compose=partial(compose, own, member_id),
+                at=at,
+                language=language,
+            )
 
 
 def _message(state: State, calls: list[Call], due: list[AccountDue]) -> Message:

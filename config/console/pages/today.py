@@ -86,7 +86,7 @@ def _calls(latest: Session, today: date) -> Grid:
             each.amount.overdue_amount,
             each.amount.due,
         )
-        for each in amounts_due(latest, None, today=today)[:ROWS_SHOWN]
+        for each in amounts_due(latest, None, today=today, limit=ROWS_SHOWN)
     )
     return Grid.of(["account", "to_pay", "overdue_amount", "due"], rows)
 
