@@ -45,12 +45,13 @@ INSTALLED_APPS = [
     "exchange.marketdata",
     "exchange.futures",
     "exchange.calendars",
-    "exchange.members",
-    "exchange.intake",
+    "exchange.console",
+    "exchange.tokens",
     "exchange.approvals",
     "exchange.notices",
-    "exchange.tokens",
     "exchange.users",
+    "exchange.members",
+    "exchange.intake",
     "exchange.audit",
     "unfold.apps.BasicAppConfig",
     "config.admin_app.LazyAdminConfig",
@@ -104,11 +105,8 @@ CURRENCIES = ("BYN",)
 CURRENCY_CHOICES = [(code, code) for code in CURRENCIES]
 
 # What lower layers declare and upper ones supply: exchange.core.cleared, approvals.actions, deals.desk, and so on.
-TROY_CLEARED_BOOKS = "clearing.sessions.selectors.StandingSessions"
 TROY_ACTIONS = "config.actions.ACTIONS"
-TROY_DEAL_DESK = "contracts.registry.desk.ContractDesk"
 TROY_SIGNATURE_CHECK = "contracts.fulfilment.verification.check_signatures"
-TROY_ENQUEUE = "config.celery.enqueue"
 
 # Language and time
 

@@ -1,0 +1,3 @@
+from exchange.released import keep_importable
+
+keep_importable()

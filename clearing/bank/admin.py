@@ -14,10 +14,10 @@ from clearing.bank import reports, selectors
 from clearing.bank.models import LINE_PREFIX, BankLine, BankStatement
 from clearing.funds.models import CODE_PREFIX
 from exchange.console import searching
-from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.words import _, grouped, local
 from exchange.intake import texts

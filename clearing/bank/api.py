@@ -18,10 +18,10 @@ from clearing.bank.models import BankLine, BankStatement, Match
 from clearing.bank.readers import MAX_FILE_MB
 from clearing.bank.reports import line_row
 from exchange.api import filters, posting
+from exchange.api.approvals import RequestInfo, proposed
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
 from exchange.approvals import actions
-from exchange.approvals.api import RequestInfo, proposed
 from exchange.intake.importer import Options
 from exchange.tokens.rules import Scope
 

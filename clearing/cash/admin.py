@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy
 from clearing.cash.importers import CashImporter
 from clearing.cash.models import CashMovement, standing_movements
 from exchange.console.editing import EditableAdmin
-from exchange.console.grids import Grid
 from exchange.console.pages import Button
 from exchange.core.cleared import cleared_books
 from exchange.core.codes import fold
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.words import _
 from exchange.members.models import Account

@@ -11,11 +11,11 @@ from clearing.collateral.importers import DepositImporter
 from clearing.collateral.models import Hold, Movement
 from exchange.console import searching
 from exchange.console.editing import EditableAdmin
-from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.amounts import from_kopecks
 from exchange.core.codes import fold
+from exchange.core.grids import Grid
 from exchange.core.labels import word
 from exchange.core.words import _, grouped
 from exchange.intake import texts

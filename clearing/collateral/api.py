@@ -11,9 +11,9 @@ from clearing.collateral.importers import DepositImporter
 from clearing.collateral.models import Deposit, Hold
 from clearing.collateral.selectors import CollateralBalance, CollateralHold
 from exchange.api import fields, filters, schema
+from exchange.api.approvals import DONE_OR_PROPOSED, STORED_OR_PROPOSED, done_or_proposed, stored_or_proposed
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, Language, ListView, language_of, path_day, reply, validated
-from exchange.approvals.api import DONE_OR_PROPOSED, STORED_OR_PROPOSED, done_or_proposed, stored_or_proposed
 from exchange.core.locks import snapshot
 from exchange.documents.downloads import download
 from exchange.markets.columns import currency

@@ -13,11 +13,11 @@ from clearing.funds.models import CODE_PREFIX, Withdrawal
 from clearing.funds.review import member_funds
 from clearing.funds.views import review_of
 from exchange.console import searching
-from exchange.console.grids import Details, Grid
 from exchange.console.pages import Button, ReadField, RequestForm, page, posted, stamp_of, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
+from exchange.core.grids import Details, Grid
 from exchange.core.locks import snapshot
 from exchange.core.records import cells_of
 from exchange.core.words import _, grouped

@@ -6,8 +6,8 @@ from typing import Any
 from clearing.calls.due import sentence_of
 from clearing.funds.review import MemberFunds
 from clearing.funds.rules import Outlook
-from exchange.console.grids import Details, Grid
 from exchange.core.amounts import ZERO
+from exchange.core.grids import Details, Grid
 from exchange.core.records import cells_of, names_of
 from exchange.core.words import _, grouped
 

@@ -5,9 +5,9 @@ from django.utils.translation import gettext_lazy
 
 from clearing.ledger.models import Leg, Posting
 from exchange.console import searching
-from exchange.console.grids import Grid
 from exchange.console.records import RecordAdmin
 from exchange.core.amounts import from_kopecks
+from exchange.core.grids import Grid
 from exchange.core.words import _
 
 LEGS_SHOWN = 500

@@ -1,9 +1,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.conf import settings
 from django.http import HttpResponse
-from django.utils.module_loading import import_string
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
@@ -17,6 +15,7 @@ from exchange.api import fields
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, reply
 from exchange.core.errors import NotFound
+from exchange.core.tasks import TASK_QUEUE
 from exchange.core.words import _
 from exchange.tokens.rules import Scope
 from exchange.trades.selectors import is_closed
@@ -96,7 +95,8 @@ class Runs(_OfSessions):
         if not sessions.standing_sessions().filter(date=given["date"]).exists():
             require_next(given["date"], self.stamp)
         run = request_run(day=given["date"], dry_run=given["dry_run"], stamp=self.stamp)
-        import_string(settings.TROY_ENQUEUE)("troy.perform_runs")  # If the broker is down, the next tick finds it.
+        enqueue = TASK_QUEUE()
+        enqueue("troy.perform_runs")  # If the broker is down, the next tick finds it.
         return reply(RunInfo.of(run), 202)
 
 

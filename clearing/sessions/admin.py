@@ -10,9 +10,9 @@ from clearing.sessions import notices, reports, selectors
 from clearing.sessions.importers import ParametersImporter
 from clearing.sessions.models import Parameters, Session, Transfer
 from exchange.console.editing import EditableAdmin
-from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, posted
 from exchange.console.records import RecordAdmin
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.words import _
 from exchange.futures.selectors import unexecuted_series_codes

@@ -15,6 +15,7 @@ from clearing.sessions.rules import PriceSource
 from exchange.api import filters
 from exchange.api.views import ListView
 from exchange.core.amounts import RATE_PLACES, TICK_VALUE_PLACES, from_kopecks, padded, padded_or_none
+from exchange.futures.filters import series_filter
 from exchange.tokens.rules import Scope
 
 
@@ -98,11 +99,11 @@ class AccountDayFilters(filters.SessionFilters):
 
 
 class PositionFilters(AccountDayFilters):
-    series = filters.series()
+    series = series_filter()
 
 
 class SettlementFilters(filters.SessionFilters):
-    series = filters.series()
+    series = series_filter()
 
 
 class PaymentFilters(filters.DayFilters):

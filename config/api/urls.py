@@ -13,7 +13,7 @@ from config import converters  # noqa: F401 - it registers them
 from config.api import reference
 from contracts.fulfilment import api as fulfilment
 from contracts.registry import api as registry
-from exchange.approvals import api as approvals
+from exchange.api import approvals, tokens
 from exchange.auctions import api as auctions
 from exchange.auctions import order_api as orders
 from exchange.coal import api as coal
@@ -24,7 +24,6 @@ from exchange.futures import api as futures
 from exchange.indices import api as indices
 from exchange.marketdata import api as marketdata
 from exchange.markets import api as markets
-from exchange.tokens import api as tokens
 from exchange.trades import api as trades
 
 _DAY, _PERIOD = "<day:date>.<extension:extension>", "<day:first_day>/<day:last_day>.<extension:extension>"

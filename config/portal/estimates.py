@@ -1,5 +1,5 @@
 from clearing.funds.what_if import Estimate
-from exchange.console.grids import Grid
+from exchange.core.grids import Grid
 from exchange.core.records import cells_of
 
 _COLUMNS = ("series", "opening_position", "position", "price", "variation_margin", "fees", "deposit_margin")

@@ -12,9 +12,9 @@ from clearing.explanations.content import Figure, Part
 from clearing.sessions.models import Balance
 from clearing.sessions.selectors import standing_sessions
 from config.console.charts import SESSIONS_DRAWN
-from exchange.console.grids import Linked, shown
 from exchange.console.pages import Button
 from exchange.core.amounts import from_kopecks
+from exchange.core.grids import Linked, shown
 from exchange.core.labels import label
 from exchange.core.tables import Cell
 from exchange.core.words import _, local

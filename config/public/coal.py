@@ -6,8 +6,8 @@ from config.public.frame import page
 from contracts.fulfilment.shipments import PublicShipment, public_schedule
 from exchange.coal import notices, offering, selectors, views
 from exchange.coal.results import SpecificationInfo
-from exchange.console.grids import Grid
 from exchange.core import allowance
+from exchange.core.grids import Grid
 from exchange.core.records import cells_of, names_of
 from exchange.core.words import _
 

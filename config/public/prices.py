@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from config.portal.frame import paged
 from config.public.frame import page
-from exchange.console.grids import Grid, Linked, Shown
+from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.labels import word
 from exchange.core.words import _, language
 from exchange.corridors import selectors

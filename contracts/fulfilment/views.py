@@ -23,10 +23,10 @@ from exchange.coal.forms import code_field, wagons_field
 from exchange.coal.models import CoalDeal
 from exchange.coal.views import facts_of
 from exchange.console.fields import as_typed, day_field, number_field
-from exchange.console.grids import Grid, Linked
 from exchange.console.pages import Button, RequestForm, stamp_of, user_of
 from exchange.core.amounts import padded
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid, Linked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, local
 from exchange.members.viewers import Viewer

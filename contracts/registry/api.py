@@ -16,9 +16,9 @@ from contracts.registry.actions import as_it_stands
 from contracts.registry.models import Contract, Paper
 from contracts.registry.rules import WAITING_FOR, Party, State
 from exchange.api import fields, filters
+from exchange.api.approvals import DONE_OR_PROPOSED, done_or_proposed
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply, validated
-from exchange.approvals.api import DONE_OR_PROPOSED, done_or_proposed
 from exchange.core.locks import snapshot
 from exchange.deals.api import DealInfo
 from exchange.documents.downloads import download

@@ -19,9 +19,9 @@ from contracts.registry.models import Contract, Paper
 from contracts.registry.reports import term_cells
 from contracts.registry.rules import Party, State, Term
 from contracts.signatures.formats import MAX_FILE_KB
-from exchange.console.grids import Grid, Linked, Shown
 from exchange.console.pages import ReadField, RequestForm, stamp_of, user_of
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.labels import label, word
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, local

@@ -5,7 +5,6 @@ from django.db.models import QuerySet
 
 from exchange.api.paging import CURSOR_PATTERN, DEFAULT_PAGE, MAX_PAGE
 from exchange.core.codes import fold
-from exchange.futures.selectors import series_by_code
 
 
 def day(field: str, lookup: str = "exact", **options: Any) -> django_filters.DateFilter:
@@ -28,10 +27,6 @@ def member(field: str = "member") -> django_filters.CharFilter:
     return django_filters.CharFilter(field, method="by_member")
 
 
-def series() -> django_filters.CharFilter:
-    return django_filters.CharFilter("series", method="by_series")
-
-
 class Filters(django_filters.FilterSet):  # type: ignore[misc]
     """A code that the caller may not see is not found, as one that does not exist is."""
 
@@ -43,9 +38,6 @@ class Filters(django_filters.FilterSet):  # type: ignore[misc]
 
     def by_key(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
         return rows.filter(**{field: fold(code)})
-
-    def by_series(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
-        return rows.filter(**{field: series_by_code(code).pk})
 
 
 class DayFilters(Filters):

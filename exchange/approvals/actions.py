@@ -8,7 +8,7 @@ from typing import Any
 from django.conf import settings
 from django.utils.module_loading import import_string
 
-from exchange.console.grids import Grid
+from exchange.core.grids import Grid
 from exchange.core.stamp import Stamp
 
 

@@ -14,9 +14,9 @@ from exchange.auctions.results import AuctionInfo, OrderInfo
 from exchange.auctions.rules import RULEBOOKS
 from exchange.auctions.rules.commands import Do
 from exchange.auctions.store import Stored
-from exchange.console.grids import Grid, Linked, Shown
 from exchange.console.pages import Button
 from exchange.core.amounts import padded, padded_or_none
+from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.labels import label, word
 from exchange.core.tables import as_readable
 from exchange.core.words import _, grouped

@@ -8,9 +8,9 @@ from exchange.calendars.importers import CalendarImporter
 from exchange.calendars.models import CalendarDay, CalendarYear
 from exchange.calendars.selectors import unconfirmed_warning
 from exchange.console.editing import EditableAdmin
-from exchange.console.grids import Grid
 from exchange.console.pages import Button, RequestForm, ask, posted
 from exchange.console.records import RecordAdmin
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.words import _
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from exchange.calendars.models import Calendar, CalendarDay
 from exchange.calendars.rules import is_weekday
-from exchange.calendars.services import calendar_covering
-from exchange.futures.services import refresh_series
+from exchange.calendars.services import FOLLOW_CALENDAR, calendar_covering
 from exchange.intake import dates, texts
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Importer, Record
@@ -75,5 +74,6 @@ class CalendarImporter(Importer[DayRecord]):
         )
 
     def finish(self) -> None:
-        for moved in refresh_series():
+        follow = FOLLOW_CALENDAR()
+        for moved in follow():
             self.warn(moved)

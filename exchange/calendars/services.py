@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from importlib.metadata import version
 
@@ -7,9 +7,13 @@ from exchange.calendars.models import Calendar, CalendarDay, CalendarYear
 from exchange.calendars.rules import ONE_DAY, WorkingCalendar, is_weekday
 from exchange.calendars.selectors import stored_calendar
 from exchange.core.errors import Refused
+from exchange.core.hooks import Hook
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+
+# Moves the dates that rest on an edited calendar, and gives a sentence for each that moved.
+FOLLOW_CALENDAR = Hook[Callable[[], list[str]]]("what follows the calendar")
 
 # Terms counted from a day stay well within this.
 REACH = timedelta(days=60)

@@ -13,9 +13,9 @@ from exchange.coal import notices, offering, results, selectors
 from exchange.coal.models import CURRENCY, CoalSession, Plan
 from exchange.coal.reports import DAY_COLUMNS
 from exchange.coal.terms import payment_text, window_text
-from exchange.console.grids import Grid, Linked
 from exchange.console.pages import Button
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid, Linked
 from exchange.core.labels import label
 from exchange.core.records import cells_of
 from exchange.core.tables import as_readable

@@ -10,9 +10,9 @@ from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 
 from exchange.approvals.actions import Request
-from exchange.console.grids import Grid
 from exchange.console.pages import Button, RequestForm, acting, ask, day_input, posted
 from exchange.console.records import RecordAdmin
+from exchange.core.grids import Grid
 from exchange.core.labels import label, word
 from exchange.core.tables import Cell, as_text
 from exchange.core.words import _, local

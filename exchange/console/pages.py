@@ -17,7 +17,6 @@ from django.utils.translation import gettext_lazy
 from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
 from exchange.approvals.models import Proposal
-from exchange.console.grids import Grid as Grid  # Programs written against earlier releases import it from here.
 from exchange.core.errors import Refused
 from exchange.core.labels import label
 from exchange.core.stamp import Stamp

@@ -15,9 +15,9 @@ from djmoney.money import Money
 from unfold.admin import ModelAdmin
 from unfold.paginator import InfinitePaginator
 
-from exchange.console.grids import Details, Grid
 from exchange.console.pages import Button, View, acting, page, user_of
 from exchange.core.amounts import padded
+from exchange.core.grids import Details, Grid
 from exchange.core.labels import LABELS, label
 from exchange.core.tables import Cell, as_readable
 

@@ -4,8 +4,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Protocol
 
-from django.conf import settings
-from django.utils.module_loading import import_string
+from exchange.core.hooks import Hook
 
 
 class ClearedBooks(Protocol):
@@ -30,6 +29,8 @@ class ClearedBooks(Protocol):
     def used_cash(self, movement_id: int) -> bool: ...
 
 
+CLEARED_BOOKS = Hook[ClearedBooks]("the cleared books")
+
+
 def cleared_books() -> ClearedBooks:
-    books: ClearedBooks = import_string(settings.TROY_CLEARED_BOOKS)()
-    return books
+    return CLEARED_BOOKS()

@@ -20,7 +20,6 @@ from exchange.core.errors import Refused
 from exchange.core.progress import Progress, silent
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
-from exchange.intake import dates, texts
 
 T = TypeVar("T")
 
@@ -109,15 +108,6 @@ def argument(read: Callable[[str], T]) -> Callable[[str], T]:
             raise ArgumentTypeError(str(refusal)) from None
 
     return parse
-
-
-day_argument = argument(dates.day)
-
-
-def add_reason_argument(parser: ArgumentParser, *, required: bool = True) -> None:
-    parser.add_argument(
-        "--reason", metavar="TEXT", type=argument(texts.reason), required=required, help=_("why; kept on record")
-    )
 
 
 @contextmanager

@@ -10,11 +10,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
-from exchange.console.grids import Grid, Linked
 from exchange.console.pages import Button, page, posted, stamp_of, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.amounts import padded
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid, Linked
 from exchange.core.labels import label, word
 from exchange.core.tables import as_readable
 from exchange.core.words import _, local

@@ -10,9 +10,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from exchange.api import fields, filters, posting
+from exchange.api.approvals import DONE_OR_PROPOSED, done_or_proposed
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
-from exchange.approvals.api import DONE_OR_PROPOSED, done_or_proposed
 from exchange.core.amounts import padded
 from exchange.core.words import _
 from exchange.deals import selectors

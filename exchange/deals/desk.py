@@ -1,16 +1,14 @@
 """What follows from a deal in the layers above, which this one may not import."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Protocol
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
+from exchange.core.hooks import Hook
 from exchange.core.stamp import Stamp
 from exchange.deals.models import Deal
-from exchange.markets.models import Market
+from exchange.markets.models import Group, Market
 from exchange.members.models import Member
 
 
@@ -45,6 +43,16 @@ class Desk(Protocol):
         """`staying` are the parties of its correction, who will hear of that one's contract instead."""
 
 
+class PriceCorridors(Protocol):
+    """Those of one product group."""
+
+    def require_on_day(self, price: Decimal, *, day: date, currency: str, terms: Mapping[str, str]) -> None:
+        """Refuse a price that they did not allow at any moment of that day."""
+
+
+DEAL_DESK = Hook[Desk]("the deals' desk")
+CORRIDORS_OF = Hook[Callable[[Group], PriceCorridors]]("a group's price corridors")
+
+
 def desk() -> Desk:
-    found: Desk = import_string(settings.TROY_DEAL_DESK)()
-    return found
+    return DEAL_DESK()

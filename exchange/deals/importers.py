@@ -13,8 +13,7 @@ from exchange.core.errors import Refused
 from exchange.core.labels import word
 from exchange.core.sql import analyze, copy_rows
 from exchange.core.words import _, figure
-from exchange.corridors.checks import Corridors
-from exchange.deals.desk import desk
+from exchange.deals.desk import CORRIDORS_OF, desk
 from exchange.deals.models import Deal, Terms
 from exchange.deals.selectors import deals
 from exchange.deals.services import annul_deal
@@ -131,7 +130,7 @@ class DealImporter(OfMarkets[DealRecord]):
         super().__init__(*args)
         self._groups = {group.key: group for group in Group.objects.select_related("market")}
         self._terms_ids: dict[TermSet, int] = {}
-        self._desk, self._count, self._corridors = desk(), 0, cache(Corridors)
+        self._desk, self._count, self._corridors = desk(), 0, cache(CORRIDORS_OF())
 
     def record(self, values: dict[str, Any]) -> DealRecord:
         terms = values.pop("terms") | {name: value for name in KNOWN_TERMS if (value := values.pop(name))}

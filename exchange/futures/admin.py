@@ -4,8 +4,8 @@ from django.urls import reverse
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
 from exchange.console.editing import EditableAdmin
-from exchange.console.grids import Grid
 from exchange.console.pages import Button
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.reports import Selection
 from exchange.core.words import _

@@ -1,21 +1,23 @@
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
-from exchange.core.cleared import cleared_books
 from exchange.core.errors import Refused
+from exchange.core.hooks import Hook
 from exchange.core.locks import books_locked
 from exchange.core.words import _
 from exchange.futures import rules, selectors
 from exchange.futures.listing import price_in_ticks
 from exchange.futures.models import Instrument, InstrumentTerms, Series
-from exchange.marketdata.models import StaffPrice
-from exchange.trades.models import Trade
 
 # The annex to the Specification of futures on precious-metal prices: code, name, ounces in a lot.
 STANDARD_INSTRUMENTS = (("GOLD", "Фьючерс на цену золота", 1), ("SILV", "Фьючерс на цену серебра", 10))
 STANDARD_TICK = Decimal("0.01")
+
+# Given a changed series, its trading days and its former tick, refuses if its trades or prices no longer fit it.
+RECORDS_OF_SERIES = Hook[Callable[[Series, set[date], Decimal], None]]("the check of a series' records")
 
 
 def install_standard_instruments(*, effective_from: date) -> None:
@@ -58,20 +60,8 @@ def derive(series: Series) -> None:
     price_in_ticks(series, series.range_low, "range_low")
     price_in_ticks(series, series.range_high, "range_high")
     if series.pk:
-        _require_records_fit(series, set(calendar.working_days(first_day, series.last_trading_day)), tick_before)
-
-
-def _require_records_fit(series: Series, trading_days: set[date], tick_before: Decimal) -> None:
-    trades, prices = Trade.objects.filter(series=series), StaffPrice.objects.filter(series=series)
-    if series.tick != tick_before and (trades.exists() or prices.exists()):
-        raise Refused(_("{series} has trades or prices, so its tick cannot change").format(series=series))
-    uncleared = trades.filter(date__gt=cleared_books().through() or date.min, cancellation=None)
-    if stranded := uncleared.exclude(date__in=trading_days).order_by("date").first():
-        raise Refused(
-            _("{series} would not trade on {day}, the day of trade {trade}; cancel that day's trades first").format(
-                series=series, day=stranded.date, trade=stranded
-            )
-        )
+        require_records_fit = RECORDS_OF_SERIES()
+        require_records_fit(series, set(calendar.working_days(first_day, series.last_trading_day)), tick_before)
 
 
 def refresh_series() -> list[str]:

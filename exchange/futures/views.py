@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from exchange.console.grids import Grid
+from exchange.core.grids import Grid
 from exchange.core.records import cells_of
 from exchange.core.words import _
 from exchange.futures.limits import LimitState, present_and_coming

@@ -9,8 +9,8 @@ from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.request import Request
 
 from exchange.api import fields, filters
+from exchange.api.approvals import STORED_OR_PROPOSED, stored_or_proposed
 from exchange.api.views import ListView
-from exchange.approvals.api import STORED_OR_PROPOSED, stored_or_proposed
 from exchange.core.amounts import RATE_PLACES, padded, padded_or_none
 from exchange.core.tables import as_text
 from exchange.intake import dates

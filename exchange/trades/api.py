@@ -16,6 +16,7 @@ from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
 from exchange.core.amounts import padded
 from exchange.core.cleared import cleared_books
+from exchange.futures.filters import series_filter
 from exchange.intake import dates
 from exchange.intake.importer import Options
 from exchange.tokens.rules import Scope
@@ -85,7 +86,7 @@ class TradeFilters(filters.Filters):
     date = filters.day("date")
     trade_id = django_filters.CharFilter("key", method="by_key")
     account = filters.account()
-    series = filters.series()
+    series = series_filter()
 
     def by_account(self, rows: QuerySet[Any], field: str, code: str) -> QuerySet[Any]:
         return selectors.of_accounts(rows, [self.request.auth.viewer.account(code).pk])

@@ -10,8 +10,8 @@ from contracts.fulfilment import deal_reports
 from contracts.registry import selectors as contracts
 from contracts.registry.rules import Party
 from contracts.registry.views import terms_grid
-from exchange.console.grids import Grid, Linked
 from exchange.console.pages import page
+from exchange.core.grids import Grid, Linked
 from exchange.core.locks import snapshot
 from exchange.core.words import _
 from exchange.members.viewers import EXCHANGE

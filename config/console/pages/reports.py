@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy
 
 from clearing.sessions.selectors import latest_session
 from config.catalogue import REPORTS
-from exchange.console.grids import Grid
 from exchange.console.pages import RequestForm, day_input, page
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.locks import snapshot
 from exchange.core.reports import Report, Selection

@@ -27,8 +27,8 @@ from config.console.concerns import concerns, own_first
 from config.console.pages.trading_day import awaited_trades
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
-from exchange.console.grids import Grid, Linked
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of, user_of
+from exchange.core.grids import Grid, Linked
 from exchange.core.labels import label, word
 from exchange.core.words import _, grouped, local
 from exchange.feeds.models import Feed

@@ -9,8 +9,8 @@ from config.catalogue import IMPORTERS
 from config.console.limits import MAX_UPLOAD_MB
 from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
-from exchange.console.grids import Grid
 from exchange.console.pages import RequestForm, acting, page, posted, user_of
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS, label
 from exchange.core.words import _
 

@@ -3,12 +3,13 @@ from datetime import date
 from typing import Any
 
 from config.catalogue import REPORTS
-from exchange.core.commands import TroyCommand, add_output_arguments, day_argument, output_to
+from exchange.core.commands import TroyCommand, add_output_arguments, output_to
 from exchange.core.locks import snapshot
 from exchange.core.reports import Selection
 from exchange.core.tables import WRITERS
 from exchange.core.words import _
 from exchange.futures.selectors import series_by_code
+from exchange.intake.arguments import day_argument
 from exchange.members.selectors import account_by_code
 
 

@@ -20,9 +20,9 @@ from config.portal.calls import amount_to_pay
 from config.portal.figures import AccountDay
 from config.portal.frame import Visit
 from contracts.registry.selectors import waiting_for_member
-from exchange.console.grids import Grid, Linked
 from exchange.core.amounts import ZERO, from_kopecks, padded
 from exchange.core.codes import fold
+from exchange.core.grids import Grid, Linked
 from exchange.core.labels import label
 from exchange.core.words import _, grouped
 from exchange.futures.models import LimitChange

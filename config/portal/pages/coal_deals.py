@@ -12,9 +12,9 @@ from contracts.fulfilment.views import carriers_grid, deal_page, deals_grid
 from exchange.coal import offering, otc, participants, views
 from exchange.coal import selectors as coal
 from exchange.coal.forms import OtcForm
-from exchange.console.grids import Grid
 from exchange.console.pages import posted, user_of
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid
 from exchange.core.records import cells_of, names_of
 from exchange.core.words import _, language, local
 from exchange.documents.downloads import download

@@ -15,9 +15,9 @@ from clearing.collateral.models import Hold
 from config.portal.frame import Visit
 from config.portal.pages.withdrawals import is_settled
 from exchange.console.fields import day_field, number_field
-from exchange.console.grids import Grid, Linked, Shown
 from exchange.console.pages import ReadField, RequestForm, posted, user_of
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.labels import LABELS, label
 from exchange.core.words import _, grouped, language, local
 from exchange.documents.downloads import MEDIA_TYPES, download

@@ -14,8 +14,8 @@ from clearing.statements.selectors import statement
 from config.portal import figures
 from config.portal.figures import AccountDay
 from config.portal.frame import Visit, day_of
-from exchange.console.grids import Grid, Linked, Shown
 from exchange.console.pages import Button
+from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.records import cells_of, names_of
 from exchange.core.words import _
 

@@ -7,8 +7,8 @@ from django.urls import reverse
 from clearing.billing import selectors
 from config.portal import figures
 from config.portal.frame import Visit
-from exchange.console.grids import Grid, Linked, Shown, shown
 from exchange.console.pages import Button
+from exchange.core.grids import Grid, Linked, Shown, shown
 from exchange.core.words import _, language
 from exchange.documents.downloads import MEDIA_TYPES, download
 from fees.invoices.formats import already_paid, document_of

@@ -9,8 +9,8 @@ from config.portal import figures
 from config.portal.calls import amount_to_pay
 from config.portal.figures import AccountDay
 from config.portal.frame import Visit
-from exchange.console.grids import Grid, Shown
 from exchange.core.amounts import from_kopecks, padded
+from exchange.core.grids import Grid, Shown
 from exchange.core.words import _
 from exchange.futures.views import limits_context
 

@@ -14,10 +14,10 @@ from config.portal import figures
 from config.portal.forms import account_field
 from config.portal.frame import Visit
 from exchange.console.fields import day_field
-from exchange.console.grids import Grid, Linked
 from exchange.console.pages import RequestForm
 from exchange.core.amounts import from_kopecks
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid, Linked
 from exchange.core.labels import LABELS
 from exchange.core.words import _, language, local
 from exchange.documents.downloads import MEDIA_TYPES, download

@@ -8,9 +8,9 @@ from config.portal import estimates
 from config.portal.forms import account_field
 from config.portal.frame import Visit
 from exchange.console.fields import number_field
-from exchange.console.grids import Grid
 from exchange.console.pages import RequestForm
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid
 from exchange.core.labels import label, word
 from exchange.core.words import _
 from exchange.futures.selectors import asset_codes, unexecuted_series_codes

@@ -15,9 +15,9 @@ from config.portal import figures
 from config.portal.forms import account_field
 from config.portal.frame import Visit
 from exchange.console.fields import number_field
-from exchange.console.grids import Grid, Linked
 from exchange.console.pages import ReadField, RequestForm, posted
 from exchange.core.errors import Conflict, Refused
+from exchange.core.grids import Grid, Linked
 from exchange.core.words import _
 from exchange.intake import texts
 from exchange.intake.numbers import Number

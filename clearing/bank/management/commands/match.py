@@ -2,8 +2,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from clearing.bank.services import match_line, match_sentence
-from exchange.core.commands import TroyCommand, add_reason_argument
+from exchange.core.commands import TroyCommand
 from exchange.core.words import _
+from exchange.intake.arguments import add_reason_argument
 
 
 class Command(TroyCommand):

@@ -2,16 +2,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from clearing.collateral import services, statements
-from exchange.core.commands import (
-    TroyCommand,
-    add_language_argument,
-    add_output_arguments,
-    add_reason_argument,
-    day_argument,
-    output_to,
-)
+from exchange.core.commands import TroyCommand, add_language_argument, add_output_arguments, output_to
 from exchange.core.locks import snapshot
 from exchange.core.words import _, language
+from exchange.intake.arguments import add_reason_argument, day_argument
 from exchange.members.viewers import EXCHANGE
 
 

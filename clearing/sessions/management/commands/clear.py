@@ -8,9 +8,10 @@ from clearing.sessions.holds import Acceptance
 from clearing.sessions.reports import SESSION_COLUMNS, session_row
 from clearing.sessions.rules import Check
 from clearing.sessions.services import Cleared, clear_day, clear_through
-from exchange.core.commands import TroyCommand, add_reason_argument, day_argument, progress_bar
+from exchange.core.commands import TroyCommand, progress_bar
 from exchange.core.tables import table_lines
 from exchange.core.words import _, local
+from exchange.intake.arguments import add_reason_argument, day_argument
 
 SEAL_SHOWN = 12
 

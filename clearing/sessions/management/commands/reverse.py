@@ -2,8 +2,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from clearing.sessions.corrections import reverse_session
-from exchange.core.commands import TroyCommand, add_reason_argument, day_argument
+from exchange.core.commands import TroyCommand
 from exchange.core.words import _
+from exchange.intake.arguments import add_reason_argument, day_argument
 
 
 class Command(TroyCommand):

@@ -2,10 +2,11 @@ from argparse import ArgumentParser
 from typing import Any
 
 from clearing.sessions.corrections import transfer_position, transfer_sentence
-from exchange.core.commands import TroyCommand, add_reason_argument, argument
+from exchange.core.commands import TroyCommand, argument
 from exchange.core.words import _
 from exchange.futures.selectors import series_by_code
 from exchange.intake import texts
+from exchange.intake.arguments import add_reason_argument
 from exchange.members.selectors import account_by_code
 
 

@@ -3,9 +3,10 @@ from typing import Any
 
 from clearing.statements.files import Wanted, statement_file
 from clearing.statements.formats import WRITERS
-from exchange.core.commands import TroyCommand, add_language_argument, add_output_arguments, day_argument, output_to
+from exchange.core.commands import TroyCommand, add_language_argument, add_output_arguments, output_to
 from exchange.core.locks import snapshot
 from exchange.core.words import _, language
+from exchange.intake.arguments import day_argument
 from exchange.members.selectors import account_by_code
 from exchange.members.viewers import EXCHANGE
 

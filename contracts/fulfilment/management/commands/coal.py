@@ -9,19 +9,12 @@ from contracts.signatures.keys import add_key_arguments, signer_of
 from exchange.coal import notices, scheduling
 from exchange.coal.selectors import local_time
 from exchange.core.codes import fold
-from exchange.core.commands import (
-    TroyCommand,
-    add_language_argument,
-    add_output_arguments,
-    add_reason_argument,
-    argument,
-    day_argument,
-    output_to,
-)
+from exchange.core.commands import TroyCommand, add_language_argument, add_output_arguments, argument, output_to
 from exchange.core.errors import NotFound
 from exchange.core.tables import table_lines
 from exchange.core.words import _, language
 from exchange.intake import dates, texts
+from exchange.intake.arguments import add_reason_argument, day_argument
 from exchange.members.viewers import EXCHANGE, Viewer
 
 

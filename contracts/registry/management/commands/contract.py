@@ -9,7 +9,7 @@ from contracts.registry.models import Contract
 from contracts.registry.rules import Party
 from contracts.signatures.keys import add_key_arguments, signer_of
 from exchange.approvals.actions import Request
-from exchange.core.commands import TroyCommand, add_reason_argument, argument, output_to, read_file, require_schema
+from exchange.core.commands import TroyCommand, argument, output_to, read_file, require_schema
 from exchange.core.errors import Refused
 from exchange.core.labels import word
 from exchange.core.tables import table_lines
@@ -17,6 +17,7 @@ from exchange.core.words import _
 from exchange.deals.actions import AnnulDeal
 from exchange.deals.services import open_contract
 from exchange.documents.uploads import MAX_FILE_MB
+from exchange.intake.arguments import add_reason_argument
 from exchange.markets.selectors import Markets
 from exchange.members.viewers import EXCHANGE, Viewer
 

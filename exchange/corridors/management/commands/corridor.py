@@ -4,14 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import IO, Any
 
-from exchange.core.commands import (
-    TroyCommand,
-    add_output_arguments,
-    add_reason_argument,
-    argument,
-    day_argument,
-    output_to,
-)
+from exchange.core.commands import TroyCommand, add_output_arguments, argument, output_to
 from exchange.core.errors import Refused
 from exchange.core.records import names_of, to_data
 from exchange.core.words import _
@@ -26,6 +19,7 @@ from exchange.documents.pdf import write_pdf
 from exchange.documents.text import write_plain
 from exchange.documents.xlsx import write_workbook
 from exchange.intake import dates, texts
+from exchange.intake.arguments import add_reason_argument, day_argument
 from exchange.intake.numbers import Number, Spelling
 from exchange.markets.columns import currency
 from exchange.markets.selectors import group_by_code

@@ -1,12 +1,13 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from exchange.core.commands import TroyCommand, day_argument
+from exchange.core.commands import TroyCommand
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.feeds.models import Feed
 from exchange.feeds.selectors import alert_sentence
 from exchange.feeds.services import fetch_feed
+from exchange.intake.arguments import day_argument
 
 FEEDS = {"rates": Feed.NATIONAL_BANK, "fixings": Feed.LBMA}
 

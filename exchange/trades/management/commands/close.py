@@ -1,8 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from exchange.core.commands import TroyCommand, day_argument
+from exchange.core.commands import TroyCommand
 from exchange.core.words import _
+from exchange.intake.arguments import day_argument
 from exchange.trades.services import close_trading
 
 

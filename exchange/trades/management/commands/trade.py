@@ -1,8 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from exchange.core.commands import TroyCommand, add_reason_argument
+from exchange.core.commands import TroyCommand
 from exchange.core.words import _
+from exchange.intake.arguments import add_reason_argument
 from exchange.trades.services import cancel_trade
 
 

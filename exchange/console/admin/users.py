@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy
 from exchange.approvals.actions import Request
 from exchange.audit.models import Event
 from exchange.audit.reports import details
-from exchange.console.grids import Grid
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, posted
 from exchange.console.records import RecordAdmin
+from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.words import _
 from exchange.intake import texts

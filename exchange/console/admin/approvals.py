@@ -13,10 +13,10 @@ from django.utils.translation import gettext_lazy
 from exchange.approvals import services
 from exchange.approvals.actions import action_for
 from exchange.approvals.models import Proposal
-from exchange.console.grids import Grid
 from exchange.console.pages import acting, page, reworded, sent, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.errors import Refused
+from exchange.core.grids import Grid
 from exchange.core.waiting import Busy
 from exchange.core.words import _
 from exchange.intake import texts

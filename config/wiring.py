@@ -1,0 +1,55 @@
+"""Every hook that a lower layer declares, and what supplies it.
+
+Each supplier imports its module only when it is called, so a command loads no more than it uses.
+"""
+
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+
+from exchange.calendars.services import FOLLOW_CALENDAR
+from exchange.core.cleared import CLEARED_BOOKS, ClearedBooks
+from exchange.core.tasks import TASK_QUEUE, Enqueue
+from exchange.deals.desk import CORRIDORS_OF, DEAL_DESK, Desk, PriceCorridors
+from exchange.futures.models import Series
+from exchange.futures.services import RECORDS_OF_SERIES, refresh_series
+from exchange.markets.models import Group
+
+
+def wire() -> None:
+    CLEARED_BOOKS.supplied_by(_cleared_books)
+    DEAL_DESK.supplied_by(_deal_desk)
+    CORRIDORS_OF.supplied_by(_corridors_of)
+    FOLLOW_CALENDAR.supplied_by(lambda: refresh_series)
+    RECORDS_OF_SERIES.supplied_by(_records_of_series)
+    TASK_QUEUE.supplied_by(_task_queue)
+
+
+def _cleared_books() -> ClearedBooks:
+    from clearing.sessions.selectors import StandingSessions
+
+    return StandingSessions()
+
+
+def _deal_desk() -> Desk:
+    from contracts.registry.desk import ContractDesk
+
+    return ContractDesk()
+
+
+def _corridors_of() -> Callable[[Group], PriceCorridors]:
+    from exchange.corridors.checks import Corridors
+
+    return Corridors
+
+
+def _records_of_series() -> Callable[[Series, set[date], Decimal], None]:
+    from exchange.trades.series_changes import require_records_fit
+
+    return require_records_fit
+
+
+def _task_queue() -> Enqueue:
+    from config.celery import enqueue
+
+    return enqueue
