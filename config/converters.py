@@ -3,7 +3,7 @@
 from django.urls import register_converter
 from django.urls.converters import IntConverter, StringConverter
 
-from clearing.explanations.content import Figure
+from clearing.working import Figure
 from exchange.api.fields import DAY_PATTERN
 from exchange.documents.downloads import MEDIA_TYPES
 

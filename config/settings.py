@@ -15,6 +15,7 @@ TROY_HOME = environment.data_folder()
 SECRET_KEY = os.environ.get("TROY_SECRET_KEY") or environment.private_token(TROY_HOME / "secret-key")
 DEBUG = False
 
+# From the highest layer to the lowest. Each app's own parts are found through this list.
 INSTALLED_APPS = [
     "config",
     "config.console",
@@ -26,8 +27,10 @@ INSTALLED_APPS = [
     "clearing.schedule",
     "clearing.verification",
     "clearing.bank",
-    "clearing.billing",
     "clearing.funds",
+    "clearing.explanations",
+    "clearing.billing",
+    "clearing.calls",
     "clearing.statements",
     "clearing.sessions",
     "clearing.cash",
@@ -45,6 +48,7 @@ INSTALLED_APPS = [
     "exchange.marketdata",
     "exchange.futures",
     "exchange.calendars",
+    "exchange.portal",
     "exchange.console",
     "exchange.tokens",
     "exchange.approvals",
@@ -53,6 +57,7 @@ INSTALLED_APPS = [
     "exchange.members",
     "exchange.intake",
     "exchange.audit",
+    "exchange.core",
     "unfold.apps.BasicAppConfig",
     "config.admin_app.LazyAdminConfig",
     "django.contrib.auth",
@@ -103,10 +108,6 @@ environment.url("REDIS_URL", "redis", "rediss", "unix")
 # Listed, so that an upgrade of django-money cannot change the models' choices.
 CURRENCIES = ("BYN",)
 CURRENCY_CHOICES = [(code, code) for code in CURRENCIES]
-
-# What lower layers declare and upper ones supply: exchange.core.cleared, approvals.actions, deals.desk, and so on.
-TROY_ACTIONS = "config.actions.ACTIONS"
-TROY_SIGNATURE_CHECK = "contracts.fulfilment.verification.check_signatures"
 
 # Language and time
 

@@ -51,3 +51,6 @@ class MatchLine(Action):
         line = match_line(stamp=stamp, **self.payload)
         said = [match_sentence(line), f"{line.party}: {line.purpose}"]
         return Effect(said, bears_on=line.date if self.payload["account"] else None)
+
+
+ACTIONS = {"bank-statement": ImportBankStatement, "match-line": MatchLine}

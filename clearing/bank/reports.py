@@ -38,3 +38,5 @@ RECONCILIATION = Report(
     names_of(selectors.Reconciliation),
     lambda selection: map(astuple, selectors.reconciliations(*selection.days)),
 )
+
+REPORTS = [BANK, UNMATCHED, RECONCILIATION]

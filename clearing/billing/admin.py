@@ -1,13 +1,13 @@
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from clearing.billing import selectors
 from exchange.console.pages import Button
 from exchange.console.records import RecordAdmin
 from exchange.members.viewers import EXCHANGE
+from fees.invoices import routes as invoice_routes
 from fees.invoices.models import Invoice
 
 
@@ -27,6 +27,4 @@ class InvoiceAdmin(RecordAdmin):
         return selectors.invoices(EXCHANGE).order_by("-id")
 
     def links(self, row: Invoice) -> list[Button]:
-        return [
-            Button(kind.upper(), reverse("portal:invoice_file", args=[row.number, kind])) for kind in ("pdf", "xlsx")
-        ]
+        return [Button(kind.upper(), invoice_routes.INVOICE_FILE.url(row.number, kind)) for kind in ("pdf", "xlsx")]

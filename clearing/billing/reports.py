@@ -22,3 +22,5 @@ INVOICES = Report(
     ("invoice", "month", "member", "full_fee", "discount", "total", "vat", "state"),
     _invoices,
 )
+
+REPORTS = [INVOICES]

@@ -37,3 +37,5 @@ CALLS = Report(
     _calls,
     by_account=True,
 )
+
+REPORTS = [CALLS, AMOUNTS_DUE]

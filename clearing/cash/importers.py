@@ -126,3 +126,6 @@ class CashImporter(Importer[CashRecord]):
             amount=Money(new.amount, new.currency),
             file_import=self.source,
         )
+
+
+IMPORTERS = [CashImporter]

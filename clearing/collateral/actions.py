@@ -12,3 +12,6 @@ class SettleHold(Action):
 
     def carry_out(self, stamp: Stamp) -> Effect:
         return Effect(settle_hold(stamp=stamp, **self.payload))
+
+
+ACTIONS = {"settle-hold": SettleHold}

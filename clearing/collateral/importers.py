@@ -103,3 +103,6 @@ class DepositImporter(OfMarkets[DepositRecord]):
                 booking.book(
                     Movement(kind=Move.DEPOSIT, date=new.day, kopecks=to_kopecks(new.amount), **whose, **named)
                 )
+
+
+IMPORTERS = [DepositImporter]

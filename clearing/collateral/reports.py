@@ -59,3 +59,5 @@ REFUNDS = Report(
     HOLD_COLUMNS,
     lambda selection: map(hold_row, selectors.refund_queue(now=timezone.now())),
 )
+
+REPORTS = [COLLATERAL, HOLDS, REFUNDS]

@@ -16,13 +16,14 @@ from exchange.core.labels import word
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
+from exchange.deals import routes as deal_routes
 from exchange.markets.selectors import Markets
 from exchange.members.models import Member
 from exchange.members.viewers import EXCHANGE, Viewer
 from exchange.notices.services import Message, notify_member, notify_staff
 
 MOST_PENDING = 10  # Withdrawals of one member. Each is a mail to staff.
-PAGE = "/portal/collateral/"
+PAGE = deal_routes.COLLATERAL.url()
 
 State = Hold.State
 

@@ -4,9 +4,9 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from clearing.explanations.content import Explanation, Figure, Part
 from clearing.explanations.selectors import explain
 from clearing.statements.api import DayQuery
+from clearing.working import Explanation, Figure, Part
 from exchange.api import schema
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, language_of, path_day, reply, validated

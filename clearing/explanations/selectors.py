@@ -2,12 +2,12 @@ from collections.abc import Sequence
 from datetime import date
 
 from clearing.explanations import series as of_series
-from clearing.explanations.content import Explanation, Figure, Input, Part, step
 from clearing.explanations.sources import clause, left_to_the_exchange
 from clearing.sessions.models import Settlement
 from clearing.statements.content import Statement, TradeLine
 from clearing.statements.sealed import attempt_of
 from clearing.statements.selectors import statements
+from clearing.working import Explanation, Figure, Input, Part, step
 from exchange.core.amounts import ZERO
 from exchange.core.codes import fold
 from exchange.core.errors import NotFound

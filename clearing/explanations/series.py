@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from clearing.explanations import sources
-from clearing.explanations.content import Explanation, Input, Step, step
 from clearing.explanations.sources import clause
 from clearing.sessions.models import Settlement
 from clearing.statements.content import PositionLine, Terms, TradeLine
+from clearing.working import Explanation, Input, Step, step
 from exchange.core.amounts import ZERO, exact, padded
 from exchange.core.labels import label, word
 from exchange.core.words import _

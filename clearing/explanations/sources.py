@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from django.apps import apps
 
-from clearing.explanations.content import Input, Step, step
 from clearing.sessions import notices
 from clearing.sessions.models import Settlement
 from clearing.sessions.rules import PriceSource
+from clearing.working import Input, Step, step
 from exchange.core.amounts import RATE_PLACES, TICK_VALUE_PLACES, padded
 from exchange.core.labels import label
 from exchange.core.words import _

@@ -21,3 +21,5 @@ WITHDRAWALS = Report(
     _withdrawals,
     by_account=True,
 )
+
+REPORTS = [WITHDRAWALS]

@@ -7,11 +7,11 @@ from decimal import Decimal
 from heapq import nsmallest
 
 from clearing.calls.due import AmountDue, amounts_due, in_all
-from clearing.explanations.content import Step, step
 from clearing.funds import members, rules
 from clearing.funds.gains import GainShare
 from clearing.funds.marks import Market, estimate_parameters, market_now
 from clearing.funds.members import AccountSurplus
+from clearing.working import Step, step
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import ONE_DAY
 from exchange.calendars.selectors import stored_calendar

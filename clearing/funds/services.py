@@ -7,7 +7,7 @@ from djmoney.money import Money
 
 from clearing.cash.models import CashMovement
 from clearing.cash.services import book_cash
-from clearing.funds import selectors
+from clearing.funds import routes, selectors
 from clearing.funds.models import Withdrawal
 from clearing.funds.views import limits_on_withdrawal
 from exchange.audit import services as audit
@@ -113,7 +113,7 @@ def _decide(made: Withdrawal, state: Withdrawal.State, stamp: Stamp) -> None:
     made.save()
     audit.record(stamp, f"withdrawal.{state}", made, reason=made.reason)
     if state != State.CANCELLED:
-        key, page = f"withdrawal:{made.pk}:{state}", "/portal/withdrawals/"
+        key, page = f"withdrawal:{made.pk}:{state}", routes.WITHDRAWALS.url()
         notify_member(key=key, member_id=made.member_id, compose=partial(news, made), at=stamp.at, page=page)
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from clearing.explanations.content import Step, step
 from clearing.explanations.series import deposit_step
 from clearing.funds import rules
 from clearing.funds.marks import Market, market_now
 from clearing.funds.rules import Holding, Line, Mark, Outlook, Standing
 from clearing.funds.selectors import standings
+from clearing.working import Step, step
 from exchange.core.amounts import exact, padded
 from exchange.core.codes import fold
 from exchange.core.errors import Refused

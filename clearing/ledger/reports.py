@@ -23,3 +23,5 @@ LEDGER = Report(
     _legs,
     by_account=True,
 )
+
+REPORTS = [LEDGER]

@@ -30,3 +30,6 @@ class ParametersImporter(DatedImporter[ParametersRecord]):
     record_type = ParametersRecord
     layouts = (_LAYOUT,)
     model = Parameters
+
+
+IMPORTERS = [ParametersImporter]

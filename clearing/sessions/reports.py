@@ -178,3 +178,5 @@ TRANSFERS = Report(
 REVERSALS = Report(
     "reversals", _("sessions that were reversed, and why"), ("date", "attempt", "reason", "at", "by"), _reversals
 )
+
+REPORTS = [MARGINS, BALANCES, SETTLEMENTS, SESSIONS, OVER_LIMIT, ACCEPTED_HOLDS, PARAMETERS, TRANSFERS, REVERSALS]

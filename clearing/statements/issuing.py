@@ -10,7 +10,7 @@ from django.utils import translation
 
 from clearing.sessions.models import Balance, Session
 from clearing.sessions.selectors import standing_sessions
-from clearing.statements import sets
+from clearing.statements import routes, sets
 from clearing.statements.content import StatementSet
 from clearing.statements.formats import WRITERS
 from clearing.statements.layout import title_of
@@ -60,7 +60,7 @@ def issue_statement(*, session_id: int, member_id: int, at: datetime) -> bool:
     with transaction.atomic():
         # A file that another worker stored meanwhile stays, and the notice's key keeps it from going twice.
         IssuedFile.objects.bulk_create(sorted(files, key=str), ignore_conflicts=True)
-        page = f"/portal/days/{content.first_day}/"
+        page = routes.MEMBER_DAY.url(content.first_day)
         notify_member(key=_key(session_id), member_id=member_id, compose=partial(_ready, content), at=at, page=page)
     return True
 

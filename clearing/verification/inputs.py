@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from clearing.sessions import rules
 from clearing.sessions.models import Session, Settlement
 from clearing.sessions.selectors import cleared_trades, fixing_cut_off, parameters_on
-from clearing.verification.differences import Difference, require_fields
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import WorkingCalendar
 from exchange.calendars.selectors import stored_calendar
+from exchange.core.differences import Difference, require_fields
 from exchange.core.words import _
 from exchange.futures import rules as futures_rules
 from exchange.futures import selectors as futures

@@ -11,9 +11,9 @@ from clearing.ledger.rules import Entry, reversal_key
 from clearing.ledger.selectors import entries
 from clearing.sessions.models import Session
 from clearing.sessions.postings import KINDS
-from clearing.verification.differences import Difference, mismatch
 from clearing.verification.inputs import place_of
 from exchange.core.amounts import BYN, from_kopecks, to_kopecks
+from exchange.core.differences import Difference, mismatch
 from exchange.core.sql import SqlFolder
 from exchange.core.words import _
 

@@ -5,9 +5,9 @@ from django.utils import timezone
 
 from clearing.cash.models import CashMovement
 from clearing.sessions.models import Balance, MemberBalance, Session
-from clearing.verification.differences import Difference, mismatch
 from clearing.verification.inputs import place_of
 from exchange.core.amounts import ZERO, from_kopecks
+from exchange.core.differences import Difference, mismatch
 from exchange.core.words import _
 
 

@@ -13,10 +13,10 @@ from clearing.ledger.models import LedgerAccount, Posting, Purpose
 from clearing.sessions import postings, rules
 from clearing.sessions.models import Balance, Position, Session, Settlement, Transfer
 from clearing.sessions.selectors import due_cash
-from clearing.verification.differences import Difference, mismatch, require_fields
 from clearing.verification.inputs import place_of
 from clearing.verification.ledger import exchange_account_ids
 from exchange.core.amounts import BYN, ZERO, from_kopecks, to_kopecks
+from exchange.core.differences import Difference, mismatch, require_fields
 from exchange.core.sql import STREAM_ROWS, SqlFolder
 from exchange.core.words import _
 from exchange.futures.models import Series

@@ -1,26 +1,20 @@
 from dataclasses import dataclass
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
 from clearing.sessions.models import Seal, Session
 from clearing.sessions.sealing import compute_seal
 from clearing.sessions.selectors import settlements_of, standing_sessions
-from clearing.verification import issued, ledger
-from clearing.verification.collateral import check_collateral
-from clearing.verification.differences import Difference, mismatch
+from clearing.verification import ledger
 from clearing.verification.fallbacks import overtaken_fallbacks
 from clearing.verification.inputs import check_inputs, place_of
-from clearing.verification.journals import check_journals
 from clearing.verification.members import check_member_balances
 from clearing.verification.results import Recomputation
+from clearing.verification.trade_lists import check_trade_lists
 from exchange.core import guards
-from exchange.core.codes import fold
+from exchange.core.differences import DECLARED_CHECKS, Difference
 from exchange.core.locks import snapshot
 from exchange.core.progress import Progress, silent
 from exchange.core.sql import FOR_A_DAYS_TRADES, set_for_transaction
 from exchange.core.words import _
-from exchange.members.models import Account, Member
 from exchange.trades.models import Trade
 
 
@@ -54,14 +48,10 @@ def verify(*, progress: Progress = silent) -> Verified:
         _check_no_trade_was_missed(sessions)
         ledger.check_totals(sessions, superseded)
         for session in (*sessions, *superseded):
-            issued.check_trade_lists(session)
+            check_trade_lists(session)
             check_member_balances(session)
-        check_collateral()
-        issued.check_files()
-        issued.check_invoices()
-        check_journals()
-        import_string(settings.TROY_SIGNATURE_CHECK)()
-        _check_keys()
+        for check in DECLARED_CHECKS:
+            check()
         _check_guards()
         return Verified(len(sessions), postings, seal, tuple(overtaken_fallbacks()))
 
@@ -82,14 +72,6 @@ def _check_no_trade_was_missed(sessions: list[Session]) -> None:
         passed = Trade.objects.filter(date__lte=sessions[-1].date, cancellation=None)
         for trade in passed.exclude(date__in=[session.date for session in sessions]).order_by("id")[:1]:
             raise Difference(_("Trade {code}").format(code=trade), _("its day was passed with no session"))
-
-
-def _check_keys() -> None:
-    """Files and commands find an account by its key, so a swapped key would send money astray."""
-    for model in (Account, Member):
-        for code, key in model.objects.values_list("code", "key"):
-            if key != fold(code):
-                raise Difference(code, mismatch("key", key, fold(code)))
 
 
 def _check_guards() -> None:

@@ -1,10 +1,10 @@
 from django.http import HttpRequest, HttpResponse
 
-from config.portal.frame import paged
 from config.public.frame import page
 from exchange.auctions import selectors, views
 from exchange.auctions.results import OrderInfo
 from exchange.core.words import _
+from exchange.portal.frame import paged
 
 
 def auctions(request: HttpRequest) -> HttpResponse:

@@ -1,7 +1,6 @@
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from config.portal.frame import paged
 from config.public.frame import page
 from contracts.fulfilment.shipments import PublicShipment, public_schedule
 from exchange.coal import notices, offering, selectors, views
@@ -10,6 +9,7 @@ from exchange.core import allowance
 from exchange.core.grids import Grid
 from exchange.core.records import cells_of, names_of
 from exchange.core.words import _
+from exchange.portal.frame import paged
 
 ROWS_A_PAGE = 200
 

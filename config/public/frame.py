@@ -10,11 +10,11 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from config.portal.frame import refusal_page
 from exchange.core import allowance
 from exchange.core.errors import Refused
 from exchange.core.locks import snapshot
 from exchange.core.words import _
+from exchange.portal.frame import refusal_page
 from exchange.users.audiences import Audience, open_to
 
 

@@ -6,7 +6,6 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
 
-from config.portal.frame import paged
 from config.public.frame import page
 from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.labels import word
@@ -19,6 +18,7 @@ from exchange.indices import selectors as monthly
 from exchange.indices.monthly import method_note
 from exchange.markets.models import Group
 from exchange.markets.selectors import group_by_code
+from exchange.portal.frame import paged
 
 State = Corridor.State
 MONTHS_SHOWN = 36

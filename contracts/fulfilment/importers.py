@@ -95,3 +95,6 @@ class PrepaymentImporter(Importer[PrepaymentRecord]):
             return {"deal_id": self._deals[new.deal_id].number, "date": new.day, "amount": new.amount, **named}
 
         self.save(Prepayment, changes, fields)
+
+
+IMPORTERS = [PrepaymentImporter]

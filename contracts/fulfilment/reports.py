@@ -49,3 +49,5 @@ def _prepayments(selection: Selection) -> Iterable[Row]:
 DEALS = Report("coal-deals", _("deals of coal sessions, with their prepayment and signed report"), _OF_DEAL, _deals)
 SHIPMENTS = Report("shipments", _("the shipment schedule of coal"), names_of(Shipment), _shipments)
 PREPAYMENTS = Report("prepayments", _("prepayments for coal"), PrepaymentImporter.layouts[0].names, _prepayments)
+
+REPORTS = [DEALS, SHIPMENTS, PREPAYMENTS]

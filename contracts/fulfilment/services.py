@@ -5,14 +5,13 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from django.urls import reverse
-
 from contracts.fulfilment import selectors
 from contracts.fulfilment.importers import PrepaymentImporter
 from contracts.fulfilment.models import Revision
 from contracts.fulfilment.selectors import VOID, CoalDealInfo
 from exchange.api.posting import store_row
 from exchange.audit import services as audit
+from exchange.coal import routes as coal_routes
 from exchange.coal.models import CoalDeal
 from exchange.coal.rules.delivery import Delivery
 from exchange.coal.selectors import day_at
@@ -66,7 +65,7 @@ def revise(*, number: int, viewer: Viewer, wagons: Sequence[int], stamp: Stamp) 
             raise Refused(_("A deal takes {most} such records at most.").format(most=MOST_REVISIONS))
         made = Revision.objects.create(deal=row, wagons=wagons, made_at=stamp.at, made_by=stamp.actor)
         audit.record(stamp, "shipments.revised", row, wagons=wagons)
-        page = reverse("portal:coal_deal", args=[row.pk])
+        page = coal_routes.COAL_DEAL.url(row.pk)
         notify_member(
             key=f"shipments:{made.pk}",
             member_id=row.deal.buyer_id,

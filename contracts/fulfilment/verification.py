@@ -5,11 +5,11 @@ from functools import lru_cache
 
 from asn1crypto import crl, x509
 
-from clearing.verification.differences import Difference
 from contracts.fulfilment.models import ReportSignature
 from contracts.registry.models import Paper, Step
 from contracts.signatures import engines, formats
 from contracts.signatures.models import Authority, RevocationList
+from exchange.core.differences import Difference
 from exchange.core.errors import Refused
 from exchange.core.words import _
 
@@ -69,3 +69,6 @@ class _Checker:
                 is_good = engines.check(signature, document, trust, record.made_at) is engines.Verdict.GOOD
         if not is_good:
             raise Difference(place, _("a signature does not match its document or its signer"))
+
+
+CHECKS = [check_signatures]

@@ -9,15 +9,16 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
-from contracts.fulfilment import deal_reports, services, shipments
+from contracts.fulfilment import deal_reports, routes, services, shipments
 from contracts.fulfilment.importers import AMOUNT
 from contracts.fulfilment.selectors import VOID, CoalDealInfo
 from contracts.registry import documents
+from contracts.registry import routes as contract_routes
 from contracts.registry.rules import State
 from contracts.signatures.formats import MAX_FILE_KB
+from exchange.coal import routes as coal_routes
 from exchange.coal import selectors as coal
 from exchange.coal.forms import code_field, wagons_field
 from exchange.coal.models import CoalDeal
@@ -127,9 +128,9 @@ def _facts(row: CoalDeal, info: CoalDealInfo) -> dict[str, Any]:
         "links": [
             Button(
                 _("The signed report") if info.signed_at else _("The report"),
-                reverse("portal:coal_report", args=[row.pk]),
+                routes.COAL_REPORT.url(row.pk),
             ),
-            Button(_("The contract"), reverse("portal:contract", args=[info.contract])),
+            Button(_("The contract"), contract_routes.CONTRACT.url(info.contract)),
         ],
         "grids": [
             Grid.of(["month", "wagons", "tonnes", "prepaid"], months, _("Shipments")),
@@ -154,7 +155,7 @@ def deals_grid(rows: Iterable[CoalDeal]) -> Grid:
     names = ["at", "specification", "seller", "buyer", "price", "tonnes", "amount", "paid", "state"]
     cells = (
         [
-            Linked(info.deal_id, reverse("portal:coal_deal", args=[info.number])),
+            Linked(info.deal_id, coal_routes.COAL_DEAL.url(info.number)),
             *(getattr(info, name) for name in names),
         ]
         for info in map(CoalDealInfo.of, rows)
@@ -165,10 +166,7 @@ def deals_grid(rows: Iterable[CoalDeal]) -> Grid:
 def carriers_grid(viewer: Viewer, now: datetime) -> Grid:
     def files(carrier: str) -> list[Linked]:
         query = {"carrier": carrier}
-        return [
-            Linked(kind.upper(), reverse("portal:carrier_file", args=[kind], query=query))
-            for kind in ("xlsx", "pdf", "csv")
-        ]
+        return [Linked(kind.upper(), routes.CARRIER_FILE.url(kind, **query)) for kind in ("xlsx", "pdf", "csv")]
 
     rows = ((carrier, files(carrier)) for carrier in shipments.carriers(viewer, now))
     return Grid.of(["carrier", "file"], rows, _("The shipment schedule, to send to each carrier"))

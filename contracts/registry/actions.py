@@ -39,3 +39,6 @@ class TerminateContract(Action):
 def as_it_stands(contract: Contract) -> dict[str, Any]:
     """For the payload: a request must not end a contract that has been signed meanwhile, and is late again."""
     return {"deal_id": contract.deal.code, "version": contract.version, "state": contract.state}
+
+
+ACTIONS = {"terminate-contract": TerminateContract}

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from clearing.collateral.models import Hold
 from clearing.collateral.services import news
-from contracts.registry import rules, selectors
+from contracts.registry import routes, rules, selectors
 from contracts.registry.models import Contract, Step
 from contracts.registry.rules import Deed, Party, Term
 from exchange.core.labels import word
@@ -21,7 +21,7 @@ TOLD_A_TICK = 500  # A large import must not keep the worker from its other task
 
 
 def _page(contract: Contract) -> str:
-    return f"/portal/contracts/{contract.pk}/"
+    return routes.CONTRACT.url(contract.pk)
 
 
 def task_sentence(contract: Contract, term: Term) -> str:

@@ -63,3 +63,5 @@ BREACHES = Report(
     ("deal_id", "version", "waiting_for", "member", "due", "done_on", "deed"),
     _breaches,
 )
+
+REPORTS = [CONTRACTS, BREACHES]

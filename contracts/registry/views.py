@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
 from clearing.collateral import selectors as collateral
-from contracts.registry import documents, notices, papers, selectors, services
+from contracts.registry import documents, notices, papers, routes, selectors, services
 from contracts.registry.models import Contract, Paper
 from contracts.registry.reports import term_cells
 from contracts.registry.rules import Party, State, Term
@@ -161,9 +161,7 @@ def contract_page(request: HttpRequest, contract: Contract, show: Callable[..., 
 
 
 def _paper_link(contract: Contract, paper: Paper) -> Linked:
-    return Linked(
-        file_name(str(paper), paper.extension), reverse("portal:contract_paper", args=[contract.pk, paper.pk])
-    )
+    return Linked(file_name(str(paper), paper.extension), routes.CONTRACT_PAPER.url(contract.pk, paper.pk))
 
 
 def _facts(contract: Contract, party: Party, stamp: Stamp) -> dict[str, Any]:
@@ -200,7 +198,7 @@ def _files(contract: Contract, party: Party) -> Iterator[list[Shown]]:
     for paper in selectors.papers(contract, party):
         links = [_paper_link(contract, paper)]
         if paper.pk in signed:
-            url = reverse("portal:contract_archive", args=[contract.pk], query={"version": paper.version})
+            url = routes.CONTRACT_ARCHIVE.url(contract.pk, version=paper.version)
             links.append(Linked(_("ZIP with signatures"), url))
         yield [paper.kind, paper.version if paper.kind != Paper.Kind.FORM else None, links, paper.made_at]
 

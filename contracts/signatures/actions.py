@@ -74,3 +74,11 @@ class RetireCertificate(Action):
         model: Any = KINDS[self.payload["kind"]]
         row = services.retire(model, number=self.payload["number"], stamp=stamp)
         return Effect([_("The certificate of {name} is retired. Signatures already accepted stand.").format(name=row)])
+
+
+ACTIONS = {
+    "trust-authority": TrustAuthority,
+    "register-signer": RegisterSigner,
+    "add-revocation-list": AddRevocationList,
+    "retire-certificate": RetireCertificate,
+}

@@ -23,3 +23,5 @@ CERTIFICATES = Report(
     ("kind", "number", "holder", "issuer", "serial", "valid_to", "retired", "signs_for", "listed_until"),
     _certificates,
 )
+
+REPORTS = [CERTIFICATES]

@@ -13,6 +13,7 @@ from exchange.core.labels import word
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.deals import routes as deal_routes
 from exchange.members.models import Member
 from exchange.notices.services import Message, notify_member, notify_staff
 
@@ -126,7 +127,9 @@ def warn_of_lapses(*, now: datetime) -> None:
     for signer in selectors.expiring_signers(now):
         key, compose = f"signer:{signer.pk}", partial(_signer_lapses, signer)
         if signer.member_id:
-            notify_member(key=key, member_id=signer.member_id, compose=compose, at=now, page="/portal/contracts/")
+            notify_member(
+                key=key, member_id=signer.member_id, compose=compose, at=now, page=deal_routes.CONTRACTS.url()
+            )
         else:
             notify_staff(key=key, compose=compose, at=now)
 

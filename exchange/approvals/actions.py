@@ -1,13 +1,11 @@
-"""What can be proposed. `config.actions` supplies the actions, since they reach into every layer."""
+"""What can be proposed. An app names its own actions in the dictionary `ACTIONS` of its `actions.py`."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
+from exchange.core.declared import DeclaredByName
 from exchange.core.grids import Grid
 from exchange.core.stamp import Stamp
 
@@ -48,6 +46,8 @@ class Action(ABC):
         """Do it, or raise `Refused`. A preview runs this and rolls back, so it must touch only the database."""
 
 
+DECLARED_ACTIONS = DeclaredByName[type[Action]]("actions", "ACTIONS")
+
+
 def action_for(request: Request) -> Action:
-    action: Action = import_string(settings.TROY_ACTIONS)[request.action](request)
-    return action
+    return DECLARED_ACTIONS[request.action](request)

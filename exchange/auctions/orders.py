@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 
-from exchange.auctions import selectors
+from exchange.auctions import routes, selectors
 from exchange.auctions.content import Content, content_of, require_complete
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.rules.bidding import MOST_LOTS
@@ -140,7 +140,7 @@ def _rejection(row: Order) -> Message:
 
 
 def page_of(row: Order) -> str:
-    return f"/portal/orders/{row}/"
+    return routes.ORDER.url(row)
 
 
 def require_within_corridor(row: Order, now: datetime) -> None:

@@ -36,3 +36,5 @@ ORDERS = Report(
     ("auction", "order", "member", "role", "group", "quantity", "price", "currency", "state", "reason"),
     _orders,
 )
+
+REPORTS = [AUCTIONS, ORDERS]

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.urls import reverse
 
-from exchange.auctions import screen
+from exchange.auctions import routes, screen
 from exchange.auctions.admission import OF_BUYERS
 from exchange.auctions.content import TEXTS, label_of
 from exchange.auctions.models import Auction, Order
@@ -81,10 +81,7 @@ def order_facts(info: OrderInfo) -> list[tuple[str, str]]:
 
 
 def attachment_links(info: OrderInfo) -> list[Button]:
-    return [
-        Button(label(f"{kind}_file"), reverse("portal:order_file", args=[info.number, kind]))
-        for kind in info.attachments
-    ]
+    return [Button(label(f"{kind}_file"), routes.ORDER_FILE.url(info.number, kind)) for kind in info.attachments]
 
 
 def orders_grid(rows: Iterable[Order], viewer: Viewer | None, url_name: str, title: str) -> Grid:

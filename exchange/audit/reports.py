@@ -17,3 +17,5 @@ def _events(selection: Selection) -> Iterable[Row]:
 
 
 AUDIT = Report("audit", _("who did what, and when"), ("at", "by", "action", "subject", "detail"), _events)
+
+REPORTS = [AUDIT]

@@ -77,3 +77,6 @@ class CalendarImporter(Importer[DayRecord]):
         follow = FOLLOW_CALENDAR()
         for moved in follow():
             self.warn(moved)
+
+
+IMPORTERS = [CalendarImporter]

@@ -15,3 +15,5 @@ def _days(selection: Selection) -> Iterable[Row]:
 CALENDAR = Report(
     "calendar", _("days that break the Monday-to-Friday pattern"), ("calendar", "date", "working", "name"), _days
 )
+
+REPORTS = [CALENDAR]

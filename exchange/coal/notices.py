@@ -6,14 +6,14 @@ from functools import partial
 
 from django.conf import settings
 
-from exchange.coal import participants, selectors
+from exchange.coal import participants, routes, selectors
 from exchange.coal.models import CoalSession, PriceBreach, Suspension
 from exchange.coal.terms import window_text
 from exchange.core.amounts import padded
 from exchange.core.words import _, grouped
 from exchange.notices.services import Message, notify, notify_member, notify_staff
 
-PUBLIC_PAGE = "/public/coal/"
+PUBLIC_PAGE = routes.PUBLIC_COAL.url()
 
 
 def in_local_time(compose: Callable[[], Message]) -> Callable[[], Message]:
@@ -107,5 +107,5 @@ def tell_seller(key: str, producer: str, sentence: Callable[[], str], day: date,
         return Message(_("{producer}: a duty under the coal rules is not met").format(producer=producer), sentence())
 
     for row in (row for row in participants.producers(day) if row.member.code == producer):
-        notify_member(key=key, member_id=row.seller_id, compose=compose, at=now, page="/portal/coal/plans/")
+        notify_member(key=key, member_id=row.seller_id, compose=compose, at=now, page=routes.COAL_PLANS.url())
     notify_staff(key=key, compose=compose, at=now, to=lambda user: user.can_run_auctions)

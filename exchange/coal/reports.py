@@ -137,3 +137,5 @@ ACCREDITATIONS = Report(
         "member__code", "first_day", "authority", "siding", "carrier", "last_day"
     ),
 )
+
+REPORTS = [SESSIONS, ORDERS, PLANS, OFFERINGS, BREACHES, OTC, SPECIFICATIONS, BASE_PRICES, PRODUCERS, ACCREDITATIONS]

@@ -1,10 +1,11 @@
-"""The shape of a report. Apps declare theirs in `reports.py`, and `config.catalogue` lists them."""
+"""The shape of a report. An app lists its own as `REPORTS` in its `reports.py`."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
+from exchange.core.declared import Declared
 from exchange.core.tables import Row
 
 if TYPE_CHECKING:
@@ -35,3 +36,6 @@ class Report:
     by_account: bool = False
     by_series: bool = False
     takes_as_of: bool = False
+
+
+DECLARED_REPORTS = Declared[Report]("reports", "REPORTS")

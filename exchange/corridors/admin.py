@@ -31,6 +31,7 @@ from exchange.corridors.forms import (
 from exchange.corridors.inputs import MAX_EXCLUSIONS, Ground
 from exchange.corridors.models import Calculation, Corridor
 from exchange.corridors.results import CalculationInfo
+from exchange.corridors.routes import PUBLIC_CORRIDORS
 from exchange.corridors.rules import Method
 from exchange.deals.models import Terms
 from exchange.markets.selectors import Markets
@@ -224,7 +225,7 @@ class CorridorAdmin(_OfAnalysts):
             and reverse("admin:corridors_calculation_change", args=[row.calculation_id]),
             _("It replaces corridor {number}").format(number=row.replaces_id): row.replaces_id
             and self.url("change", row.replaces_id),
-            _("The public page"): row.published_at and reverse("public:corridors"),
+            _("The public page"): row.published_at and PUBLIC_CORRIDORS.url(),
         }
         return page(
             request,

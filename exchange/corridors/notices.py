@@ -7,6 +7,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.corridors.checks import bounds_text
 from exchange.corridors.models import Corridor
+from exchange.corridors.routes import PUBLIC_CORRIDORS
 from exchange.deals.models import Terms
 from exchange.markets.models import Admission
 from exchange.notices.services import Message, notify_member
@@ -30,7 +31,9 @@ def tell_participants(row: Corridor, stamp: Stamp) -> None:
     current = Q(last_day=None) | Q(last_day__gte=row.group.market.day_at(stamp.at))
     for member_id in set(Admission.objects.filter(current, market=row.group.market).values_list("member", flat=True)):
         key = f"corridor:{row}:{bool(row.cancelled_at)}"
-        notify_member(key=key, member_id=member_id, compose=partial(_news, row), at=stamp.at, page="/public/")
+        notify_member(
+            key=key, member_id=member_id, compose=partial(_news, row), at=stamp.at, page=PUBLIC_CORRIDORS.url()
+        )
 
 
 def _news(row: Corridor) -> Message:

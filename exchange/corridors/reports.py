@@ -59,3 +59,5 @@ ACTIVITY = Report(
     _activity,
     takes_as_of=True,
 )
+
+REPORTS = [CORRIDORS, ACTIVITY]

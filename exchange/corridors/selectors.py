@@ -3,8 +3,7 @@ from datetime import date, datetime
 from django.db.models import F, Q, QuerySet
 
 from exchange.core.errors import NotFound
-from exchange.core.keywords import WORDS
-from exchange.core.labels import word
+from exchange.core.labels import WORDS, word
 from exchange.core.words import _
 from exchange.corridors import rules
 from exchange.corridors.models import Corridor

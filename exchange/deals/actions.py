@@ -17,3 +17,6 @@ class AnnulDeal(Action):
         return Effect(
             [(said if annulled else _("Deal {code} was already annulled.")).format(code=self.payload["deal_id"])]
         )
+
+
+ACTIONS = {"annul-deal": AnnulDeal}

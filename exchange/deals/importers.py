@@ -256,3 +256,6 @@ class DealImporter(OfMarkets[DealRecord]):
     def finish(self) -> None:
         if self._count > ANALYZE_AFTER_ROWS:
             analyze(Deal, Terms)
+
+
+IMPORTERS = [DealImporter]

@@ -37,3 +37,5 @@ DEALS = Report(
     ),
     _deals,
 )
+
+REPORTS = [DEALS]

@@ -25,3 +25,5 @@ ALERTS = Report(
     ("date", "subject", "kind", "received", "compared_with", "dismissed_at"),
     _alerts,
 )
+
+REPORTS = [FETCHES, ALERTS]

@@ -6,6 +6,7 @@ from functools import partial
 from django.utils import timezone
 
 from exchange.core.words import _, grouped
+from exchange.futures import routes
 from exchange.futures.limits import PublishedLimit, published_limit
 from exchange.futures.models import LimitChange
 from exchange.intake.models import FileImport
@@ -24,7 +25,7 @@ def publish_limits(*, source: FileImport, at: datetime) -> list[PublishedLimit]:
     ]
     for member_id in Account.objects.values_list("member", flat=True).distinct() if limits else ():
         compose = partial(_message, limits)
-        notify_member(key=f"limits:{source.pk}", member_id=member_id, compose=compose, at=at, page="/portal/limits/")
+        notify_member(key=f"limits:{source.pk}", member_id=member_id, compose=compose, at=at, page=routes.LIMITS.url())
     return limits
 
 

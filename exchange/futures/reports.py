@@ -81,3 +81,5 @@ INSTRUMENTS = Report(
 MARKET_MAKERS = Report(
     "market-makers", _("appointments of market makers"), ("member", "asset", "from", "to"), _market_makers
 )
+
+REPORTS = [SERIES, LIMITS, MARKET_MAKERS, INSTRUMENTS]

@@ -17,3 +17,5 @@ def _indices(selection: Selection) -> Iterable[Row]:
 
 
 INDICES = Report("indices", _("each group's monthly weighted prices and indices"), names_of(MonthlyIndex), _indices)
+
+REPORTS = [INDICES]

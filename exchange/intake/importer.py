@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from django.db.models import Model
 
 from exchange.core.cleared import cleared_books
+from exchange.core.declared import Declared
 from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
@@ -131,6 +132,14 @@ class Importer(ABC, Generic[R]):
                 rows.filter(pk=change.old.id).update(file_import=self.source, **fields(change.new))
         for some in in_slices([change.new for change in changes if not change.old]):
             rows.bulk_create(model(file_import=self.source, **fields(new)) for new in some)
+
+
+DECLARED_IMPORTERS = Declared[type[Importer[Any]]]("importers", "IMPORTERS")
+
+
+def importer_of(kind: str) -> type[Importer[Any]]:
+    """The one that an app has declared for this kind of file."""
+    return {importer.kind: importer for importer in DECLARED_IMPORTERS}[kind]
 
 
 def in_slices(items: Sequence[T]) -> Iterator[Sequence[T]]:

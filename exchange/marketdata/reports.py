@@ -29,3 +29,5 @@ def _prices(selection: Selection) -> Iterable[Row]:
 PRICES = Report("prices", _("settlement prices set by staff"), ("date", "series", "price"), _prices)
 RATES = Report("rates", _("USD/BYN rates"), ("date", "rate", "source"), _rates)
 FIXINGS = Report("fixings", _("LBMA fixings"), ("date", "asset", "price", "published_at", "source"), _fixings)
+
+REPORTS = [RATES, FIXINGS, PRICES]

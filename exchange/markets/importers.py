@@ -200,3 +200,6 @@ class RoleImporter(OfMarkets[RoleRecord]):
             }
 
         self.save(Admission, changes, fields)
+
+
+IMPORTERS = [MarketImporter, GroupImporter, RoleImporter]

@@ -33,3 +33,5 @@ ROLES = Report(
         "member__code", "market__code", "role", "first_day", "last_day", "country"
     ),
 )
+
+REPORTS = [MARKETS, GROUPS, ROLES]

@@ -185,3 +185,6 @@ def _require_one_alphabet(code: Code) -> None:
         raise Refused(
             _("{code} has the Cyrillic letter {letter} among Latin ones").format(code=code, letter=min(foreign))
         )
+
+
+IMPORTERS = [AccountImporter, MemberImporter]

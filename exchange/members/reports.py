@@ -27,3 +27,5 @@ MEMBERS = Report(
     ("member", "member_name", "email"),
     lambda selection: Member.objects.order_by("code").values_list("code", "name", "email"),
 )
+
+REPORTS = [ACCOUNTS, MEMBERS]

@@ -23,3 +23,5 @@ TOKENS = Report(
     ("number", "holder", "kind", "name", "ending", "scopes", "state", "expires_at", "last_used_at"),
     _tokens,
 )
+
+REPORTS = [TOKENS]

@@ -243,3 +243,6 @@ class PostedTradeImporter(TradeImporter):
     def stored(self, records: Sequence[TradeRecord]) -> Iterable[TradeRecord]:
         self._accounts = AccountIds({code.key for record in records for code in (record.buyer, record.seller)})
         return super().stored(records)
+
+
+IMPORTERS = [TradeImporter]

@@ -75,3 +75,5 @@ TRADES = Report(
     by_account=True,
     by_series=True,
 )
+
+REPORTS = [TRADES]

@@ -11,3 +11,5 @@ USERS = Report(
     ("username", "full_name", "role", "email", "active", "last_sign_in", "member"),
     lambda selection: User.objects.order_by("username").values_list(*_FIELDS),
 )
+
+REPORTS = [USERS]

@@ -12,7 +12,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
 from exchange.members.models import Member
 from exchange.notices.services import Message, notify_member
-from fees.invoices import rules
+from fees.invoices import routes, rules
 from fees.invoices.content import line_of
 from fees.invoices.formats import already_paid, replacing, title
 from fees.invoices.models import Billing, Invoice, InvoiceLine
@@ -43,7 +43,7 @@ def issue_invoices(
                 row.invoice = invoice
             InvoiceLine.objects.bulk_create(lines[member.pk], batch_size=2_000)
             if tell:
-                page = f"/portal/invoices/{invoice}/"
+                page = routes.INVOICE.url(invoice)
                 notify_member(
                     key=f"invoice:{invoice}",
                     member_id=member.pk,

@@ -30,3 +30,6 @@ class TariffImporter(DatedImporter[TariffRecord]):
     record_type = TariffRecord
     layouts = (_LAYOUT,)
     model = Tariff
+
+
+IMPORTERS = [TariffImporter]

@@ -16,3 +16,5 @@ def _tariffs(selection: Selection) -> Iterable[Row]:
 
 
 TARIFFS = Report("tariffs", _("exchange fees"), _COLUMNS, _tariffs)
+
+REPORTS = [TARIFFS]

@@ -22,6 +22,7 @@ from exchange.api.views import ApiView
 from exchange.core.codes import Code
 from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
+from exchange.portal.pages import DECLARED_PAGES
 from exchange.tokens.rules import GRANTABLE, Scope
 from exchange.users.audiences import Audience
 from tests.auctions import one_of_each
@@ -206,15 +207,14 @@ COMMON = [
         for name in ("accounts", "balances", "positions", "calls", "payments", "withdrawals", "invoices")
     ),
     *("/api/v1/issued-statements", "/api/v1/trades", f"/api/v1/trades?date={LAST}"),
-    *(
-        f"/portal/{name}"
-        for name in ("", "positions/", "calls/", "statements/", "invoices/", "withdrawals/", "tokens/", "me/")
-    ),
-    *(f"/portal/days/{LAST}/", f"/portal/days/{LAST}/?attempt=1", "/portal/what-if/", "/portal/?q=1"),
+    # Every page that has a tab, so a new one is walked as soon as its app declares it.
+    *(page.route.url() for page in DECLARED_PAGES if page.tab),
+    "/portal/me/",
+    *(f"/portal/days/{LAST}/", f"/portal/days/{LAST}/?attempt=1", "/portal/?q=1"),
     f"/portal/statements/file/?first_day={FIRST}&last_day={LAST}&format=json",
     *(f"/api/v1/{name}" for name in ("markets", "groups", "roles", "deals", "contracts", "collateral")),
-    *("/api/v1/amounts-due", "/api/v1/limits", "/portal/limits/"),
-    *("/api/v1/collateral/holds", "/portal/contracts/", "/portal/collateral/"),
+    *("/api/v1/amounts-due", "/api/v1/limits"),
+    "/api/v1/collateral/holds",
     f"/portal/collateral/file/?first_day={FIRST}&last_day=2025-12-31&format=json",
 ]
 

@@ -8,12 +8,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from config.console.pages.account import own_account
-from config.portal.frame import Visit, writing
 from exchange.console.pages import ReadField, RequestForm, posted, user_of
 from exchange.core.errors import Refused
 from exchange.core.grids import Grid, Linked
 from exchange.core.words import _
 from exchange.intake import texts
+from exchange.portal.frame import Visit, writing
 from exchange.tokens import selectors, services
 from exchange.tokens.rules import Scope
 

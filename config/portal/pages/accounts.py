@@ -6,19 +6,20 @@ from django.db.models import Sum
 from django.http import HttpResponse
 from django.urls import reverse
 
-from clearing.explanations.content import Figure, Part
+from clearing.calls.banner import amount_to_pay
 from clearing.funds.members import held_back_gains
+from clearing.funds.portal.what_if import lines_grid
 from clearing.funds.review import held_back_steps
 from clearing.funds.rules import Outlook
 from clearing.funds.selectors import standings
 from clearing.funds.views import held_back_sentence, limits_on_withdrawal
 from clearing.funds.what_if import estimate
+from clearing.sessions import figures
 from clearing.sessions import selectors as sessions
+from clearing.sessions.figures import AccountDay
 from clearing.sessions.models import Balance
-from config.portal import estimates, figures
-from config.portal.calls import amount_to_pay
-from config.portal.figures import AccountDay
-from config.portal.frame import Visit
+from clearing.working import Figure, Part
+from config.portal.charts import funds_chart
 from contracts.registry.selectors import waiting_for_member
 from exchange.core.amounts import ZERO, from_kopecks, padded
 from exchange.core.codes import fold
@@ -27,6 +28,7 @@ from exchange.core.labels import label
 from exchange.core.words import _, grouped
 from exchange.futures.models import LimitChange
 from exchange.members.viewers import EXCHANGE
+from exchange.portal.frame import Visit
 from exchange.trades import selectors as trades
 
 TRADES_SHOWN = 50
@@ -56,7 +58,7 @@ def overview(visit: Visit) -> HttpResponse:
         has_coming_limits=LimitChange.objects.filter(effective_from__gte=visit.today).exists(),
         totals=figures.tiles(Balance.FIGURES, (Linked(from_kopecks(total), day_url) for total in totals.values())),
         downloads=figures.downloads(first_day=latest.date) if latest else [],
-        charts=figures.funds_chart(ids),
+        charts=funds_chart(ids),
         grid=Grid.of(["account", "kind", "funds", "deposit_margin", "held", "surplus", "free"], rows),
         buttons=buttons,
         sought=sought,
@@ -95,8 +97,8 @@ def account(visit: Visit, account_id: int) -> HttpResponse:
         held_back_steps=held_back_steps(held_back_gains(latest, today=visit.today).get(holder.member_id, ())),
         now=now,
         spare=_spare(now.outlook),
-        positions=estimates.lines_grid(now),
-        charts=figures.funds_chart([holder.pk]),
+        positions=lines_grid(now),
+        charts=funds_chart([holder.pk]),
         trades=Grid.of(["trade_id", "date", "series", "side", "quantity", "price"], sides),
         trades_cut=len(sides) == TRADES_SHOWN and TRADES_SHOWN,
         grid=Grid.of(["date", *Balance.FIGURES], rows),

@@ -6,9 +6,10 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy
 
+from exchange.auctions import routes as auction_routes
 from exchange.auctions.admin import OfAuctioneers
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
@@ -116,7 +117,7 @@ class CoalSessionAdmin(OfAuctioneers):
                 **views.book_context(row, EXCHANGE, stamp.at),
                 facts=views.session_facts(row),
                 warnings=[why] * bool(why),
-                links=[Button(_("Download the journal"), reverse("portal:auction_journal", args=[row.pk]))]
+                links=[Button(_("Download the journal"), auction_routes.AUCTION_JOURNAL.url(row.pk))]
                 * bool(row.machine),
                 in_charge=self.may_press(request),
             )

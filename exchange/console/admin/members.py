@@ -1,10 +1,10 @@
 from django.contrib import admin
-from django.urls import reverse
 
 from exchange.console.editing import EditableAdmin
 from exchange.console.pages import Button
 from exchange.core.labels import LABELS
 from exchange.core.words import _
+from exchange.members import routes as member_routes
 from exchange.members.importers import AccountImporter, MemberImporter
 from exchange.members.models import Account, Member
 
@@ -18,7 +18,7 @@ class MemberAdmin(EditableAdmin):
     search_fields = ["code", "name"]
 
     def links(self, row: Member) -> list[Button]:
-        return [Button(_("See its portal"), reverse("portal:view_as", args=[row.pk]))]
+        return [Button(_("See its portal"), member_routes.VIEW_AS.url(row.pk))]
 
 
 @admin.register(Account)
@@ -31,4 +31,4 @@ class AccountAdmin(EditableAdmin):
     search_fields = ["code", "member__name"]
 
     def links(self, row: Account) -> list[Button]:
-        return [Button(_("Its figures, explained"), reverse("portal:view_as", args=[row.member_id]))]
+        return [Button(_("Its figures, explained"), member_routes.VIEW_AS.url(row.member_id))]

@@ -8,8 +8,8 @@ import pytest
 from clearing.billing.services import issue_due_invoices
 from clearing.schedule.services import advance
 from clearing.sessions.corrections import reverse_session
-from clearing.verification.differences import Difference
 from clearing.verification.services import verify
+from exchange.core.differences import Difference
 from exchange.core.errors import Refused
 from exchange.trades.services import cancel_trade
 from fees.invoices.rules import included_vat

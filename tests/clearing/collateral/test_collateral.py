@@ -7,8 +7,8 @@ import pytest
 
 from clearing.collateral import orders, services
 from clearing.collateral.models import Hold
-from clearing.verification.differences import Difference
 from clearing.verification.services import verify
+from exchange.core.differences import Difference
 from exchange.core.errors import Refused
 from exchange.deals.services import annul_deal
 from exchange.markets.models import Market

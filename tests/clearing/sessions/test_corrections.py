@@ -6,9 +6,9 @@ import pytest
 from django.db import transaction
 
 from clearing.sessions.corrections import reverse_session, transfer_position
-from clearing.verification.differences import Difference
 from clearing.verification.services import verify
 from exchange.core.codes import Code
+from exchange.core.differences import Difference
 from exchange.core.errors import Refused
 from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code

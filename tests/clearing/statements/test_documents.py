@@ -17,8 +17,8 @@ from clearing.schedule.services import advance
 from clearing.schedule.statements import issue_some
 from clearing.sessions.corrections import reverse_session
 from clearing.statements import layout, sets
-from clearing.verification.differences import Difference
 from clearing.verification.services import verify
+from exchange.core.differences import Difference
 from exchange.core.stamp import Stamp
 from exchange.core.tables import write_xlsx
 from exchange.notices.models import Notice

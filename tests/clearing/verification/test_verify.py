@@ -3,8 +3,8 @@ import hashlib
 import pytest
 
 from clearing.sessions.models import Seal
-from clearing.verification.differences import Difference
 from clearing.verification.services import verify
+from exchange.core.differences import Difference
 from tests.support import EXECUTION, FRI, GOLD, MON, SILV, TUE, WED, Market, sql
 
 

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import pytest
 
-from clearing.verification.differences import Difference
 from clearing.verification.services import verify
 from contracts.fulfilment import deal_reports, selectors, services, shipments
 from contracts.fulfilment.models import DealReport
+from exchange.core.differences import Difference
 from exchange.core.errors import Conflict, NotFound, Refused
 from exchange.deals.services import annul_deal
 from exchange.members.viewers import EXCHANGE, Viewer

@@ -1,0 +1,23 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "bank_account": _("Bank account"),
+    "booked_as": _("Booked as"),
+    "doubt": _("Why it is not matched"),
+    "in_transit": _("In transit"),
+    "kind:bank": _("Bank statement"),
+    "payment_purpose": _("Purpose of payment"),
+    "set_aside": _("Set aside"),
+    "unmatched": _("In the queue"),
+}
+KEYWORDS = {
+    "irregular": _("a reversal, a batch, or possibly a repeat"),
+    "matched": _("matched"),
+    "may-repeat": _("it may already be booked"),
+    "no-account": _("it names no account"),
+    "other-withdrawal": _("it does not fit the withdrawal that it names"),
+    "set-aside": _("set aside"),
+    "several-accounts": _("it names several accounts"),
+    "unmatched": _("in the queue"),
+}
+KEYWORD_COLUMNS = ["doubt"]

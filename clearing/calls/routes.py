@@ -1,0 +1,3 @@
+from exchange.core.routes import Route
+
+CALLS = Route("calls", "calls/")

@@ -1,0 +1,124 @@
+import secrets
+from dataclasses import astuple
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy
+
+from clearing.cash.importers import MAX_AMOUNT
+from clearing.collateral import routes, selectors, services, statements
+from clearing.collateral.models import Hold
+from exchange.console.fields import day_field, number_field
+from exchange.console.pages import ReadField, RequestForm, posted, user_of
+from exchange.core.errors import Refused
+from exchange.core.grids import Grid, Linked, Shown
+from exchange.core.labels import LABELS, label
+from exchange.core.words import _, grouped, language, local
+from exchange.deals import routes as deal_routes
+from exchange.documents.downloads import MEDIA_TYPES, download
+from exchange.intake import texts
+from exchange.intake.numbers import Number
+from exchange.portal.forms import is_settled
+from exchange.portal.frame import Visit
+from exchange.portal.pages import Page, Tab
+from exchange.users.audiences import Audience
+
+_HOLDS = ("kind", "reference", "worked_out", "required", "held_collateral", "currency", "state", "due", "detail")
+
+
+class WithdrawalForm(RequestForm):
+    amount = number_field(Number(places=2, most=MAX_AMOUNT))
+    currency = forms.ChoiceField()
+    reference = ReadField(texts.code, widget=forms.HiddenInput)  # So that a double click asks once.
+
+    def __init__(self, data: Any, currencies: list[str]) -> None:
+        super().__init__(data, initial={"reference": f"portal-{secrets.token_hex(8)}"})
+        self.fields["currency"] = forms.ChoiceField(
+            choices=[(code, code) for code in currencies], label=label("currency")
+        )
+
+
+class PeriodForm(RequestForm):
+    first_day, last_day = day_field(label=LABELS["from"]), day_field(label=LABELS["to"])
+
+
+def _hold_row(hold: selectors.CollateralHold, can_act: bool) -> list[Shown]:
+    worked_out = (
+        f"{grouped(hold.percent)}% × {grouped(hold.price)} × {grouped(hold.quantity)}"
+        if hold.percent and hold.price and hold.quantity
+        else None
+    )
+    cancellable = can_act and hold.kind == Hold.Kind.WITHDRAWAL and hold.state == Hold.State.OPEN
+    detail = (
+        Linked(_("Cancel it"), routes.CANCEL_COLLATERAL.url(hold.number), posts=True) if cancellable else hold.reason
+    )
+    return [
+        hold.kind,
+        hold.reference,
+        worked_out,
+        hold.required,
+        hold.held,
+        hold.currency,
+        hold.state,
+        hold.due,
+        detail,
+    ]
+
+
+def collateral(visit: Visit) -> HttpResponse:
+    balances, is_broker = (
+        selectors.balances(selectors.deposits(visit.viewer).order_by("currency")),
+        user_of(visit.request).is_broker,
+    )
+    form = WithdrawalForm(posted(visit.request) if is_broker else None, [row.currency for row in balances])
+
+    def ask(**given: Any) -> str:
+        return services.news(services.request_withdrawal(member=visit.member, **given)[0]).subject
+
+    if is_settled(visit, form, ask):
+        return redirect(deal_routes.COLLATERAL.url())
+    found, buttons = visit.paged(selectors.holds(visit.viewer).order_by("-closed_on", "-id"))
+    return visit.page(
+        "collateral",
+        _("Collateral"),
+        balances=Grid.of(
+            ["currency", "free_collateral", "held_collateral", "short"], (astuple(row)[1:] for row in balances)
+        ),
+        withdrawal=form if balances and is_broker else None,
+        period=PeriodForm(initial={"first_day": local(date(visit.today.year, 1, 1)), "last_day": local(visit.today)}),
+        formats=list(MEDIA_TYPES),
+        grid=Grid.of(_HOLDS, (_hold_row(hold, is_broker) for hold in selectors.described(found, now=visit.stamp.at))),
+        buttons=buttons,
+    )
+
+
+def collateral_file(visit: Visit) -> HttpResponse:
+    visit.spend_heavy()
+    form, extension = PeriodForm(visit.request.GET), visit.request.GET.get("format")
+    if not form.is_valid() or extension not in MEDIA_TYPES:
+        raise Refused(
+            " ".join(str(error) for errors in form.errors.values() for error in errors)
+            or _("The request is not valid.")
+        )
+    return download(
+        statements.statement_file(visit.member, **form.cleaned_data, extension=extension, language=language())
+    )
+
+
+def cancel_collateral(visit: Visit, number: int) -> HttpResponse:
+    selectors.hold(number, visit.viewer)
+    if visit.request.method == "POST":
+        hold = services.cancel_withdrawal(number=number, viewer=visit.viewer, stamp=visit.stamp)
+        messages.success(visit.request, services.news(hold).subject + ".")
+    return redirect(deal_routes.COLLATERAL.url())
+
+
+PAGES = [
+    Page(deal_routes.COLLATERAL, collateral, tab=Tab(gettext_lazy("Collateral"), place=120)),
+    Page(routes.COLLATERAL_FILE, collateral_file),
+    Page(routes.CANCEL_COLLATERAL, cancel_collateral, audience=Audience.BROKERS),
+]

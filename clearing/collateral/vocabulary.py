@@ -1,0 +1,17 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "deposited": _("Deposited"),
+    "free_collateral": _("Free"),
+    "held_collateral": _("Held"),
+    "hold": _("Hold no."),
+    "kind:deposits": _("Deposits of collateral"),
+    "refunded": _("Paid back"),
+}
+KEYWORDS = {
+    "forfeit": _("forfeit"),
+    "hold": _("hold"),
+    "refund": _("refund"),
+    "refunded": _("paid back"),
+    "release": _("release"),
+}

@@ -1,0 +1,13 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "as_it_is": _("As it is"),
+    "difference": _("Difference"),
+    "expected_loss": _("Expected loss"),
+    "held_back": _("Gains held back"),
+    "long_lots": _("Long, lots"),
+    "reserved": _("Kept as deposit margin"),
+    "short_lots": _("Short, lots"),
+    "surplus": _("Surplus"),
+    "what_if": _("What if"),
+}

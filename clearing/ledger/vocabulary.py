@@ -1,0 +1,17 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "forfeited": _("Forfeited"),
+    "held": _("Held for withdrawals"),
+    "ledger": _("In the ledger"),
+    "posting": _("Posting"),
+    "purpose": _("Purpose"),
+}
+KEYWORDS = {
+    "collateral-bank": _("collateral at the bank"),
+    "deposit": _("deposit"),
+    "forfeited": _("forfeited"),
+    "held": _("held"),
+    "rounding": _("rounding"),
+}
+KEYWORD_COLUMNS = ["purpose"]

@@ -1,0 +1,22 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "accepted_at": _("Accepted at"),
+    "contract": _("Contract"),
+    "deed": _("Step"),
+    "done_on": _("Done on"),
+    "signature_sha256": _("Signature's SHA-256"),
+    "waiting_for": _("Waiting for"),
+}
+KEYWORDS = {
+    "buyer-signed": _("the buyer's signature"),
+    "en": _("English"),
+    "forming": _("being formed"),
+    "receipt": _("receipt"),
+    "refused": _("registration refused"),
+    "seller-signed": _("the seller's signature"),
+    "signing": _("being signed"),
+    "submitted": _("submitted for registration"),
+    "terminated": _("terminated"),
+}
+KEYWORD_COLUMNS = ["deed", "waiting_for"]

@@ -1,0 +1,18 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "algorithm": _("Algorithm"),
+    "document": _("Document"),
+    "listed_until": _("Revocation list until"),
+    "retired": _("Retired"),
+    "root": _("Root"),
+    "serial": _("Serial number"),
+    "signer": _("Signer"),
+    "signs_for": _("Signs for"),
+    "valid_from": _("Valid from"),
+    "valid_to": _("Valid until"),
+}
+KEYWORDS = {
+    "document": _("document"),
+    "signer": _("signer"),
+}

@@ -1,0 +1,14 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "calendar": _("Calendar"),
+    "kind:calendar": _("Calendar days"),
+    "source": _("Source"),
+    "working": _("Working day"),
+}
+KEYWORDS = {
+    "BY": _("Belarus"),
+    "KZ": _("Kazakhstan"),
+    "LONDON": _("London"),
+}
+KEYWORD_COLUMNS = ["calendar"]

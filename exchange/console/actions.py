@@ -1,0 +1,93 @@
+"""The changes that belong to the apps below `approvals`: any import, and a user."""
+
+import io
+
+from exchange.approvals.actions import Action, Effect
+from exchange.core.labels import label
+from exchange.core.stamp import Stamp
+from exchange.core.tables import as_readable
+from exchange.core.words import _
+from exchange.intake.importer import Options, importer_of
+from exchange.intake.services import import_file, shown_cells
+from exchange.users import services as users
+from exchange.users.models import User
+
+
+class Import(Action):
+    """A file, or a form's single row made into one."""
+
+    @property
+    def needs_approval(self) -> bool:
+        return self.payload["kind"] not in ("trades", "deals")
+
+    @property
+    def title(self) -> str:
+        return f"{label('kind:' + self.payload['kind'])}: {self.payload['name']}"
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        importer = importer_of(self.payload["kind"])
+        options = Options(
+            replace=self.payload["replace"], confirm=self.payload["confirm"], history=self.payload.get("history", False)
+        )
+        outcome = import_file(
+            importer=importer, stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
+        )
+        layout = importer.layouts[0]
+        rows = []
+        for change in outcome.first_changes:
+            new, old = shown_cells(layout, change.new), shown_cells(layout, change.old or change.new)
+            rows.append([(cell, before if before != cell else None) for cell, before in zip(new, old, strict=True)])
+        counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
+        confirmed = [_("The author has confirmed any large jump or short notice in it.")] if options.confirm else []
+        return Effect(
+            [counts, *outcome.notes], [*outcome.warnings, *confirmed], list(layout.names), rows, outcome.first_day
+        )
+
+
+class SaveUser(Action):
+    """It waits for approval too, or one person could make themselves a second one."""
+
+    _SHOWN = {
+        "username": "username",
+        "name": "full_name",
+        "role": "role",
+        "member": "member",
+        "email": "email",
+        "language": "language",
+        "is_active": "active",
+    }
+
+    @property
+    def title(self) -> str:
+        return (_("Add user {name}") if self.payload["new"] else _("Change user {name}")).format(
+            name=self.payload["username"]
+        )
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        details = {name: self.payload[name] for name in self._SHOWN if name in self.payload}
+        user = User.objects.filter(username=details["username"]).first()
+        before = vars(user) | {"member": str(user.member or "")} if user else details
+        if self.payload["new"]:
+            users.add_user(password_hash=self.payload["password_hash"], stamp=stamp, **details)
+        else:
+            users.change_user(
+                password_hash=self.payload["password_hash"], drop_totp=self.payload["drop_totp"], stamp=stamp, **details
+            )
+        warnings = {
+            _("The author of this request has chosen the password, and knows it."): self.payload["password_hash"],
+            _("The user's second factor is turned off."): self.payload["drop_totp"],
+        }
+        row = [
+            (
+                as_readable(details[name], column),
+                as_readable(before[name], column) if before[name] != details[name] else None,
+            )
+            for name, column in self._SHOWN.items()
+            if name in details
+        ]
+        return Effect(
+            [], [text for text, applies in warnings.items() if applies], [self._SHOWN[name] for name in details], [row]
+        )
+
+
+ACTIONS = {"import": Import, "user": SaveUser}

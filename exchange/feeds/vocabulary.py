@@ -1,0 +1,14 @@
+from django.utils.translation import gettext_lazy as _
+
+COLUMNS = {
+    "compared_with": _("Compared with"),
+    "dismissed_at": _("Dismissed"),
+    "http_status": _("HTTP status"),
+    "received": _("Received"),
+    "reply": _("Reply"),
+}
+KEYWORDS = {
+    "jump": _("jump"),
+    "lbma": _("LBMA"),
+    "national-bank": _("National Bank"),
+}

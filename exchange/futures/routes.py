@@ -1,0 +1,3 @@
+from exchange.core.routes import Route
+
+LIMITS = Route("limits", "limits/")
