@@ -12,7 +12,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.tables import as_readable
 from exchange.core.words import _
 from exchange.intake.importer import Options
-from exchange.intake.services import CHANGES_SHOWN
+from exchange.intake.run import CHANGES_SHOWN
 
 
 class ImportBankStatement(Action):

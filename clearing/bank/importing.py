@@ -21,7 +21,8 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
 from exchange.intake.importer import Options
 from exchange.intake.models import FileImport
-from exchange.intake.services import Outcome, refused_as_a_whole, register_file
+from exchange.intake.run import Outcome
+from exchange.intake.services import refused_as_a_whole, register_file
 
 KIND = "bank"
 

@@ -9,7 +9,6 @@ from contracts.fulfilment import selectors
 from contracts.fulfilment.importers import PrepaymentImporter
 from contracts.fulfilment.models import Revision
 from contracts.fulfilment.selectors import VOID, CoalDealInfo
-from exchange.api.posting import store_row
 from exchange.audit import services as audit
 from exchange.coal import routes as coal_routes
 from exchange.coal.models import CoalDeal
@@ -19,6 +18,8 @@ from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.intake.rows import TypedRow
+from exchange.intake.services import import_row
 from exchange.members.viewers import Viewer
 from exchange.notices.services import Message, notify_member
 
@@ -36,8 +37,8 @@ def record_prepayment(*, number: int, viewer: Viewer, reference: str, day: date,
     """Whether it is new: the same reference and content again changes nothing."""
     with books_locked():
         row = _as_seller(number, viewer)
-        given = {"deal_id": row.deal.code, "reference": reference, "date": day, "amount": amount}
-        is_new = store_row(PrepaymentImporter, given, name=reference, stamp=stamp)
+        given: TypedRow = {"deal_id": row.deal.code, "reference": reference, "date": day, "amount": amount}
+        is_new = import_row(PrepaymentImporter, given, name=reference, stamp=stamp)
         if row.prepayments.count() > MOST_PREPAYMENTS and is_new:
             raise Refused(_("A deal takes {most} such records at most.").format(most=MOST_PREPAYMENTS))
     return is_new

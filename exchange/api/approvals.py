@@ -56,12 +56,13 @@ def done_or_proposed(view: ApiView, action: str, payload: dict[str, Any]) -> Htt
 def stored_or_proposed(view: ApiView, importer: type[Importer[Any]], row: dict[str, Any], *, name: str) -> HttpResponse:
     """The same for one row of an import. One that is already stored needs nobody's approval."""
     flags: dict[str, Any] = {flag: row.get(flag, False) for flag in ("replace", "confirm")}
-    content, user = posting.as_file(importer, [row]), view.token.user
+    user = view.token.user
     with posting.explained():
-        stored = posting.store(importer, content, options=Options(dry_run=user is not None, **flags), stamp=view.stamp)
+        stored = posting.post_rows(
+            importer, [row], options=Options(dry_run=user is not None, **flags), stamp=view.stamp
+        )
         if user and (stored.added or stored.replaced):
-            payload = {"kind": importer.kind, "name": name, **flags}
-            return proposed(actions.Request("import", payload, content), user=user, stamp=view.stamp)
+            return proposed(actions.request_to_import(importer, [row], name=name, **flags), user=user, stamp=view.stamp)
     return reply(stored, 201 if stored.added or stored.replaced else 200)
 
 

@@ -14,7 +14,7 @@ from exchange.core.errors import Refused
 from exchange.core.fields import DECIMAL_PLACES, WHOLE_DIGITS
 from exchange.core.words import _
 from exchange.intake import dates, texts
-from exchange.intake.numbers import Number, Spelling
+from exchange.intake.numbers import Number
 
 DAY_PATTERN = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
@@ -84,7 +84,7 @@ class Figure(DecimalText):
     def run_validation(self, data: Any = serializers.empty) -> Any:
         value = super().run_validation(data)
         try:
-            return None if value is None else self._kind.read(f"{value:f}", spelling=Spelling(frozenset(".")))
+            return None if value is None else self._kind.checked(value)
         except Refused as refusal:
             raise serializers.ValidationError(str(refusal)) from None
 

@@ -1,6 +1,7 @@
 """What can be proposed. An app names its own actions in the dictionary `ACTIONS` of its `actions.py`."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 from exchange.core.declared import DeclaredByName
 from exchange.core.grids import Grid
 from exchange.core.stamp import Stamp
+from exchange.intake.importer import Importer
+from exchange.intake.rows import TypedRow, rows_as_json
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,14 @@ class Request:
     action: str
     payload: dict[str, Any]  # Plain JSON.
     content: bytes = b""
+
+
+def request_to_import(
+    importer: type[Importer[Any]], rows: Sequence[TypedRow], *, name: str, replace: bool = False, confirm: bool = False
+) -> Request:
+    """For rows of values. A request for a file has no `typed` in its payload, and the file as its content."""
+    payload = {"kind": importer.kind, "name": name, "replace": replace, "confirm": confirm, "typed": True}
+    return Request("import", payload, rows_as_json(rows))
 
 
 class Action(ABC):

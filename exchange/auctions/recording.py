@@ -1,14 +1,11 @@
 """Taking a session's deals to the register, where each opens its contract. The journal has them first."""
 
-import io
 import re
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Any
 
 from django.db import transaction
 
-from exchange.api.posting import as_file
 from exchange.auctions import rules, selectors, store
 from exchange.auctions.content import content_of
 from exchange.auctions.models import Attachment, Auction, Order, StoredLot
@@ -26,8 +23,22 @@ from exchange.deals.models import Deal
 from exchange.deals.selectors import deal_by_code
 from exchange.deals.services import annul_deal
 from exchange.intake.importer import Options
-from exchange.intake.services import import_file
+from exchange.intake.rows import TypedRow
+from exchange.intake.services import import_rows
 from exchange.notices.services import Message, notify_staff
+
+_TERMS_OF_ORDER = (
+    "goods",
+    "quotation",
+    "formula",
+    "producer",
+    "vat",
+    "destination",
+    "transport",
+    "hs_code",
+    "pricing_period",
+    "resource_month",
+)
 
 
 class AuctionDeals(DealImporter):
@@ -69,8 +80,8 @@ def _record(auction: Auction, lot: Lot, stamp: Stamp, *, is_new: bool) -> None:
     code = deal_code(auction, lot)
     if is_new:
         order = auction.orders.select_related("group").get(pk=selectors.order_id_of(lot))
-        file = io.BytesIO(as_file(AuctionDeals, [_deal(auction, lot, order)]))
-        import_file(importer=AuctionDeals, stream=file, name=stamp.actor, options=Options(), stamp=stamp)
+        rows = [_deal(auction, lot, order)]
+        import_rows(importer=AuctionDeals, rows=rows, name=stamp.actor, options=Options(), stamp=stamp)
         deal, form = deal_by_code(code), selectors.attachment(order, Attachment.Kind.FORM)
         if form:
             desk().attach_form(deal, bytes(form.content), stamp)
@@ -106,20 +117,22 @@ def _unrecorded(auction: Auction, *, again: bool = False) -> list[StoredLot]:
     return [row for row in dealt if row.recorded != row.content["status"] and (again or not row.fault)]
 
 
-def _deal(auction: Auction, lot: Lot, order: Order) -> dict[str, Any]:
-    given, made_at = (
-        content_of(order),
-        (auction.started_at or auction.starts_at) + timedelta(milliseconds=lot.ends_at or 0),
-    )
+def _deal(auction: Auction, lot: Lot, order: Order) -> TypedRow:
+    given = content_of(order)
+    made_at = (auction.started_at or auction.starts_at) + timedelta(milliseconds=lot.ends_at or 0)
     return {
         "deal_id": deal_code(auction, lot),
         "date": auction.market.day_at(made_at),
-        **{"market": auction.market.code, "segment": "exchange", "group": order.group.code, "currency": given.currency},
-        **{"seller": lot.seller, "buyer": lot.leader, "price": lot.deal_price, "quantity": lot.quantity},
-        **{"basis": lot.basis, "delivery": lot.delivery, "payment": lot.payment},
-        **{
-            name: getattr(given, name)
-            for name in ("goods", "quotation", "formula", "producer", "vat", "destination", "transport")
-        },
-        **{name: getattr(given, name) for name in ("hs_code", "pricing_period", "resource_month")},
+        "market": auction.market.code,
+        "segment": "exchange",
+        "group": order.group.code,
+        "currency": given.currency,
+        "seller": lot.seller,
+        "buyer": lot.leader,
+        "price": lot.deal_price,
+        "quantity": lot.quantity,
+        "basis": lot.basis,
+        "delivery": lot.delivery,
+        "payment": lot.payment,
+        **{name: getattr(given, name) for name in _TERMS_OF_ORDER},
     }

@@ -72,11 +72,17 @@ def write(
     _SQL.run(
         "write",
         auction_id=auction.pk,
-        **{"version": version, "at": command.at, "actor": actor, "key": key, "refusal": str(outcome.refusal or "")},
+        version=version,
+        at=command.at,
+        actor=actor,
+        key=key,
+        refusal=str(outcome.refusal or ""),
         command=json.dumps(journal.as_stored(command)),
         lots=json.dumps(to_data(changed)),
         machine=json.dumps(auction.machine),
-        **{"next_timer": auction.next_timer, "state": str(auction.state), "has_deals": has_deals},
+        next_timer=auction.next_timer,
+        state=str(auction.state),
+        has_deals=has_deals,
     )
     _remember(auction, stored := Stored(version, state, before.versions | {lot.name: version for lot in changed}))
     return stored

@@ -7,8 +7,7 @@ from django.utils import formats
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext_lazy
 
-from exchange.api.posting import as_file
-from exchange.approvals.actions import Request
+from exchange.approvals.actions import Request, request_to_import
 from exchange.auctions import journal
 from exchange.coal import scheduling, selectors, trading
 from exchange.coal.importers.plans import TONNES, PlanImporter
@@ -134,10 +133,5 @@ class YearPlanForm(RequestForm):
         ]
         if not rows:
             raise Refused(_("Fill in one month at least."))
-        payload = {
-            "kind": PlanImporter.kind,
-            "name": f"{given['producer']} {given['year']}",
-            "replace": given["replace"],
-            "confirm": False,
-        }
-        return Request("import", payload, as_file(PlanImporter, rows))
+        name = f"{given['producer']} {given['year']}"
+        return request_to_import(PlanImporter, rows, name=name, replace=given["replace"])

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from exchange.api.posting import store_row
 from exchange.coal import participants, selectors
 from exchange.coal.models import CURRENCY, OtcDeal
 from exchange.coal.rules.prices import LEAST_OTC_TONNES
@@ -17,6 +16,8 @@ from exchange.core.words import _
 from exchange.deals.importers import DealImporter
 from exchange.deals.models import Deal
 from exchange.deals.selectors import deal_by_code
+from exchange.intake.rows import TypedRow
+from exchange.intake.services import import_row
 from exchange.markets.models import Market
 from exchange.markets.selectors import group_by_code
 from exchange.members.models import Member
@@ -93,24 +94,20 @@ def register(
         _require_sound(day, quantity, delivery_year, today)
         whose = participants.producer_of(member, day, producer)
         buyer, _new = Member.objects.get_or_create(key=STAND_IN, defaults={"code": STAND_IN, "name": STAND_IN_NAME})
-        row = {
-            **{
-                "deal_id": code,
-                "date": day,
-                "market": goods.market.code,
-                "segment": Deal.Segment.OTC.value,
-                "group": goods.code,
-            },
-            **{
-                "seller": member.code,
-                "buyer": buyer.code,
-                "price": price,
-                "quantity": quantity,
-                "currency": CURRENCY,
-                "basis": basis,
-            },
+        row: TypedRow = {
+            "deal_id": code,
+            "date": day,
+            "market": goods.market.code,
+            "segment": Deal.Segment.OTC.value,
+            "group": goods.code,
+            "seller": member.code,
+            "buyer": buyer.code,
+            "price": price,
+            "quantity": quantity,
+            "currency": CURRENCY,
+            "basis": basis,
         }
-        store_row(DealImporter, row, name=code, stamp=stamp)
+        import_row(DealImporter, row, name=code, stamp=stamp)
         made = OtcDeal.objects.create(
             deal=deal_by_code(code), producer=whose, buyer_name=buyer_name, delivery_year=delivery_year
         )

@@ -4,13 +4,11 @@ An order, its line in the journal, its collateral, its deals and their contracts
 lock. So two orders cannot spend the same deposit, and an answer means that all of it is stored.
 """
 
-import io
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 
-from exchange.api.posting import as_file
 from exchange.auctions import coal_journal, refusals, store
 from exchange.auctions.recording import AuctionDeals
 from exchange.auctions.rules import coal
@@ -26,12 +24,13 @@ from exchange.core.errors import Conflict, NotFound, Refused
 from exchange.core.labels import word
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
+from exchange.core.tables import Cell
 from exchange.core.words import _, grouped
 from exchange.corridors.checks import bounds_text
 from exchange.deals.desk import desk
 from exchange.deals.models import Deal
 from exchange.intake.importer import Options
-from exchange.intake.services import import_file
+from exchange.intake.services import import_rows
 from exchange.markets.selectors import Markets, lacks_role
 from exchange.members.models import Member
 from exchange.members.viewers import Viewer
@@ -189,8 +188,7 @@ def _record(session: CoalSession, orders: dict[str, BookOrder], matches: Sequenc
     terms = terms_of(session)
     rows = [_row(each, match.price) | terms for each, match in zip(made, matches, strict=True)]
     source = f"troy:auction:{session.pk}"
-    file = io.BytesIO(as_file(AuctionDeals, rows))
-    import_file(importer=AuctionDeals, stream=file, name=source, options=Options(), stamp=Stamp(source, stamp.at))
+    import_rows(importer=AuctionDeals, rows=rows, name=source, options=Options(), stamp=Stamp(source, stamp.at))
     ids = dict(Deal.objects.filter(key__in=map(str, made)).values_list("key", "id"))
     for each in made:
         each.deal_id = ids[str(each)]
@@ -198,17 +196,19 @@ def _record(session: CoalSession, orders: dict[str, BookOrder], matches: Sequenc
     desk().free_orders([str(order) for order in touched if not order.left], stamp)
 
 
-def _row(made: CoalDeal, price: Decimal) -> dict[str, object]:
+def _row(made: CoalDeal, price: Decimal) -> dict[str, Cell]:
     session, sell, buy = made.session, made.sell, made.buy
     return {
-        **{
-            "deal_id": str(made),
-            "date": session.day,
-            "market": session.market.code,
-            "segment": Deal.Segment.EXCHANGE.value,
-        },
-        **{"group": session.specification.group.code, "seller": sell.member.code, "buyer": buy.member.code},
-        **{"price": padded(price), "quantity": made.lots * session.lot_tonnes, "currency": CURRENCY},
+        "deal_id": str(made),
+        "date": session.day,
+        "market": session.market.code,
+        "segment": Deal.Segment.EXCHANGE.value,
+        "group": session.specification.group.code,
+        "seller": sell.member.code,
+        "buyer": buy.member.code,
+        "price": padded(price),
+        "quantity": made.lots * session.lot_tonnes,
+        "currency": CURRENCY,
         **{name: str(order) for name, order in (("sell_order", sell), ("buy_order", buy)) if session.needs_collateral},
         "wagons_by_month": schedule_text([made.lots * wagons for wagons in sell.schedule or ()]),
     }

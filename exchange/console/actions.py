@@ -1,6 +1,8 @@
 """The changes that belong to the apps below `approvals`: any import, and a user."""
 
 import io
+import json
+from typing import Any
 
 from exchange.approvals.actions import Action, Effect
 from exchange.core.labels import label
@@ -8,13 +10,13 @@ from exchange.core.stamp import Stamp
 from exchange.core.tables import as_readable
 from exchange.core.words import _
 from exchange.intake.importer import Options, importer_of
-from exchange.intake.services import import_file, shown_cells
+from exchange.intake.services import import_file, import_rows, shown_cells
 from exchange.users import services as users
 from exchange.users.models import User
 
 
 class Import(Action):
-    """A file, or a form's single row made into one."""
+    """A file, a form's single row made into one, or rows of values."""
 
     @property
     def needs_approval(self) -> bool:
@@ -29,9 +31,11 @@ class Import(Action):
         options = Options(
             replace=self.payload["replace"], confirm=self.payload["confirm"], history=self.payload.get("history", False)
         )
-        outcome = import_file(
-            importer=importer, stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
-        )
+        given: dict[str, Any] = {"importer": importer, "name": self.payload["name"], "options": options, "stamp": stamp}
+        if self.payload.get("typed"):
+            outcome = import_rows(rows=json.loads(self.content), **given)
+        else:
+            outcome = import_file(stream=io.BytesIO(self.content), **given)
         layout = importer.layouts[0]
         rows = []
         for change in outcome.first_changes:

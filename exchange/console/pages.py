@@ -21,7 +21,7 @@ from exchange.core.errors import Refused
 from exchange.core.labels import label
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
-from exchange.intake.services import BadRows
+from exchange.intake.run import BadRows
 from exchange.users.models import User
 
 View = Callable[..., HttpResponse]

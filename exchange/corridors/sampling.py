@@ -136,7 +136,10 @@ def _read(group: Group, inputs: Inputs, register: Register, lows: Any = None, hi
             with_otc=bool(inputs.base_period),
             last_id=register.last_id,
             left_out=array_literal([*register.annulled_ids, *register.excluded_ids]),
-            **{"least": inputs.least_quantity, "most": inputs.most_quantity, "lows": lows, "highs": highs},
+            least=inputs.least_quantity,
+            most=inputs.most_quantity,
+            lows=lows,
+            highs=highs,
         )
     return [
         _Part(

@@ -130,7 +130,7 @@ class Deals(ListView):
         rows = [{**(deal.pop("terms") or {}), **deal} for deal in given["deals"]]
         options = Options(replace=given["replace"], history=given["history"])
         with posting.explained("deals"):
-            stored = posting.store(DealImporter, posting.as_file(DealImporter, rows), options=options, stamp=self.stamp)
+            stored = posting.post_rows(DealImporter, rows, options=options, stamp=self.stamp)
         return reply(stored, 201 if stored.added or stored.replaced else 200)
 
 

@@ -63,7 +63,13 @@ class Number:
     def read(self, cell: str, *, spelling: Spelling) -> Decimal | int | Literal["none"]:
         if self.allow_none and is_none(cell):
             return NONE
-        value = self._value(cell, spelling)
+        return self.checked(self._value(cell, spelling), cell)
+
+    def checked(self, value: Decimal, cell: str = "") -> Decimal | int:
+        """The number, if it is within this column's limits. A refusal quotes the `cell` that it was read from."""
+        if not value.is_finite():
+            raise Refused(_("{value} is not a number").format(value=shown(str(value))))
+        cell = cell or f"{value:f}"
         if self.least is None and value <= 0:
             raise Refused(_("{value} must be above zero").format(value=shown(cell)))
         if self.least is not None and value < self.least:

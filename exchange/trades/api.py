@@ -97,8 +97,7 @@ _STORED = {201: shape(posting.Stored), 200: shape(posting.Stored)}
 
 def _store(view: ApiView, trades: list[dict[str, Any]], *, replace: bool = False, field: str = "") -> HttpResponse:
     with posting.explained(field):
-        content = posting.as_file(PostedTradeImporter, trades)
-        stored = posting.store(PostedTradeImporter, content, options=Options(replace=replace), stamp=view.stamp)
+        stored = posting.post_rows(PostedTradeImporter, trades, options=Options(replace=replace), stamp=view.stamp)
     return reply(stored, 201 if stored.added or stored.replaced else 200)
 
 

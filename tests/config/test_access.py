@@ -90,9 +90,14 @@ def built_once(lasting_db):
     hour, deal, in_book = one_of_each_in_coal("OWN", ["PARTNER", "RIVAL"], MARKUP.replace("x", "y"))
     scopes = GRANTABLE["member"]
     return {
-        **{"running": running.number, "lot": lots[1], "waiting": waiting.number},
-        **{"listed": listed.pk, "order": own_order.pk},
-        **{"coal": hour.number, "deal": deal.pk, "in_book": in_book.pk},
+        "running": running.number,
+        "lot": lots[1],
+        "waiting": waiting.number,
+        "listed": listed.pk,
+        "order": own_order.pk,
+        "coal": hour.number,
+        "deal": deal.pk,
+        "in_book": in_book.pk,
         "contract": contract.pk,
         "paper": contract.papers.latest("pk").pk,
         "open": Commodities().deal("D2", parties="OWN,PARTNER").pk,

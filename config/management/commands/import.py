@@ -13,7 +13,8 @@ from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake.importer import Options
 from exchange.intake.reader import MAX_FILE_MB
-from exchange.intake.services import Outcome, import_file
+from exchange.intake.run import Outcome
+from exchange.intake.services import import_file
 
 
 class Command(TroyCommand):

@@ -20,7 +20,7 @@ from exchange.core.grids import Grid
 from exchange.core.waiting import Busy
 from exchange.core.words import _
 from exchange.intake import texts
-from exchange.intake.services import BadRows
+from exchange.intake.run import BadRows
 
 BAD_ROWS_SHOWN = 1_000
 
@@ -52,6 +52,8 @@ class ProposalAdmin(RecordAdmin):
                 as_attachment=True,
                 filename=name
                 if name.lower().endswith((".csv", ".xlsx", ".txt", ".xml", ".pem", ".cer", ".crt", ".der", ".crl"))
+                else "rows.json"
+                if proposal.payload.get("typed")
                 else "rows.csv",
             )
         return page(request, "proposal", services.title_of(proposal), proposal=proposal, **_outlook(proposal))

@@ -116,8 +116,13 @@ def test_pages_give_each_row_once_even_as_rows_are_added_and_filters_narrow_them
     assert found == [(day, *held) for day in (MON, TUE, WED) for held in (("A", GOLD), ("A", SILV), ("B", SILV))]
     (only,) = caller.read(f"positions?account=a&series=silv-3-25&date_from={TUE}&date_to={TUE}")["results"]
     assert only == {
-        **{"date": TUE, "account": "A", "series": SILV, "position": -1},
-        **{"variation_margin": "0.00", "fees": "0.00", "deposit_margin": "1200.00"},  # 1 × 2 × 20 × 3 × 10
+        "date": TUE,
+        "account": "A",
+        "series": SILV,
+        "position": -1,
+        "variation_margin": "0.00",
+        "fees": "0.00",
+        "deposit_margin": "1200.00",  # 1 × 2 × 20 × 3 × 10
     }
 
 

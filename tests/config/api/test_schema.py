@@ -117,7 +117,8 @@ def commodities():
     months = fulfilment.CoalDealInfo.of(fulfilment.deal(deal.pk, EXCHANGE)).shipments
     return {
         "session": defaultdict(lambda: hour.number, cancel=coming.pk),
-        **{"order": in_book.pk, "deal": deal.pk},
+        "order": in_book.pk,
+        "deal": deal.pk,
         "coal bodies": {
             "signature": signature(report_of(deal, now.at), "exchange"),
             "sessions": {
