@@ -1,11 +1,13 @@
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from clearing.explanations import series as of_series
 from clearing.explanations.sources import clause, left_to_the_exchange
+from clearing.margin.interface import MarginMethod, OpenPosition
 from clearing.sessions.models import Settlement
 from clearing.statements.content import Statement, TradeLine
-from clearing.statements.sealed import attempt_of
+from clearing.statements.sealed import Sealed, attempt_of
 from clearing.statements.selectors import statements
 from clearing.working import Explanation, Figure, Input, Part, step
 from exchange.core.amounts import ZERO
@@ -27,7 +29,7 @@ def explain(*, account: Account, day: date, part: Part, attempt: int | None = No
             if part.figure == Figure.FEES and fold(trade.trade_id) == fold(part.trade):
                 return of_series.fee(settlements[trade.series], statement.terms, trade)
     elif not part.series:
-        return _of_account(statement, part.figure)
+        return _of_account(statement, part.figure, found.sealed)
     elif (code := str(SeriesCode.parse(part.series))) in settlements:
         explained = _of_series(statement, settlements[code], part.figure)
         if explained:
@@ -45,7 +47,13 @@ def _of_series(statement: Statement, settlement: Settlement, figure: Figure) -> 
             case Figure.DEPOSIT_MARGIN:
                 return of_series.deposit_margin(settlement, statement.terms, line)
             case Figure.FEES:
-                return _sum(figure, f"{label(figure)}, {code}", _("the sum over the day's trades"), _fees(trades))
+                return _sum(
+                    figure,
+                    f"{label(figure)}, {code}",
+                    _("the sum over the day's trades"),
+                    _fees(trades),
+                    settlement.session.margining,
+                )
     return None
 
 
@@ -67,18 +75,18 @@ def _fees(trades: Sequence[TradeLine]) -> list[Input]:
     return inputs
 
 
-def _sum(figure: Figure, title: str, formula: str, inputs: list[Input]) -> Explanation:
+def _sum(figure: Figure, title: str, formula: str, inputs: list[Input], method: MarginMethod) -> Explanation:
     values = [each.value for each in inputs] or [ZERO]
     total = step(label(figure), formula, " + ".join(["{}"] * len(values)), *values, result=sum(values, ZERO))
     basis = {
         Figure.VARIATION_MARGIN: clause("11", _("variation margin is paid each day, rounded to a kopeck.")),
         Figure.FEES: clause("21.1", _("each side pays a percentage of the trade's amount, VAT included.")),
-        Figure.DEPOSIT_MARGIN: of_series.deposit_clause(),
+        Figure.DEPOSIT_MARGIN: left_to_the_exchange(method.purpose()),
     }
     return Explanation(title, total.result, [total], None, inputs, [basis[figure]])
 
 
-def _of_account(statement: Statement, figure: Figure) -> Explanation:
+def _of_account(statement: Statement, figure: Figure, sealed: Sealed) -> Explanation:
     if figure in (Figure.CLOSING, Figure.MARGIN_CALL):
         return _of_funds(statement, figure)
     inputs = [
@@ -88,7 +96,20 @@ def _of_account(statement: Statement, figure: Figure) -> Explanation:
         for line in statement.positions
         if figure != Figure.FEES or line.fees
     ]
-    return _sum(figure, label(figure), _("the sum over the series"), inputs)
+    total = _sum(figure, label(figure), _("the sum over the series"), inputs, sealed.session.margining)
+    return _less_offset(total, statement, sealed) if figure == Figure.DEPOSIT_MARGIN else total
+
+
+def _less_offset(total: Explanation, statement: Statement, sealed: Sealed) -> Explanation:
+    value = statement.funds.deposit_margin.amount
+    if value == total.value:
+        return total
+    lots = {line.series: line.position for line in statement.positions}
+    series = [row.open_series for _pk, row in sorted(sealed.settlements.items()) if row.open_series]
+    positions = [OpenPosition(each, lots[each.code]) for each in series if lots.get(each.code)]
+    formula = _("the sum over the series − the offset between them, rounded down")
+    less = step(total.title, formula, "{} − {}", total.value, total.value - value, result=value)
+    return replace(total, value=value, steps=[*total.steps, *sealed.session.margining.offset_working(positions), less])
 
 
 def _of_funds(statement: Statement, figure: Figure) -> Explanation:

@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from clearing.explanations import sources
 from clearing.explanations.sources import clause
+from clearing.sessions import rules
 from clearing.sessions.models import Settlement
 from clearing.statements.content import PositionLine, Terms, TradeLine
-from clearing.working import Explanation, Input, Step, step
+from clearing.working import Explanation, Input, step
 from exchange.core.amounts import ZERO, exact, padded
 from exchange.core.labels import label, word
 from exchange.core.words import _
@@ -26,13 +27,19 @@ def described(trade: TradeLine) -> str:
     )
 
 
+def _gain(moves: Sequence[tuple[int, Decimal]], price: Decimal) -> Decimal:
+    """Each move is signed lots and their price, so a position carried in is one at the previous price."""
+    traded, cost = sum(lots for lots, _since in moves), sum((lots * since for lots, since in moves), ZERO)
+    return rules.dollar_gain(opening=0, traded=traded, cost=cost, previous_price=ZERO, price=price)
+
+
 @exact
 def variation_margin(settlement: Settlement, line: PositionLine, trades: Sequence[TradeLine]) -> Explanation:
     price, opening = line.settlement_price, line.opening_position + line.transferred
     price_steps, price_inputs, price_clause = sources.settlement_price(settlement)
     tick_step, tick_inputs, tick_clause = sources.tick_value(settlement)
     moves = [(opening, line.previous_price), *((_lots(trade), trade.price) for trade in trades)]
-    dollars = sum((lots * (price - since) for lots, since in moves), ZERO)
+    dollars = _gain(moves, price)
     shown = moves[0 if opening or not trades else 1 : TRADES_SPELT_OUT + 1]
     patterns = ["{} × ({} − {})"] * len(shown)
     numbers: list[Decimal | int] = [number for lots, since in shown for number in (lots, price, since)]
@@ -52,7 +59,7 @@ def variation_margin(settlement: Settlement, line: PositionLine, trades: Sequenc
         ),
     ]
     if rest := moves[TRADES_SPELT_OUT + 1 :]:
-        others = padded(sum((lots * (price - since) for lots, since in rest), ZERO))
+        others = padded(_gain(rest, price))
         patterns.append("{}")
         numbers.append(others)
         source = _("The same sum over the remaining trades ({count}), which the statement lists.")
@@ -69,7 +76,7 @@ def variation_margin(settlement: Settlement, line: PositionLine, trades: Sequenc
         _("gain × tick value / tick"),
         "{} × {} / {}",
         *(gain.result, line.tick_value, line.tick),
-        result=dollars * line.tick_value / line.tick,
+        result=rules.unrounded_variation_margin(gain=dollars, tick_value=line.tick_value, tick=line.tick),
     )
     return Explanation(
         f"{label('variation_margin')}, {line.series}",
@@ -128,48 +135,21 @@ def fee(settlement: Settlement, terms: Terms, trade: TradeLine) -> Explanation:
     )
 
 
-def deposit_clause() -> str:
-    return sources.left_to_the_exchange(_("deposit margin covers a move by the price limit, times the multiplier."))
-
-
 @exact
 def deposit_margin(settlement: Settlement, terms: Terms, line: PositionLine) -> Explanation:
-    title = f"{label('deposit_margin')}, {line.series}"
-    if line.next_price_limit is None:
+    session, series = settlement.session, settlement.open_series
+    title, method = f"{label('deposit_margin')}, {line.series}", session.margining
+    basis = sources.left_to_the_exchange(method.purpose())
+    if series is None:
         executed = Input(label("position"), Decimal(0), _("The series was executed, so its positions are closed."))
-        return Explanation(title, line.deposit_margin.amount, [], None, [executed], [deposit_clause()])
+        return Explanation(title, line.deposit_margin.amount, [], None, [executed], [basis])
     tick_step, tick_inputs, _clause = sources.tick_value(settlement, next_day=True)
-    session = settlement.session
-    inputs = [
-        Input(label("position"), Decimal(line.position), _("At the end of the day; long and short count alike.")),
-        Input(
-            label("margin_multiplier"),
-            terms.margin_multiplier,
-            _("The parameters in force on {day}.").format(day=session.date),
-        ),
-        Input(
-            label("next_price_limit"),
-            line.next_price_limit,
-            _("The limit in force on {day}.").format(day=session.next_day),
-        ),
-    ]
-    lots = abs(line.position)
-    deposit = deposit_step(lots, terms.margin_multiplier, line.next_price_limit, tick_step.result, line.tick)
+    position = Input(label("position"), Decimal(line.position), _("At the end of the day; long and short count alike."))
     return Explanation(
         title,
         line.deposit_margin.amount,
-        [tick_step, deposit],
+        [tick_step, method.working(abs(line.position), series)],
         _("Rounded up to a kopeck."),
-        inputs + tick_inputs,
-        [deposit_clause(), clause("15.2", _("deposit margin uses the tick value newly set for the next day."))],
-    )
-
-
-def deposit_step(lots: int, multiplier: Decimal, limit: Decimal, tick_value: Decimal, tick: Decimal) -> Step:
-    return step(
-        label("deposit_margin"),
-        _("lots × multiplier × price limit × tick value / tick"),
-        "{} × {} × {} × {} / {}",
-        *(lots, multiplier, limit, tick_value, tick),
-        result=lots * multiplier * limit * tick_value / tick,
+        [position, *method.sources(series, day=session.date, next_day=session.next_day), *tick_inputs],
+        [basis, clause("15.2", _("deposit margin uses the tick value newly set for the next day."))],
     )

@@ -66,9 +66,9 @@ class WithdrawalAdmin(RecordAdmin):
     def details(self, row: Withdrawal) -> Details:
         with snapshot():
             today = timezone.localdate()
-            (standing,) = selectors.standings([row.account], today=today)
+            (funds_now,) = selectors.account_funds([row.account], today=today)
             review = review_of([member_funds(row.account.member, today=today)])
-        figures = cells_of(standing.outlook)
+        figures = cells_of(funds_now.estimate)
         account = Grid.of(
             _FIGURES, [[figures[name] for name in _FIGURES]], _("The account now, with trades not yet cleared")
         )

@@ -11,9 +11,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from clearing.funds import selectors, services, what_if
+from clearing.funds.estimates import FundsEstimate
 from clearing.funds.models import Withdrawal
 from clearing.funds.review import MemberFunds, member_funds
-from clearing.funds.rules import Outlook
 from exchange.api import fields, filters
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
@@ -27,7 +27,7 @@ from exchange.trades.importers import MAX_QUANTITY
 class AccountInfo:
     INLINE = "outlook"
 
-    outlook: Outlook
+    outlook: FundsEstimate
     member: str
     kind: AccountKind
 
@@ -109,9 +109,9 @@ class Accounts(ListView):
         return self.viewer.accounts()
 
     def items(self, rows: list[Account]) -> Iterable[AccountInfo]:
-        standings = selectors.standings(rows, today=timezone.localdate(self.stamp.at))
-        for row, standing in zip(rows, standings, strict=True):
-            yield AccountInfo(standing.outlook, row.member.code, AccountKind(row.kind))
+        funds = selectors.account_funds(rows, today=timezone.localdate(self.stamp.at))
+        for row, funds_now in zip(rows, funds, strict=True):
+            yield AccountInfo(funds_now.estimate, row.member.code, AccountKind(row.kind))
 
 
 class FundsOfMember(ApiView):

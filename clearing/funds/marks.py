@@ -6,7 +6,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from clearing.funds.rules import Mark
+from clearing.funds.estimates import Mark
+from clearing.margin.interface import MarginMethod
+from clearing.margin.methods import inputs_of, method_named
 from clearing.sessions import rules as session_rules
 from clearing.sessions import selectors as sessions
 from clearing.sessions.models import Session, Settlement
@@ -15,6 +17,7 @@ from exchange.calendars.models import Calendar
 from exchange.calendars.rules import ONE_DAY, WorkingCalendar
 from exchange.calendars.selectors import stored_calendar
 from exchange.core.amounts import TICK_VALUE_PLACES, ZERO, padded
+from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder
 from exchange.futures import rules as futures_rules
 from exchange.futures import selectors as futures
@@ -50,7 +53,12 @@ def market_now(today: date) -> Market:
     tariff, parameters = tariff_on(day), sessions.parameters_on(day)
     if tariff is None or parameters is None:
         return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
-    marker = _Marker(day, max(day, today), latest, calendar, parameters.margin_multiplier)
+    try:
+        inputs = inputs_of(parameters.margin_method, calendar.after(day))
+    except Refused:  # Nothing can be margined, so nothing is free.
+        return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
+    method = method_named(parameters.margin_method, multiplier=parameters.margin_multiplier, inputs=inputs)
+    marker = _Marker(day, max(day, today), latest, calendar, method)
     marks = {pk: mark for pk, row in series.items() if (mark := marker.mark(row))}
     terms = FeeTerms(tariff.fee_percent, tariff.market_maker_share, tariff.minimum_fee.amount)
     return Market(latest, series, marks, futures.market_makers_on(day), terms)
@@ -58,9 +66,9 @@ def market_now(today: date) -> Market:
 
 class _Marker:
     def __init__(
-        self, day: date, today: date, latest: Session | None, calendar: WorkingCalendar, multiplier: Decimal
+        self, day: date, today: date, latest: Session | None, calendar: WorkingCalendar, method: MarginMethod
     ) -> None:
-        self._day, self._calendar, self._multiplier = day, calendar, padded(multiplier, 0)
+        self._day, self._calendar, self._method = day, calendar, method
         recorded = marketdata.rates_up_to(day).items()
         self._rates = {
             on: rate for on, rate in recorded if rate and on.year in calendar.years and calendar.is_working(on)
@@ -91,8 +99,9 @@ class _Marker:
             tick_value=padded(tick_value, TICK_VALUE_PLACES),
             next_tick_value=padded(next_tick_value, TICK_VALUE_PLACES),
             next_price_limit=padded(limit),
-            margin_multiplier=self._multiplier,
+            margin_multiplier=padded(self._method.multiplier, 0),
             executes=executes,
+            method=self._method,
         )
 
     def _tick_value(self, series: Series, day: date) -> Decimal | None:
@@ -134,13 +143,7 @@ def estimate_parameters(market: Market, account_ids: Iterable[int]) -> dict[str,
             reference_price=mark.reference_price,
             tick=mark.tick,
             tick_value=mark.tick_value,
-            lot_margin=session_rules.unrounded_deposit_margin(
-                position=0 if mark.executes else 1,
-                multiplier=mark.margin_multiplier,
-                price_limit=mark.next_price_limit,
-                tick_value=mark.next_tick_value,
-                tick=mark.tick,
-            ),
+            lot_margin=mark.lot_margin,
             market_maker_ids=market.makers.get(market.series[pk].instrument_id, []),
         )
         for pk, mark in market.marks.items()

@@ -15,6 +15,7 @@ from clearing.funds import rules
 from clearing.funds.gains import GainShare, SessionResult, gains_held_back
 from clearing.funds.marks import Market, estimate_parameters
 from clearing.funds.models import Withdrawal
+from clearing.margin.amounts import offsets_by_account
 from clearing.sessions import selectors as sessions
 from clearing.sessions.models import Balance, MemberBalance, Position, Session
 from exchange.core.amounts import ZERO, from_kopecks
@@ -62,13 +63,35 @@ def account_surpluses(member_ids: Collection[int], market: Market, *, today: dat
     set_for_transaction(FOR_A_DAYS_TRADES)
     parameters = estimate_parameters(market, (account[0] for account in accounts))
     estimates = {account_id: figures for account_id, *figures in _SQL.run("estimates", **parameters)}
+    offsets = _kept_offsets(market, [account[0] for account in accounts], parameters)
     found: dict[int, list[AccountSurplus]] = {member_id: [] for member_id in member_ids}
     for pk, member_id, code in accounts:
         margin, fees, reserved = map(from_kopecks, estimates.get(pk, (0, 0, 0)))
+        reserved -= from_kopecks(offsets.get(pk, 0))
         funds, held = from_kopecks(closings.get(pk, 0)) + cash.get(pk, ZERO), withdrawing.get(pk, ZERO)
         surplus = rules.surplus(funds=funds, variation_margin=margin, fees=fees, reserved=reserved, held=held)
         found[member_id].append(AccountSurplus(code, funds, margin, fees, reserved, held, surplus))
     return found
+
+
+def cleared_offsets(latest: Session | None, account_ids: Collection[int]) -> dict[int, int]:
+    """By account, the kopecks that the latest session took off the sum of its positions' margins."""
+    if latest is None or not latest.margining.has_offsets:
+        return {}
+    theirs = {"session": latest, "account__in": account_ids}
+    whole = dict(Position.objects.filter(**theirs).values_list("account").annotate(Sum("deposit_margin")))
+    charged = Balance.objects.filter(**theirs).values_list("account", "deposit_margin")
+    return {account_id: whole.get(account_id, 0) - margin for account_id, margin in charged}
+
+
+def _kept_offsets(market: Market, account_ids: list[int], parameters: dict[str, Any]) -> dict[int, int]:
+    """The lesser of each account's cleared and expected offset, as in `AccountFunds.estimate`."""
+    marks = {pk: mark for pk, mark in market.marks.items() if not mark.executes}
+    if not (marks and (cleared := cleared_offsets(market.latest, account_ids))):
+        return {}
+    method, series = next(iter(marks.values())).margining, {pk: mark.open_series for pk, mark in marks.items()}
+    expected = offsets_by_account(method, series, _SQL.run("expected_positions", **parameters))
+    return {account_id: min(offset, cleared.get(account_id, 0)) for account_id, offset in expected.items()}
 
 
 def unpriced_members(market: Market) -> set[int]:

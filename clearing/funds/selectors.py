@@ -8,9 +8,9 @@ from datetime import date
 from django.db.models import Q, QuerySet
 
 from clearing.funds import members
+from clearing.funds.estimates import AccountFunds, Holding, MarkedPosition
 from clearing.funds.marks import Market, market_now
 from clearing.funds.models import Withdrawal
-from clearing.funds.rules import Holding, Line, Standing
 from clearing.sessions.models import Balance, Position, Transfer
 from exchange.core.amounts import ZERO, from_kopecks
 from exchange.core.errors import NotFound
@@ -22,7 +22,7 @@ from exchange.members.viewers import Viewer
 _SQL = SqlFolder("clearing.funds")
 
 
-def standings(accounts: Sequence[Account], *, today: date, market: Market | None = None) -> list[Standing]:
+def account_funds(accounts: Sequence[Account], *, today: date, market: Market | None = None) -> list[AccountFunds]:
     """Each account's funds, positions and free funds now, in a fixed number of queries."""
     market = market or market_now(today)
     latest, ids = market.latest, [account.pk for account in accounts]
@@ -31,24 +31,26 @@ def standings(accounts: Sequence[Account], *, today: date, market: Market | None
     held = members.amounts_by("account", members.pending_withdrawals().filter(account__in=ids))
     holdings, unpriced = _holdings(accounts, market), members.unpriced_members(market)
     of_members = members.account_surpluses({account.member_id for account in accounts}, market, today=today)
+    offsets = members.cleared_offsets(latest, ids)
     totals = {member_id: sum((each.surplus for each in own), ZERO) for member_id, own in of_members.items()}
     shares = members.held_back_gains(latest, today=today)
 
-    def standing(account: Account) -> Standing:
+    def funds_now(account: Account) -> AccountFunds:
         own = holdings[account.pk]
-        alone = Standing(
+        alone = AccountFunds(
             account=account.code,
             cleared_through=latest.date if latest else None,
             closing=from_kopecks(closings.get(account.pk, 0)),
             cash=cash.get(account.pk, ZERO),
             held=held.get(account.pk, ZERO),
-            lines=[Line(mark, own[pk]) for pk, mark in market.marks.items() if pk in own],
+            lines=[MarkedPosition(mark, own[pk]) for pk, mark in market.marks.items() if pk in own],
             priced=account.member_id not in unpriced and own.keys() <= market.marks.keys(),
+            cleared_offset=from_kopecks(offsets.get(account.pk, 0)),
             held_back=sum((share.held_back for share in shares.get(account.member_id, ())), ZERO),
         )
-        return replace(alone, other_surplus=totals[account.member_id] - alone.outlook.surplus)
+        return replace(alone, other_surplus=totals[account.member_id] - alone.estimate.surplus)
 
-    return list(map(standing, accounts))
+    return list(map(funds_now, accounts))
 
 
 def _holdings(accounts: Sequence[Account], market: Market) -> dict[int, dict[int, Holding]]:

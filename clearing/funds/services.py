@@ -54,8 +54,8 @@ def request_withdrawal(*, account: Account, amount: Decimal, reference: str, sta
 
 def _require_free(account: Account, amount: Decimal, stamp: Stamp, released: Decimal = ZERO) -> None:
     """`released` is what the withdrawal itself already holds."""
-    (standing,) = selectors.standings([account], today=timezone.localdate(stamp.at))
-    now = replace(standing, held=standing.held - released).outlook
+    (funds_now,) = selectors.account_funds([account], today=timezone.localdate(stamp.at))
+    now = replace(funds_now, held=funds_now.held - released).estimate
     if amount > now.free:
         said = _("{account} has {free} BYN free, which does not cover {amount} BYN.")
         shortfall = said.format(account=account, free=grouped(now.free), amount=grouped(padded(amount)))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from clearing.calls.due import sentence_of
+from clearing.funds.estimates import FundsEstimate
 from clearing.funds.review import MemberFunds
-from clearing.funds.rules import Outlook
 from exchange.core.amounts import ZERO
 from exchange.core.grids import Details, Grid
 from exchange.core.records import cells_of, names_of
@@ -14,7 +14,7 @@ from exchange.core.words import _, grouped
 _TOTALS = ("funds", "expected_loss", "fees", "reserved", "held", "surplus", "held_back", "free")
 
 
-def limits_on_withdrawal(now: Outlook) -> list[str]:
+def limits_on_withdrawal(now: FundsEstimate) -> list[str]:
     """Why an account can withdraw less than its own surplus; nothing if it can withdraw it all."""
     if not now.priced:
         return [_unpriced_sentence()]
@@ -31,7 +31,7 @@ def _unpriced_sentence() -> str:
     return _("Some trades cannot be valued until the day's rate is known. Until then, nothing is free.")
 
 
-def held_back_sentence(now: Outlook | MemberFunds) -> str:
+def held_back_sentence(now: FundsEstimate | MemberFunds) -> str:
     return _(
         "{amount} BYN of the member's gains is held back, because another member has not yet paid its losses. "
         "The money stays on the accounts, and becomes free as that debt is paid."

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from clearing.explanations.series import deposit_step
 from clearing.funds import rules
+from clearing.funds.estimates import AccountFunds, FundsEstimate, Holding, Mark, MarkedPosition
 from clearing.funds.marks import Market, market_now
-from clearing.funds.rules import Holding, Line, Mark, Outlook, Standing
-from clearing.funds.selectors import standings
+from clearing.funds.selectors import account_funds
 from clearing.working import Step, step
 from exchange.core.amounts import exact, padded
 from exchange.core.codes import fold
@@ -58,7 +57,7 @@ class EstimateLine:
 class Estimate:
     INLINE = "outlook"
 
-    outlook: Outlook
+    outlook: FundsEstimate
     positions: list[EstimateLine]
 
 
@@ -75,7 +74,7 @@ def estimate(account: Account, *, today: date) -> Estimate:
 def what_if(account: Account, trades: Sequence[ProposedTrade], moves: Sequence[PriceMove], *, today: date) -> WhatIf:
     """A proposed trade pays the full fee, and does not move the price. A move comes after the trades."""
     market = market_now(today)
-    (now,) = standings([account], today=today, market=market)
+    (now,) = account_funds([account], today=today, market=market)
     marks = {mark.series: mark for mark in market.marks.values()}
     holdings = {line.mark.series: line.holding for line in now.lines}
     for trade in trades:
@@ -86,7 +85,9 @@ def what_if(account: Account, trades: Sequence[ProposedTrade], moves: Sequence[P
             raise Refused(_("A new price is for one series. Move a whole metal by a percentage."))
         for series in _named(move.series, market, or_metal=True):
             marks[series.code] = replace(marks[series.code], price=padded(_moved(marks[series.code], move)))
-    then = replace(now, lines=[Line(mark, holdings[code]) for code, mark in marks.items() if code in holdings])
+    then = replace(
+        now, lines=[MarkedPosition(mark, holdings[code]) for code, mark in marks.items() if code in holdings]
+    )
     return WhatIf(_estimate(now, market), _estimate(then, market))
 
 
@@ -129,19 +130,19 @@ def _require_positive(price: Decimal) -> Decimal:
     return price
 
 
-def _estimate(standing: Standing, market: Market) -> Estimate:
+def _estimate(funds_now: AccountFunds, market: Market) -> Estimate:
     lines = [
         EstimateLine(
             *(line.mark.series, line.holding.opening, line.position, line.mark.price),
             *(line.variation_margin, line.holding.fees, line.deposit_margin, _steps(line, market.fee_terms)),
         )
-        for line in standing.lines
+        for line in funds_now.lines
     ]
-    return Estimate(standing.outlook, lines)
+    return Estimate(funds_now.estimate, lines)
 
 
 @exact
-def _steps(line: Line, terms: fees.FeeTerms) -> list[Step]:
+def _steps(line: MarkedPosition, terms: fees.FeeTerms) -> list[Step]:
     mark, lots = line.mark, 0 if line.mark.executes else abs(line.position)
     lot = fees.trade_amount(
         reference_price=mark.reference_price, quantity=1, tick_value=mark.tick_value, tick=mark.tick
@@ -161,5 +162,5 @@ def _steps(line: Line, terms: fees.FeeTerms) -> list[Step]:
         *(mark.reference_price, mark.tick_value, mark.tick, padded(terms.percent, 0)),
         result=fees.unrounded_fee(amount=lot, as_market_maker=False, terms=terms),
     )
-    deposit = deposit_step(lots, mark.margin_multiplier, mark.next_price_limit, mark.next_tick_value, mark.tick)
+    deposit = mark.margining.working(lots, mark.open_series)
     return [margin, *[fee] * bool(line.holding.fees), deposit]

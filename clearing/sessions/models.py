@@ -1,6 +1,7 @@
 """A session's record. It keeps every input that it used, so a figure can be explained years later."""
 
 from decimal import Decimal
+from functools import cached_property
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
@@ -9,7 +10,10 @@ from django.db.models import F, Q
 from django.db.models.functions import Greatest
 
 from clearing.cash.models import CashMovement
+from clearing.margin.interface import MarginMethod, OpenSeries
+from clearing.margin.methods import STANDARD_METHOD, method_named
 from exchange.core import fields, guards
+from exchange.core.amounts import TICK_VALUE_PLACES, padded
 from exchange.futures.models import Series
 from exchange.intake.models import Imported, tracked
 from exchange.members.models import Account, Member
@@ -33,6 +37,7 @@ class Parameters(Imported):
     session_end = models.TimeField()  # Minsk time.
     margin_multiplier = fields.figure()  # Moves by the price limit that deposit margin covers.
     call_term_days = models.PositiveSmallIntegerField()  # Working days.
+    margin_method = models.CharField(max_length=32, default=STANDARD_METHOD, db_default=STANDARD_METHOD)
 
     class Meta:
         verbose_name_plural = "parameters"
@@ -54,6 +59,8 @@ class Session(models.Model):
     calls_due = models.DateField()
     fixing_cut_off = models.DateTimeField()
     margin_multiplier = fields.figure()
+    margin_method = models.CharField(max_length=32, default=STANDARD_METHOD, db_default=STANDARD_METHOD)
+    margin_inputs = models.JSONField(default=dict, db_default={})  # The method's own parameters.
     fee_percent = fields.figure()
     market_maker_share = fields.figure()
     minimum_fee = fields.figure()
@@ -76,6 +83,11 @@ class Session(models.Model):
     @property
     def fee_terms(self) -> fees.FeeTerms:
         return fees.FeeTerms(self.fee_percent, self.market_maker_share, self.minimum_fee)
+
+    @cached_property
+    def margining(self) -> MarginMethod:
+        """The margin method, with the parameters that this session used."""
+        return method_named(self.margin_method, multiplier=self.margin_multiplier, inputs=self.margin_inputs)
 
     def posting_key(self, kind: str) -> str:
         return f"session:{self.date}:{self.attempt}:{kind}"
@@ -147,6 +159,19 @@ class Settlement(models.Model):
 
     def __str__(self) -> str:
         return f"{self.session} {self.series}"
+
+    @cached_property
+    def open_series(self) -> OpenSeries | None:
+        """What a margin method knows of the series. None on its execution day."""
+        if self.next_tick_value is None or self.next_price_limit is None:
+            return None
+        return OpenSeries(
+            code=self.series.code,
+            price=padded(self.price),
+            tick=padded(self.tick),
+            tick_value=padded(self.next_tick_value, TICK_VALUE_PLACES),
+            price_limit=padded(self.next_price_limit),
+        )
 
     def lot_fee(self, session: Session, *, as_market_maker: bool) -> Decimal:
         """Unrounded, for SQL to multiply by a trade's quantity."""

@@ -8,6 +8,7 @@ from django.db.models import Max, Model
 from django.utils import timezone
 
 from clearing.cash.models import CashMovement
+from clearing.margin.methods import inputs_of
 from clearing.sessions import holds, rules, selectors
 from clearing.sessions.holds import Hold
 from clearing.sessions.models import Session, Settlement, Transfer
@@ -64,6 +65,8 @@ def _new_session(day: date, previous: Session | None, calendar: WorkingCalendar,
             day=day, session_end=parameters.session_end, zone=timezone.get_default_timezone()
         ),
         margin_multiplier=parameters.margin_multiplier,
+        margin_method=parameters.margin_method,
+        margin_inputs=inputs_of(parameters.margin_method, calendar.after(day)),
         fee_percent=tariff.fee_percent,
         market_maker_share=tariff.market_maker_share,
         minimum_fee=tariff.minimum_fee.amount,

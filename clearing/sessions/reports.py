@@ -112,7 +112,13 @@ def _reversals(selection: Selection) -> Iterable[Row]:
 
 def _parameters(selection: Selection) -> Iterable[Row]:
     for row in Parameters.objects.filter(effective_from__lte=selection.last_day).order_by("effective_from"):
-        yield row.effective_from, row.session_end, padded(row.margin_multiplier, 0), row.call_term_days
+        yield (
+            row.effective_from,
+            row.session_end,
+            padded(row.margin_multiplier, 0),
+            row.call_term_days,
+            row.margin_method,
+        )
 
 
 MARGINS = Report(
@@ -166,7 +172,7 @@ ACCEPTED_HOLDS = Report(
 PARAMETERS = Report(
     "parameters",
     _("the session's end, the margin multiplier and the term of a call"),
-    ("effective_from", "session_end", "margin_multiplier", "call_term_days"),
+    ("effective_from", "session_end", "margin_multiplier", "call_term_days", "margin_method"),
     _parameters,
 )
 TRANSFERS = Report(

@@ -10,7 +10,7 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
 from enum import StrEnum
 
-from exchange.core.amounts import ZERO, exact, round_half_away_from_zero, round_up
+from exchange.core.amounts import ZERO, exact, round_half_away_from_zero
 
 CUT_OFF_BEFORE_END = timedelta(hours=1)
 
@@ -77,6 +77,21 @@ def beyond_limit(*, price: Decimal, previous_price: Decimal, price_limit: Decima
 
 
 @exact
+def dollar_gain(*, opening: int, traded: int, cost: Decimal, previous_price: Decimal, price: Decimal) -> Decimal:
+    """One account's gain in one series, in USD (clause 11).
+
+    `traded` is the sum of the day's signed lots, and `cost` that of signed lots × trade price.
+    """
+    return (opening + traded) * price - opening * previous_price - cost
+
+
+@exact
+def unrounded_variation_margin(*, gain: Decimal, tick_value: Decimal, tick: Decimal) -> Decimal:
+    """A gain in USD, valued in BYN by the day's tick value (clause 11)."""
+    return gain * tick_value / tick
+
+
+@exact
 def variation_margin(
     *,
     opening: int,
@@ -86,28 +101,12 @@ def variation_margin(
     tick_value: Decimal,
     tick: Decimal,
 ) -> Decimal:
-    """One account's gain in one series, rounded once, halves away from zero (clause 11)."""
-    dollars = opening * (price - previous_price) + sum(side.lots * (price - side.price) for side in sides)
-    return round_half_away_from_zero(dollars * tick_value / tick)
-
-
-@exact
-def unrounded_deposit_margin(
-    *, position: int, multiplier: Decimal, price_limit: Decimal, tick_value: Decimal, tick: Decimal
-) -> Decimal:
-    """Ours: `multiplier` moves by the limit, at the next day's limit and tick value (clause 15.2)."""
-    return abs(position) * multiplier * price_limit * tick_value / tick
-
-
-def deposit_margin(
-    *, position: int, multiplier: Decimal, price_limit: Decimal, tick_value: Decimal, tick: Decimal
-) -> Decimal:
-    """One account's deposit margin in one series, rounded up to a kopeck."""
-    return round_up(
-        unrounded_deposit_margin(
-            position=position, multiplier=multiplier, price_limit=price_limit, tick_value=tick_value, tick=tick
-        )
-    )
+    """One account's gain in one series, in BYN, rounded once, halves away from zero (clause 11)."""
+    traded, cost = 0, ZERO
+    for side in sides:
+        traded, cost = traded + side.lots, cost + side.lots * side.price
+    gain = dollar_gain(opening=opening, traded=traded, cost=cost, previous_price=previous_price, price=price)
+    return round_half_away_from_zero(unrounded_variation_margin(gain=gain, tick_value=tick_value, tick=tick))
 
 
 def closing_balance(*, opening: Decimal, cash: Decimal, variation_margin: Decimal, fees: Decimal) -> Decimal:

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -6,10 +7,12 @@ from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
 from clearing.cash.models import CashMovement, standing_movements
+from clearing.margin.amounts import offsets_by_account
 from clearing.sessions import rules
 from clearing.sessions.holds import Hold
 from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement, Transfer, Waiver
 from exchange.core.amounts import from_kopecks
+from exchange.core.sql import STREAM_ROWS
 from exchange.members.viewers import Viewer
 from exchange.trades.models import Trade
 
@@ -128,6 +131,14 @@ def totals(session: Session) -> Totals:
         margin_calls=sums["calls"],
         called=from_kopecks(sums["called"]),
     )
+
+
+def account_offsets(session: Session, settlements: Iterable[Settlement]) -> dict[int, int]:
+    """By account, the kopecks that the session's margin method takes off the sum of its positions' margins."""
+    series = {row.series_id: row.open_series for row in settlements if row.open_series}
+    stored = Position.objects.filter(session=session).order_by("account_id", "series_id")
+    rows = stored.values_list("account_id", "series_id", "closing_lots").iterator(STREAM_ROWS)
+    return offsets_by_account(session.margining, series, rows)
 
 
 class StandingSessions:

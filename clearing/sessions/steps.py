@@ -7,15 +7,16 @@ from functools import partial
 from django.utils import timezone
 
 from clearing.ledger import services as ledger
-from clearing.sessions import postings, rules
+from clearing.margin.amounts import lot_margin
+from clearing.sessions import postings
 from clearing.sessions.listing import Listed, list_trades
 from clearing.sessions.models import Session, Settlement
 from clearing.sessions.planning import Plan
 from clearing.sessions.sealing import compute_seal
+from clearing.sessions.selectors import account_offsets
 from clearing.sessions.terms import SeriesTerms, position_parameters
-from exchange.core.amounts import ZERO
 from exchange.core.errors import Refused
-from exchange.core.sql import SqlFolder
+from exchange.core.sql import SqlFolder, array_literal
 from exchange.core.words import _
 
 _SQL = SqlFolder("clearing.sessions")
@@ -63,13 +64,7 @@ def _terms(session: Session, settlement: Settlement) -> SeriesTerms:
         reference_price=settlement.reference_price,
         tick=settlement.tick,
         tick_value=settlement.tick_value,
-        lot_margin=rules.unrounded_deposit_margin(
-            position=1,
-            multiplier=session.margin_multiplier,
-            price_limit=settlement.next_price_limit or ZERO,
-            tick_value=settlement.next_tick_value or ZERO,
-            tick=settlement.tick,
-        ),
+        lot_margin=lot_margin(session.margining, settlement.open_series),
         market_maker_ids=settlement.market_maker_ids,
     )
 
@@ -83,7 +78,14 @@ def _settle_funds(plan: Plan) -> None:
         previous_day=previous.date if previous else date.min,
         previous_last_cash_id=previous.last_cash_id if previous else 0,
     )
-    totals = _SQL.run("balances", session_id=session.pk, previous_id=session.previous_id)
+    offsets = account_offsets(session, plan.settlements)
+    totals = _SQL.run(
+        "balances",
+        session_id=session.pk,
+        previous_id=session.previous_id,
+        offset_accounts=array_literal(offsets),
+        offsets=array_literal(offsets.values()),
+    )
     _SQL.run(
         "member_balances",
         session_id=session.pk,

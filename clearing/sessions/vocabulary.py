@@ -1,6 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
+    "margin_method": _("Margin method"),
     "attempt": _("Attempt"),
     "call_term_days": _("Days to meet a call"),
     "called": _("Called"),
@@ -25,6 +26,7 @@ COLUMNS = {
     "variation_margin": _("Variation margin"),
 }
 KEYWORDS = {
+    "limits": _("by price limits"),
     "booked": _("booked"),
     "fixing": _("fixing"),
     "lapsed": _("lapsed"),
@@ -33,4 +35,4 @@ KEYWORDS = {
     "previous": _("previous"),
     "price-limit": _("price limit"),
 }
-KEYWORD_COLUMNS = ["price_source"]
+KEYWORD_COLUMNS = ["margin_method", "price_source"]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+from clearing.margin.methods import STANDARD_METHOD, method_named
 from clearing.statements.content import (
     CashLine,
     Funds,
@@ -15,6 +16,8 @@ from clearing.statements.content import (
     TradeLine,
     TransferLine,
 )
+from clearing.statements.sealed import margin_method_of
+from exchange.core.amounts import ZERO
 from exchange.core.labels import label
 from exchange.core.records import cells_of, names_of
 from exchange.core.tables import Row
@@ -92,7 +95,7 @@ def _document(content: StatementSet, sections: Iterable[Section]) -> Document:
         ],
         sections=list(sections),
         warnings=_warnings(content),
-        notes=formulas(),
+        notes=formulas(session.seal for session in content.sessions),
         footer=_("Seal of {day}: {seal}").format(day=last.date, seal=last.seal),
     )
 
@@ -168,7 +171,10 @@ def _terms(days: Iterable[Statement]) -> Iterator[Row]:
         yield next(same).heading.date, *cells_of(terms).values()
 
 
-def formulas() -> list[str]:
+def formulas(seals: Iterable[str] = ()) -> list[str]:
+    """For the foot of a statement of these sessions, which may have used different margin methods."""
+    methods = list(map(margin_method_of, seals)) or [method_named(STANDARD_METHOD, multiplier=ZERO, inputs={})]
+    margin = " ".join(dict.fromkeys(method.formula() for method in methods))
     return [
         _("Clauses are those of the Specification of futures on precious-metal prices."),
         _("Tick value = rate × quantity of underlying × tick (clauses 15.1 and 15.2)."),
@@ -180,8 +186,5 @@ def formulas() -> list[str]:
             "Fee = reference price × quantity × tick value / tick × the fee's rate, VAT included. A market maker pays "
             "its share of that. It is rounded to a kopeck, and is never below the minimum (clauses 21 to 23)."
         ),
-        _(
-            "Deposit margin = |position| × multiplier × next day's price limit × next day's tick value / tick, "
-            "rounded up. Margin call = deposit margin − closing funds, if that is above zero."
-        ),
+        margin + " " + _("Margin call = deposit margin − closing funds, if that is above zero."),
     ]

@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import QuerySet
 from djmoney.money import Money
 
+from clearing.margin.interface import MarginMethod
 from clearing.sessions import notices, selectors
 from clearing.sessions.models import Session, Settlement
 from clearing.statements.content import Terms, TransferLine
@@ -63,6 +64,11 @@ def attempt_of(day: date, number: int | None = None) -> Attempt:
         _("The nearest earlier one is of {day}.").format(day=nearest.date) if nearest else _("None is earlier, either.")
     )
     raise NotFound(_("There is no statement for {day}: that day has no session.").format(day=day) + " " + hint)
+
+
+def margin_method_of(seal: str) -> MarginMethod:
+    """That of the session with this seal."""
+    return _sealed(seal).session.margining
 
 
 @lru_cache(SESSIONS_REMEMBERED)

@@ -58,6 +58,7 @@ def _check_session(session: Session, previous: Session | None, calendar: Working
         "fixing_cut_off": fixing_cut_off(session.date),
         "minimum_fee": tariff.minimum_fee.amount,
         "margin_multiplier": parameters.margin_multiplier,
+        "margin_method": parameters.margin_method,
     }
     require_fields(place_of(session), session, expected)
 

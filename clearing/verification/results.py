@@ -10,12 +10,13 @@ from operator import itemgetter
 from typing import Any
 
 from clearing.ledger.models import LedgerAccount, Posting, Purpose
+from clearing.margin.amounts import lot_margin, position_margin
 from clearing.sessions import postings, rules
 from clearing.sessions.models import Balance, Position, Session, Settlement, Transfer
-from clearing.sessions.selectors import due_cash
+from clearing.sessions.selectors import account_offsets, due_cash
 from clearing.verification.inputs import place_of
 from clearing.verification.ledger import exchange_account_ids
-from exchange.core.amounts import BYN, ZERO, from_kopecks, to_kopecks
+from exchange.core.amounts import BYN, from_kopecks, to_kopecks
 from exchange.core.differences import Difference, mismatch, require_fields
 from exchange.core.sql import STREAM_ROWS, SqlFolder
 from exchange.core.words import _
@@ -36,6 +37,7 @@ class Recomputation:
         self._session = session
         self._settlements = settlements
         self._totals: dict[int, list[int]] = defaultdict(lambda: [0] * len(_MONEY))  # By account.
+        self._lot_margins = {pk: lot_margin(session.margining, row.open_series) for pk, row in settlements.items()}
         self._fee = cache(
             lambda series_id, lots, maker: to_kopecks(settlements[series_id].fee(quantity=lots, as_market_maker=maker))
         )
@@ -43,6 +45,7 @@ class Recomputation:
     def check(self) -> None:
         with ExitStack() as cursors:
             self._check_positions(self._rows_by_position(cursors))
+        self._take_off_offsets()
         self._check_balances()
         self._check_postings()
 
@@ -102,14 +105,13 @@ class Recomputation:
             for lots, _ticks, marked, member_id in sides
         )
         closing = 0 if settled.is_final else opening + sum(side[0] for side in sides)
-        deposit = rules.deposit_margin(
-            position=closing,
-            multiplier=self._session.margin_multiplier,
-            price_limit=settled.next_price_limit or ZERO,
-            tick_value=settled.next_tick_value or ZERO,
-            tick=settled.tick,
-        )
+        deposit = position_margin(closing, self._lot_margins[series_id])
         return opening, closing, to_kopecks(margin), fees, to_kopecks(deposit)
+
+    def _take_off_offsets(self) -> None:
+        """From the stored positions, which have just been checked."""
+        for account_id, kopecks in account_offsets(self._session, self._settlements.values()).items():
+            self._totals[account_id][_MONEY.index("deposit_margin")] -= kopecks
 
     def _check_balances(self) -> None:
         before = Balance.objects.filter(session=self._session.previous_id).exclude(closing=0)

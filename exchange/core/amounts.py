@@ -1,7 +1,7 @@
 """Exact arithmetic, the named roundings, and how a figure is written."""
 
 from collections.abc import Callable
-from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal, localcontext
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal, localcontext
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -36,6 +36,10 @@ def round_half_away_from_zero(amount: Decimal) -> Decimal:
 def round_up(amount: Decimal) -> Decimal:
     """To the next kopeck."""
     return amount.quantize(KOPECK, ROUND_CEILING, _WIDE)
+
+
+def round_down(amount: Decimal) -> Decimal:
+    return amount.quantize(KOPECK, ROUND_FLOOR, _WIDE)
 
 
 def to_kopecks(amount: Decimal) -> int:

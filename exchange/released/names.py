@@ -5,6 +5,16 @@ A place is a module, with the new name after a colon if that has changed too. `*
 
 MOVED: dict[str, dict[str, str]] = {
     "clearing.explanations.content": {"*": "clearing.working"},
+    "clearing.explanations.series": {"deposit_clause": "clearing.released", "deposit_step": "clearing.released"},
+    "clearing.funds.rules": {
+        "Mark": "clearing.funds.estimates",
+        "Holding": "clearing.funds.estimates",
+        "Line": "clearing.funds.estimates:MarkedPosition",
+        "Outlook": "clearing.funds.estimates:FundsEstimate",
+        "Standing": "clearing.funds.estimates:AccountFunds",
+    },
+    "clearing.funds.selectors": {"standings": "clearing.funds.selectors:account_funds"},
+    "clearing.sessions.rules": {"deposit_margin": "clearing.released"},
     "clearing.verification.collateral": {"*": "clearing.collateral.verification"},
     "clearing.verification.differences": {"*": "exchange.core.differences"},
     "clearing.verification.issued": {
@@ -14,12 +24,12 @@ MOVED: dict[str, dict[str, str]] = {
     },
     "clearing.verification.journals": {"*": "exchange.auctions.verification"},
     "config.actions": {
-        "*": "exchange.console.actions",
+        "*": "clearing.sessions.actions",
+        "Import": "exchange.console.actions",
         "CancelTrade": "exchange.trades.actions",
-        "AcceptHold": "clearing.sessions.actions",
-        "Reverse": "clearing.sessions.actions",
         "TransferPosition": "clearing.funds.actions",
         "ConfirmYear": "exchange.calendars.actions",
+        "SaveUser": "exchange.console.actions",
         "RevokeToken": "exchange.tokens.actions",
         "ACTIONS": "exchange.approvals.actions:DECLARED_ACTIONS",
     },

@@ -27,3 +27,12 @@ def test_it_is_warned_of_its_expiry_keeps_its_schedule_and_knows_its_debtors(res
         """SELECT code, closing FROM clearing_memberbalance JOIN members_member ON id = member_id
         WHERE closing < 0 AND session_id = (SELECT max(id) FROM clearing_session)"""
     ) == [("M3", -32004)]
+
+
+def test_its_seals_stay_of_the_first_version_and_new_ones_follow_them_in_one_chain(restored):
+    troy = restored("format-1")
+    troy.each(["init", "clear 2025-03-18", "verify"])
+    *old, last, new = troy.sql(
+        "SELECT parts ->> 'version', hash, parts ->> 'previous' FROM clearing_seal ORDER BY session_id"
+    )
+    assert ({version for version, *_rest in (*old, last)}, new[0], new[2]) == ({None}, "2", last[1])

@@ -1,5 +1,5 @@
 -- For each account with a position or a trade: the next session's variation margin and fees, and the deposit margin
--- that is kept until then, as in rules.Standing.
+-- that is kept until then, as in estimates.AccountFunds.
 SELECT position.account_id, sum(position.variation_margin), sum(position.fees),
        sum(greatest(position.deposit_margin, cleared.deposit_margin))
 FROM (

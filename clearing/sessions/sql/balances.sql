@@ -12,6 +12,9 @@ WITH part AS (
     FROM clearing_position
     WHERE session_id = %(session_id)s
     GROUP BY account_id
+    UNION ALL
+    SELECT account_id, 0, 0, 0, 0, -kopecks
+    FROM unnest(%(offset_accounts)s::integer[], %(offsets)s::bigint[]) AS saved (account_id, kopecks)
 ), total AS (
     SELECT account_id, sum(opening) AS opening, sum(cash) AS cash, sum(variation_margin) AS variation_margin,
            sum(fees) AS fees, sum(deposit_margin) AS deposit_margin,

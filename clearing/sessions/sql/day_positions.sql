@@ -1,6 +1,6 @@
 -- The previous session's positions and the trades since into new positions, by the arithmetic of
--- rules.variation_margin, rules.deposit_margin and fees.tariffs.rules.fee. A session stores them for every
--- account, and an estimate reads them for some. terms.py makes the parameters.
+-- rules.variation_margin, margin.amounts.position_margin and fees.tariffs.rules.fee. A session stores
+-- them for every account, and an estimate reads them for some. terms.py makes the parameters.
 -- On numeric, round() and the cast to bigint both send halves away from zero.
 WITH terms AS MATERIALIZED (
     SELECT *

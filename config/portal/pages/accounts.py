@@ -7,11 +7,11 @@ from django.http import HttpResponse
 from django.urls import reverse
 
 from clearing.calls.banner import amount_to_pay
+from clearing.funds.estimates import FundsEstimate
 from clearing.funds.members import held_back_gains
 from clearing.funds.portal.what_if import lines_grid
 from clearing.funds.review import held_back_steps
-from clearing.funds.rules import Outlook
-from clearing.funds.selectors import standings
+from clearing.funds.selectors import account_funds
 from clearing.funds.views import held_back_sentence, limits_on_withdrawal
 from clearing.funds.what_if import estimate
 from clearing.sessions import figures
@@ -40,8 +40,8 @@ def overview(visit: Visit) -> HttpResponse:
     accounts, buttons = visit.paged(visit.viewer.accounts().filter(key__contains=fold(sought)).order_by("code"))
     cleared = Balance.objects.filter(session=latest, account__in=ids)
     deposits = dict(cleared.filter(account__in=accounts).values_list("account", "deposit_margin"))
-    outlooks, rows = [standing.outlook for standing in standings(accounts, today=visit.today)], []
-    for row, now in zip(accounts, outlooks, strict=True):
+    estimates, rows = [funds_now.estimate for funds_now in account_funds(accounts, today=visit.today)], []
+    for row, now in zip(accounts, estimates, strict=True):
         deposit, link = from_kopecks(deposits.get(row.pk, 0)), figures.account_link(row.code, row.pk)
         margin = AccountDay(row.pk, latest.date).explained(deposit, Part(Figure.DEPOSIT_MARGIN)) if latest else deposit
         rows.append((link, row.kind, now.funds, margin, now.held, now.surplus, Linked(now.free, link.url)))
@@ -54,7 +54,7 @@ def overview(visit: Visit) -> HttpResponse:
         day_url=day_url,
         awaited=waiting_for_member(visit.member.pk).count(),
         to_pay=amount_to_pay(visit, latest, ids),
-        notes=[held_back_sentence(now) for now in outlooks[:1] if now.held_back],
+        notes=[held_back_sentence(now) for now in estimates[:1] if now.held_back],
         has_coming_limits=LimitChange.objects.filter(effective_from__gte=visit.today).exists(),
         totals=figures.tiles(Balance.FIGURES, (Linked(from_kopecks(total), day_url) for total in totals.values())),
         downloads=figures.downloads(first_day=latest.date) if latest else [],
@@ -106,7 +106,7 @@ def account(visit: Visit, account_id: int) -> HttpResponse:
     )
 
 
-def _spare(now: Outlook) -> list[tuple[str, str]]:
+def _spare(now: FundsEstimate) -> list[tuple[str, str]]:
     """How the account's surplus comes about, from top to bottom."""
     rows = [
         (_("Closing funds of the last session"), now.closing),
@@ -119,7 +119,7 @@ def _spare(now: Outlook) -> list[tuple[str, str]]:
     return [(text, grouped(amount)) for text, amount in rows]
 
 
-def _member_rows(now: Outlook) -> list[tuple[str, str]]:
+def _member_rows(now: FundsEstimate) -> list[tuple[str, str]]:
     """How the member's own limit on withdrawals comes about."""
     rows = [
         (_("Surplus of the member's other accounts"), now.member_surplus - now.surplus),

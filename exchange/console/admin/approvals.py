@@ -56,10 +56,10 @@ class ProposalAdmin(RecordAdmin):
                 if proposal.payload.get("typed")
                 else "rows.csv",
             )
-        return page(request, "proposal", services.title_of(proposal), proposal=proposal, **_outlook(proposal))
+        return page(request, "proposal", services.title_of(proposal), proposal=proposal, **_preview(proposal))
 
 
-def _outlook(proposal: Proposal) -> dict[str, Any]:
+def _preview(proposal: Proposal) -> dict[str, Any]:
     """What it did or, while it waits, what it would do now."""
     if proposal.state not in (State.DRAFT, State.PENDING):
         return {"effect": proposal.effect}

@@ -14,7 +14,7 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clearing.funds.selectors import standings
+from clearing.funds.selectors import account_funds
 from clearing.funds.services import approve_withdrawal, request_withdrawal
 from clearing.sessions.corrections import reverse_session, transfer_position
 from clearing.verification.services import verify
@@ -52,7 +52,7 @@ def round_trip(market, day, winner, loser, lots=1000):
 
 
 def outlook(account):
-    return standings([account_by_code(account)], today=STAMP.at.date())[0].outlook
+    return account_funds([account_by_code(account)], today=STAMP.at.date())[0].estimate
 
 
 def free(account):

@@ -82,6 +82,8 @@ TAMPERING = [
     ("UPDATE clearing_settlement SET open_interest = 99", "open_interest is 99, but should be 10"),
     ("UPDATE clearing_session SET run_by = 'someone else'", "(part: inputs)"),
     (f"UPDATE clearing_seal SET hash = 'x' WHERE session_id = {session(TUE)}", f"Session {TUE}: its seal does not match"),
+    ("UPDATE clearing_seal SET parts = parts - 'version'", "(part: inputs)"),
+    ("""UPDATE clearing_seal SET parts = parts || '{"version": "9"}'""", "(part: version)"),
     (f"DELETE FROM clearing_seal WHERE session_id = {session(EXECUTION)}", "its seal is gone"),
     (f"DELETE FROM clearing_session WHERE date = '{WED}'", "the session before it is gone"),
     (f"DELETE FROM clearing_session WHERE date = '{EXECUTION}'", "no session or payment accounts for it"),

@@ -2,7 +2,7 @@ import hashlib
 
 import pytest
 
-from exchange.intake import services
+from exchange.intake import run
 from exchange.intake.models import FileImport, Replacement
 from exchange.marketdata.importers.rates import RateImporter
 from exchange.marketdata.models import Rate
@@ -58,7 +58,7 @@ def test_a_row_remembers_its_file(empty):
 
 @pytest.mark.parametrize(
     ("owner", "limit", "said"),
-    [(services, "MAX_PROBLEMS", "The check stopped after 3 bad rows"), (RateImporter, "max_rows", "more than 3 rows")],
+    [(run, "MAX_PROBLEMS", "The check stopped after 3 bad rows"), (RateImporter, "max_rows", "more than 3 rows")],
 )
 def test_limits_on_rows_are_stated(empty, monkeypatch, owner, limit, said):
     monkeypatch.setattr(owner, limit, 3)
