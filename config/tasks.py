@@ -37,8 +37,16 @@ def remind_coal_sellers(*, now: datetime) -> None:
 
 
 STEPS = (
-    *(advance_corridors, advance_auctions, advance_coal, make_reports, remind_coal_sellers, tell_committee),
-    *(remind, remind_of_refunds, warn_of_lapses, send_queued),
+    advance_corridors,
+    advance_auctions,
+    advance_coal,
+    make_reports,
+    remind_coal_sellers,
+    tell_committee,
+    remind,
+    remind_of_refunds,
+    warn_of_lapses,
+    send_queued,
 )
 
 

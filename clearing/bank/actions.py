@@ -32,7 +32,7 @@ class ImportBankStatement(Action):
             for line in lines
         ]
         counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
-        confirmed = [_("The author has confirmed a new bank account, or a contradiction.")] * options.confirm
+        confirmed = [_("The author has confirmed a new bank account, or a contradiction.")] if options.confirm else []
         return Effect(
             [counts, *outcome.notes],
             [*outcome.warnings, *confirmed],

@@ -12,7 +12,7 @@ from clearing.bank import rules, selectors, services
 from clearing.bank.matching import Directory, Matcher
 from clearing.bank.models import BankDay, BankLine, BankStatement
 from clearing.bank.readers import read_statements
-from clearing.bank.rules import Day, Entry, Statement
+from clearing.bank.rules import Day, Statement, StatementEntry
 from clearing.cash.rules import SAME_PAYMENT_WITHIN
 from exchange.audit import services as audit
 from exchange.core.errors import Refused
@@ -91,11 +91,11 @@ def _store(statement: Statement, form: str, source: FileImport, options: Options
     outcome.lines += lines
 
 
-def _new_entries(statement: Statement, form: str, options: Options) -> list[Entry]:
+def _new_entries(statement: Statement, form: str, options: Options) -> list[StatementEntry]:
     stored, sent = _stored_days(statement), dict(rules.days_of(statement, form))
     days = (*stored.values(), *(part for day, part in sent.items() if day in stored))
     names = Directory(entry.purpose for part in days for _form, entry in part.entries).names
-    new: list[Entry] = []
+    new: list[StatementEntry] = []
     for day, part in sent.items():
         before = stored.get(day)
         after = rules.merged(before, part, names) if before else part
@@ -134,7 +134,9 @@ def _stored_days(statement: Statement) -> dict[date, Day]:
     for line in BankLine.objects.filter(statement__bank_account=statement.bank_account, date__range=days).order_by(
         "id"
     ):
-        entries[line.date].append((line.form, Entry(line.date, line.amount, line.number, line.purpose, line.party)))
+        entries[line.date].append(
+            (line.form, StatementEntry(line.date, line.amount, line.number, line.purpose, line.party))
+        )
     known = BankDay.objects.filter(bank_account=statement.bank_account, date__range=days)
     return {row.date: Day(row.opening, row.closing, entries[row.date], frozenset(row.seen)) for row in known}
 
@@ -149,7 +151,7 @@ def _gap(statement: Statement) -> str | None:
     return said.format(opening=grouped(statement.opening), day=before.date, closing=grouped(before.closing))
 
 
-def _doubting_twins(statement: Statement, entries: list[Entry]) -> list[Entry]:
+def _doubting_twins(statement: Statement, entries: list[StatementEntry]) -> list[StatementEntry]:
     """After a gap: the bank may have sent a stored payment again, under another date."""
     days = (statement.first_day - SAME_PAYMENT_WITHIN, statement.last_day)
     recent = BankLine.objects.filter(statement__bank_account=statement.bank_account, date__range=days)

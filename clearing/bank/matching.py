@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from clearing.bank import rules, selectors
 from clearing.bank.models import BankLine
-from clearing.bank.rules import Entry
+from clearing.bank.rules import StatementEntry
 from clearing.cash.models import CashMovement
 from clearing.cash.rules import SAME_PAYMENT_WITHIN
 from clearing.funds.models import CODE_PREFIX, Withdrawal
@@ -41,7 +41,7 @@ class Directory:
 
 
 class Matcher:
-    def __init__(self, entries: Sequence[Entry]) -> None:
+    def __init__(self, entries: Sequence[StatementEntry]) -> None:
         self._directory = Directory(entry.purpose for entry in entries)
         self._unseen: dict[Decimal, list[CashMovement]] = defaultdict(list)
         for payment in selectors.unseen_payments().filter(unseen__in={entry.amount for entry in entries}):
@@ -52,7 +52,7 @@ class Matcher:
             *selectors.unseen_payments().filter(key__startswith=CODE_PREFIX).values_list("account", flat=True),
         }
 
-    def verdict(self, entry: Entry) -> Verdict:
+    def verdict(self, entry: StatementEntry) -> Verdict:
         if entry.needs_staff:
             return Verdict(doubt=Doubt.IRREGULAR)
         words = {fold(word) for word in (entry.number, *rules.words_of(entry.purpose))}

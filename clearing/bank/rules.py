@@ -13,7 +13,7 @@ from exchange.core.codes import fold
 
 
 @dataclass(frozen=True)
-class Entry:
+class StatementEntry:
     day: date
     amount: Decimal  # Below zero: paid out.
     number: str  # The payment order's, or the bank's own. Neither is unique.
@@ -29,7 +29,7 @@ class Statement:
     last_day: date
     opening: Decimal
     closing: Decimal
-    entries: Sequence[Entry]
+    entries: Sequence[StatementEntry]
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Day:
 
     opening: Decimal
     closing: Decimal
-    entries: Sequence[tuple[str, Entry]]  # Each with the format that it came in.
+    entries: Sequence[tuple[str, StatementEntry]]  # Each with the format that it came in.
     seen: frozenset[Decimal]  # Balances at which a statement began or ended the day.
 
 
@@ -47,6 +47,7 @@ Names = Callable[[str], frozenset[str]]
 
 
 def days_of(statement: Statement, form: str) -> Iterator[tuple[date, Day]]:
+    """A bank's statement split into its days, each with its entries and its opening and closing balance."""
     balance = statement.opening
     for day, own in groupby(sorted(statement.entries, key=lambda entry: entry.day), lambda entry: entry.day):
         entries = [(form, entry) for entry in own]
@@ -80,14 +81,16 @@ def merged(stored: Day, sent: Day, names: Names) -> Day | None:
     return Day(opening, closing, [*stored.entries, *added], seen)
 
 
-def unpaired(stored: Day, sent: Day, names: Names) -> tuple[list[tuple[str, Entry]], list[tuple[str, Entry]]]:
+def unpaired(
+    stored: Day, sent: Day, names: Names
+) -> tuple[list[tuple[str, StatementEntry]], list[tuple[str, StatementEntry]]]:
     """The sent entries that are not stored, and the stored ones that were not sent.
 
     Formats number a payment and word its purpose differently, so between formats a pair needs less in common.
     """
     new, left = list(sent.entries), list(stored.entries)
     form = new[0][0] if new else ""
-    keys: list[Callable[[Entry], Any]] = [
+    keys: list[Callable[[StatementEntry], Any]] = [
         lambda entry: (entry.amount, entry.number, _squeezed(entry.purpose)),
         lambda entry: (entry.amount, _squeezed(entry.purpose)),
         lambda entry: (entry.amount, names(entry.purpose)),
@@ -102,8 +105,11 @@ def unpaired(stored: Day, sent: Day, names: Names) -> tuple[list[tuple[str, Entr
 
 
 def _less(
-    entries: list[tuple[str, Entry]], pairs: Counter[Any], key: Callable[[Entry], Any], except_form: str | None
-) -> list[tuple[str, Entry]]:
+    entries: list[tuple[str, StatementEntry]],
+    pairs: Counter[Any],
+    key: Callable[[StatementEntry], Any],
+    except_form: str | None,
+) -> list[tuple[str, StatementEntry]]:
     remaining, kept = Counter(pairs), []
     for form, entry in entries:
         if form != except_form and remaining[key(entry)]:
@@ -124,7 +130,10 @@ _LOOSE_MARKERS = {fold(word) for word in ("счёт", "счет", "счёта", 
 
 
 def words_of(purpose: str) -> list[str]:
-    """With the part after a colon or a number sign on its own, as in "счёт:M1-H"."""
+    """The words of a payment's purpose.
+
+    The part after a colon or a number sign counts on its own too, as in "счёт:M1-H".
+    """
     words = []
     for word in _BREAKS.split(purpose):
         bare = word.strip(_EDGES)

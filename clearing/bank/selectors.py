@@ -16,15 +16,20 @@ _SQL = SqlFolder("clearing.bank")
 
 
 def queue() -> QuerySet[BankLine]:
+    """The bank's lines that wait for staff to say what they are, oldest first."""
     return lines().filter(match=None).order_by("id")
 
 
 def lines() -> QuerySet[BankLine]:
+    """Every line of the bank's statements, with what it was matched to."""
     return BankLine.objects.select_related("match").prefetch_related("shares")
 
 
 def unseen_payments() -> QuerySet[Any]:
-    """Those that the bank has not shown in full: typed in by staff, or approved withdrawals. `unseen` is the rest."""
+    """The payments that the bank has not shown in full: those typed in by staff, and approved withdrawals.
+
+    Each has the amount not yet shown as `unseen`.
+    """
     shares = Share.objects.filter(payment_key=OuterRef("key")).values("payment_key").annotate(total=Sum("amount"))
     rest = F("amount") - Coalesce(Subquery(shares.values("total")), Decimal(0))
     current = CashMovement.objects.filter(replaced_by=None).select_related("account").order_by("id")
@@ -59,7 +64,10 @@ class Reconciliation:
 def reconciliations(
     first_day: date = date.min, last_day: date = date.max, *, most: int | None = None
 ) -> list[Reconciliation]:
-    """For each day on which a statement closes; with `most`, for the latest few. Oldest first."""
+    """The bank's balance against the ledger's, for each day on which a statement closes, oldest first.
+
+    With `most`, only the latest few.
+    """
     found = []
     for day, bank, kopecks, unmatched, set_aside, in_transit in _SQL.run(
         "reconciliation", first_day=first_day, last_day=last_day, most=most

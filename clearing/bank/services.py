@@ -126,12 +126,13 @@ def _shares(line: BankLine, references: Sequence[str]) -> dict[str, Decimal]:
 
 
 def accounts_of(lines: Iterable[BankLine]) -> dict[str, str]:
-    """The account of each of their payments, by its key."""
+    """The account of each payment that these lines were matched to, by the payment's key."""
     keys = [share.payment_key for line in lines for share in line.shares.all()]
     return dict(CashMovement.objects.filter(key__in=keys, replaced_by=None).values_list("key", "account__code"))
 
 
 def match_sentence(line: BankLine) -> str:
+    """A sentence that says what a line of the bank's statement was matched to."""
     said = {
         Match.Outcome.MATCHED: _("{line}, {amount} BYN, is payment {reference} of account {account}."),
         Match.Outcome.SET_ASIDE: _("{line}, {amount} BYN, is set aside as not members' money."),

@@ -70,7 +70,10 @@ def off_the_ledger(last: Session, fees_by_account: Iterable[tuple[int, int]]) ->
 
 
 def invoices(viewer: Viewer) -> QuerySet[Invoice]:
-    """Each with `superseded`. Sessions are reversed from the latest back, so a month's last one always goes first."""
+    """The invoices that the viewer may see.
+
+    Each with `superseded`. Sessions are reversed from the latest back, so a month's last one always goes first.
+    """
     undone = Reversal.objects.filter(session__seal__hash=OuterRef("billing__seal"))
     return viewer.own(
         Invoice.objects.select_related("billing", "member", "replaces").annotate(superseded=Exists(undone))
@@ -78,11 +81,12 @@ def invoices(viewer: Viewer) -> QuerySet[Invoice]:
 
 
 def heading(row: Invoice) -> InvoiceHeading:
-    """Of a row of `invoices`."""
+    """An invoice's number, parties and totals, from a row that `invoices` gave."""
     return heading_of(row, superseded=vars(row)["superseded"])
 
 
 def invoice(number: str, viewer: Viewer) -> FeeInvoice:
+    """The content of the invoice with this number, or `NotFound` if the viewer may not see it."""
     row = invoices(viewer).filter(number=fold(number)).first()
     if row is None:
         raise NotFound(_("There is no invoice {number}.").format(number=shown(number)))
@@ -90,6 +94,7 @@ def invoice(number: str, viewer: Viewer) -> FeeInvoice:
 
 
 def invoice_file(number: str, *, extension: str, language: str, viewer: Viewer) -> File:
+    """That invoice as a file, in the given format and language."""
     content = invoice(number, viewer)
     with translation.override(language):
         return File(rendered(WRITERS[extension], content), f"invoice_{content.heading.number}", extension)

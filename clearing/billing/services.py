@@ -11,7 +11,10 @@ from fees.invoices.services import issue_invoices
 
 
 def issue_due_invoices(*, stamp: Stamp) -> list[Invoice]:
-    """For each month that is over and not billed. Members are told only of the latest, not of loaded history."""
+    """Issue the invoices of each month that is over and not yet billed.
+
+    Members are told only of the latest month, and not of loaded history.
+    """
     ends, billed = selectors.month_ends(), set(Billing.objects.values_list("seal", flat=True))
     return [
         invoice

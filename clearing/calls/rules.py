@@ -20,7 +20,10 @@ class State(StrEnum):
 
 
 def state(*, called: Decimal, paid: Decimal, shortfall_at_term: Decimal | None) -> State:
-    """`paid` is net of payments out. `shortfall_at_term` is None until the session of the due day has run."""
+    """Whether a margin call is open, met, covered or overdue.
+
+    `paid` is net of payments out. `shortfall_at_term` is None until the session of the due day has run.
+    """
     if paid >= called:
         return State.MET
     if shortfall_at_term is None:

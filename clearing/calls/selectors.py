@@ -32,21 +32,23 @@ class Call:
 
 
 def calls_of(session: Session, account_id: int | None = None) -> Iterator[Call]:
+    """The margin calls that a session made, on one account or on all."""
     return iter(calls_in([session.pk], [account_id] if account_id else None).values())
 
 
 def called_balances(viewer: Viewer) -> QuerySet[Balance]:
+    """The balances with a margin call that the viewer may see."""
     return balances(viewer).filter(margin_call__gt=0)
 
 
 def calls_on(called: Sequence[Balance]) -> list[Call]:
-    """The call of each of the balances."""
+    """The margin call on each of these balances, with what has become of it."""
     found = calls_in({row.session_id for row in called}, {row.account_id for row in called})
     return [found[row.session_id, row.account_id] for row in called]
 
 
 def calls_in(session_ids: Iterable[int], account_ids: Iterable[int] | None) -> dict[tuple[int, int], Call]:
-    """By the ids of session and account, in the order of day and code."""
+    """The margin calls of these sessions, by the ids of session and account, in the order of day and code."""
     accounts = None if account_ids is None else array_literal(account_ids)
     return {
         row[:2]: _call(row) for row in _SQL.run("calls", session_ids=array_literal(session_ids), account_ids=accounts)
@@ -70,7 +72,7 @@ def _current_rows(latest: Session) -> list[tuple[Any, ...]]:
 
 
 def gravest_calls(latest: Session, count: int) -> list[Call]:
-    """Overdue ones, then open ones, the largest first."""
+    """The calls that most need attention: overdue ones, then open ones, the largest first."""
     ranks = {rules.State.OVERDUE: 0, rules.State.OPEN: 1}
     return list(
         map(_call, nsmallest(count, _current_rows(latest), key=lambda row: (ranks.get(_state(row), 2), -row[-4])))
@@ -78,11 +80,14 @@ def gravest_calls(latest: Session, count: int) -> list[Call]:
 
 
 def current_sessions(latest: Session) -> list[Session]:
-    """Those whose calls are not yet due, or fell due at the latest session."""
+    """The sessions whose calls are not yet due, or fell due at the latest session."""
     before = latest.previous.date if latest.previous else date.min
     return list(standing_sessions().filter(calls_due__gt=before))
 
 
 def overdue_count(latest: Session) -> int:
-    """Of the calls that fell due at the latest session. An earlier one lives on only as a later call."""
+    """How many of the calls that fell due at the latest session are overdue.
+
+    An earlier call lives on only as a later one.
+    """
     return sum(_state(row) == rules.State.OVERDUE for row in _current_rows(latest))

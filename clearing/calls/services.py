@@ -21,7 +21,10 @@ ACCOUNTS_LISTED = 100
 
 
 def queue_call_notices(*, at: datetime) -> None:
-    """Safe to repeat: each notice has a key. Calls from before the latest session's term are old news."""
+    """Queue mail about the margin calls that have opened, been met or gone overdue.
+
+    Safe to repeat: each notice has a key. Calls from before the latest session's term are old news.
+    """
     for reversal in Reversal.objects.filter(reversed_at__gt=at - GIVE_UP_AFTER).select_related("session"):
         told = Notice.objects.filter(key__startswith=f"call:{reversal.session_id}:").values_list("address", flat=True)
         for address in sorted(set(told)):

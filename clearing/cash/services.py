@@ -5,7 +5,7 @@ from clearing.cash import rules
 from clearing.cash.models import CashMovement
 from clearing.ledger import services as ledger
 from clearing.ledger.models import Purpose
-from clearing.ledger.rules import Entry
+from clearing.ledger.rules import JournalEntry
 from exchange.core.amounts import to_kopecks
 from exchange.core.locks import books_locked
 
@@ -21,7 +21,7 @@ def book_cash(*, movements: Sequence[CashMovement], at: datetime) -> None:
         funds = ledger.funds_accounts(movement.account_id for movement in (*replaced, *movements))
         bank = ledger.exchange_account(Purpose.BANK)
 
-        def entry(movement: CashMovement) -> Entry:
+        def entry(movement: CashMovement) -> JournalEntry:
             return rules.entry(
                 key=movement.key,
                 revision=movement.revision,

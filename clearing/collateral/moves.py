@@ -13,7 +13,7 @@ from clearing.collateral.models import Deposit, Hold, Movement
 from clearing.collateral.rules import Move
 from clearing.ledger import services as ledger
 from clearing.ledger.models import Purpose
-from clearing.ledger.rules import Entry
+from clearing.ledger.rules import JournalEntry
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.markets.selectors import Markets
@@ -111,7 +111,7 @@ class Booking:
             Deposit.objects.bulk_update(self._deposits.values(), ["free", "held"], batch_size=200)
         self._holds, self._movements = {}, []
 
-    def _entry(self, row: Movement) -> Entry:
+    def _entry(self, row: Movement) -> JournalEntry:
         accounts = {
             purpose: self._account(row.member_id, purpose, row.currency) for purpose in rules.ROUTES[Move(row.kind)]
         }

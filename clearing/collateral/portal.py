@@ -22,7 +22,7 @@ from exchange.deals import routes as deal_routes
 from exchange.documents.downloads import MEDIA_TYPES, download
 from exchange.intake import texts
 from exchange.intake.numbers import Number
-from exchange.portal.forms import is_settled
+from exchange.portal.forms import submit_withdrawal
 from exchange.portal.frame import Visit
 from exchange.portal.pages import Page, Tab
 from exchange.users.audiences import Audience
@@ -77,9 +77,9 @@ def collateral(visit: Visit) -> HttpResponse:
     form = WithdrawalForm(posted(visit.request) if is_broker else None, [row.currency for row in balances])
 
     def ask(**given: Any) -> str:
-        return services.news(services.request_withdrawal(member=visit.member, **given)[0]).subject
+        return services.withdrawal_notice(services.request_withdrawal(member=visit.member, **given)[0]).subject
 
-    if is_settled(visit, form, ask):
+    if submit_withdrawal(visit, form, ask):
         return redirect(deal_routes.COLLATERAL.url())
     found, buttons = visit.paged(selectors.holds(visit.viewer).order_by("-closed_on", "-id"))
     return visit.page(
@@ -113,7 +113,7 @@ def cancel_collateral(visit: Visit, number: int) -> HttpResponse:
     selectors.hold(number, visit.viewer)
     if visit.request.method == "POST":
         hold = services.cancel_withdrawal(number=number, viewer=visit.viewer, stamp=visit.stamp)
-        messages.success(visit.request, services.news(hold).subject + ".")
+        messages.success(visit.request, services.withdrawal_notice(hold).subject + ".")
     return redirect(deal_routes.COLLATERAL.url())
 
 

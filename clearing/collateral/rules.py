@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
-from clearing.ledger.rules import Entry
+from clearing.ledger.rules import JournalEntry
 from exchange.calendars.rules import WorkingCalendar
 from exchange.core.amounts import exact, round_up
 
@@ -37,23 +37,29 @@ def change(move: str, purpose: str) -> int:
     return (purpose == target) - (purpose == source)
 
 
-def entry(*, number: int, move: str, day: date, kopecks: int, currency: str, accounts: Mapping[str, int]) -> Entry:
+def entry(
+    *, number: int, move: str, day: date, kopecks: int, currency: str, accounts: Mapping[str, int]
+) -> JournalEntry:
+    """The ledger entry of a movement of collateral."""
     source, target = ROUTES[Move(move)]
     legs = [(accounts[source], -kopecks), (accounts[target], kopecks)]
-    return Entry(f"{POSTING_KIND}:{number}", POSTING_KIND, day, legs, currency)
+    return JournalEntry(f"{POSTING_KIND}:{number}", POSTING_KIND, day, legs, currency)
 
 
 @exact
 def share(*, price: Decimal, quantity: Decimal, percent: Decimal) -> Decimal:
-    """Rounded up, since it must be no less than the percentage (clause 6)."""
+    """The collateral that an order or a deal needs. It is rounded up, to be no less than the percentage (clause 6)."""
     return round_up(price * quantity * percent / 100)
 
 
 def last_deposit_day(*, trading_day: date, working_days: int, calendar: WorkingCalendar) -> date:
-    """Only money received that many working days before the trading day counts (clause 6)."""
+    """The last day on which a deposit can arrive and still count for this trading day (clause 6)."""
     return calendar.before(trading_day, working_days)
 
 
 def refund_due(*, submitted_on: date, working_days: int, calendar: WorkingCalendar) -> date:
-    """Counted from the contract's submission for registration (clause 6). Ours: a banking day is a working day."""
+    """The day by which a deal's collateral must be paid back.
+
+    Counted from the contract's submission for registration (clause 6). Ours: a banking day is a working day.
+    """
     return calendar.after(submitted_on, working_days)

@@ -48,10 +48,12 @@ class CollateralBalance:
 
 
 def holds(viewer: Viewer) -> QuerySet[Hold]:
+    """The holds on collateral that the viewer may see."""
     return viewer.own(Hold.objects.select_related("member", "market"))
 
 
 def hold(number: int, viewer: Viewer) -> Hold:
+    """The hold with this number, or `NotFound` if the viewer may not see it."""
     found = holds(viewer).filter(pk=number).first()
     if found is None:
         raise NotFound(_("There is no hold {number}.").format(number=number))
@@ -59,6 +61,7 @@ def hold(number: int, viewer: Viewer) -> Hold:
 
 
 def due_of(row: Hold, markets: Markets) -> date | None:
+    """The day by which a hold must be paid back, if it has one."""
     if row.state != Hold.State.OPEN or not (row.submitted_on and row.market and row.refund_days):
         return row.closed_due
     return rules.refund_due(
@@ -67,6 +70,7 @@ def due_of(row: Hold, markets: Markets) -> date | None:
 
 
 def described(rows: Iterable[Hold], *, now: datetime) -> list[CollateralHold]:
+    """These holds as pages and the API show them, with their amounts and due days."""
     markets = Markets()
 
     def one(row: Hold) -> CollateralHold:
@@ -92,14 +96,14 @@ def described(rows: Iterable[Hold], *, now: datetime) -> list[CollateralHold]:
 
 
 def payable() -> QuerySet[Hold]:
-    """Withdrawals that are asked for, and shares of deals whose contracts have been submitted."""
+    """The holds that wait to be paid back: withdrawals, and the shares of deals whose contracts are submitted."""
     return holds(EXCHANGE).filter(
         Q(kind=Hold.Kind.WITHDRAWAL) | Q(submitted_on__isnull=False), state=Hold.State.OPEN, held__gt=0
     )
 
 
 def refund_queue(*, now: datetime) -> list[CollateralHold]:
-    """By due date. Withdrawals have none, and come first."""
+    """The holds that wait to be paid back, by due date. Withdrawals have none, and come first."""
     return sorted(described(payable(), now=now), key=lambda row: (row.due or date.min, row.number))
 
 
@@ -110,6 +114,7 @@ class PaymentCounts:
 
 
 def payment_counts(now: datetime) -> PaymentCounts:
+    """How many repayments of collateral are to be made, and how many of them are overdue."""
     markets, to_make, overdue = Markets(), 0, 0
     for market_id, submitted_on, days, count in (
         payable().values_list("market", "submitted_on", "refund_days").annotate(Count("id"))
@@ -121,16 +126,20 @@ def payment_counts(now: datetime) -> PaymentCounts:
 
 
 def short_holds() -> QuerySet[Hold]:
-    """Once a deal's contract is submitted, its share is due back and takes no more."""
+    """The holds that have less money than they require.
+
+    Once a deal's contract is submitted, its share is due back and takes no more.
+    """
     return Hold.objects.filter(state=Hold.State.OPEN, submitted_on=None, held__lt=F("required"))
 
 
 def free_kopecks(member_id: int, currency: str) -> int:
+    """The part of a member's deposit in this currency that nothing holds."""
     return Deposit.objects.filter(member=member_id, currency=currency).values_list("free", flat=True).first() or 0
 
 
 def late_kopecks(member_id: int, currency: str, last_day: date) -> int:
-    """Deposits that came after that day, and have not been taken back."""
+    """The sum of a member's deposits that came after that day, and have not been taken back."""
     late = Movement.objects.filter(member=member_id, currency=currency, kind=rules.Move.DEPOSIT, date__gt=last_day)
     return reduce(
         lambda total, kopecks: max(total + kopecks, 0), late.order_by("id").values_list("kopecks", flat=True), 0
@@ -138,10 +147,12 @@ def late_kopecks(member_id: int, currency: str, last_day: date) -> int:
 
 
 def deposits(viewer: Viewer) -> QuerySet[Deposit]:
+    """The deposits of collateral that the viewer may see."""
     return viewer.own(Deposit.objects.select_related("member"))
 
 
 def balances(rows: Iterable[Deposit]) -> list[CollateralBalance]:
+    """For each of these deposits, what is free, what is held, and what its holds still lack."""
     rows = list(rows)
     lacking = short_holds().filter(member__in={row.member_id for row in rows}).values_list("member", "currency")
     short = {

@@ -31,7 +31,10 @@ State = Hold.State
 def request_withdrawal(
     *, member: Member, currency: str, amount: Decimal, reference: str, stamp: Stamp
 ) -> tuple[Hold, bool]:
-    """Hold the money. Also says whether the request is new: the same reference and content again changes nothing."""
+    """Ask to withdraw collateral, which holds the money at once.
+
+    Also says whether the request is new: the same reference and content again changes nothing.
+    """
     own = Hold.objects.filter(member=member, kind=Hold.Kind.WITHDRAWAL)
     with moves.booking(stamp) as booking:
         if made := own.filter(key=fold(reference)).first():
@@ -53,11 +56,12 @@ def request_withdrawal(
         booking.fill(made)
         booking.store()
         audit.record(stamp, "collateral.withdrawal-requested", made, amount=amount, currency=currency)
-        notify_staff(key=f"hold:{made.pk}", compose=partial(news, made), at=stamp.at)
+        notify_staff(key=f"hold:{made.pk}", compose=partial(withdrawal_notice, made), at=stamp.at)
     return made, True
 
 
 def cancel_withdrawal(*, number: int, viewer: Viewer, stamp: Stamp) -> Hold:
+    """Take back a request to withdraw collateral, which frees the money."""
     with books_locked():
         hold = selectors.hold(number, viewer)
         if hold.kind != Hold.Kind.WITHDRAWAL:
@@ -86,9 +90,9 @@ def settle_hold(*, number: int, pay_out: bool, reason: str = "", stamp: Stamp) -
         if not _close(hold, State.REFUNDED if pay_out else State.RELEASED, reason, stamp):
             said = _("Hold {number} was already closed on {day}: {state}. Do not pay it again.")
             return [said.format(number=number, day=hold.closed_on, state=word(hold.state))]
-        compose = partial(news, hold)
+        compose = partial(withdrawal_notice, hold)
         notify_member(key=f"hold:{hold.pk}:closed", member_id=hold.member_id, compose=compose, at=stamp.at, page=PAGE)
-    return [f"{compose().subject}.", compose().body, *[short] * is_short]
+    return [f"{compose().subject}.", compose().body, *([short] if is_short else [])]
 
 
 def _close(hold: Hold, state: Hold.State, reason: str, stamp: Stamp) -> bool:
@@ -105,7 +109,8 @@ def _close(hold: Hold, state: Hold.State, reason: str, stamp: Stamp) -> bool:
     return True
 
 
-def news(hold: Hold) -> Message:
+def withdrawal_notice(hold: Hold) -> Message:
+    """The mail about a hold that is asked for, paid back, released or forfeited."""
     subject = {
         State.OPEN: _("{member} asks to withdraw {amount} {currency} of collateral"),
         State.REFUNDED: _("{amount} {currency} of collateral is paid back to {member}"),
@@ -116,7 +121,7 @@ def news(hold: Hold) -> Message:
 
 
 def remind_of_refunds(*, now: datetime) -> None:
-    """Staff hear of each due date's refunds on the working day before it, and again once it has passed."""
+    """Mail staff of each due date's refunds, on the working day before it and again once it has passed."""
     markets = Markets()
     by_term: dict[tuple[date, bool], list[CollateralHold]] = defaultdict(list)
     rows = list(selectors.payable().exclude(submitted_on=None))

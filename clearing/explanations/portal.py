@@ -23,8 +23,15 @@ from exchange.portal.pages import Page
 
 TRADES_A_PAGE = 200
 _POSITIONS = (
-    *("series", "opening_position", "position", "previous_price", "settlement_price", "rate"),
-    *("variation_margin", "fees", "deposit_margin"),
+    "series",
+    "opening_position",
+    "position",
+    "previous_price",
+    "settlement_price",
+    "rate",
+    "variation_margin",
+    "fees",
+    "deposit_margin",
 )
 
 
@@ -41,8 +48,12 @@ def member_day(visit: Visit, day: str) -> HttpResponse:
 
     issued = [
         (
-            *(row.session.attempt, "superseded" if hasattr(row.session, "reversal") else "issued", row.language),
-            *(Linked(row.extension.upper(), statement_routes.ISSUED_FILE.url(row.pk)), row.issued_at, row.sha256),
+            row.session.attempt,
+            "superseded" if hasattr(row.session, "reversal") else "issued",
+            row.language,
+            Linked(row.extension.upper(), statement_routes.ISSUED_FILE.url(row.pk)),
+            row.issued_at,
+            row.sha256,
         )
         for row in files.issued_files(visit.viewer)
         .filter(session__date=session.date)
@@ -84,7 +95,11 @@ def account_day(visit: Visit, account_id: int, day: str) -> HttpResponse:
         Grid.of(names_of(TransferLine), (list(cells_of(line).values()) for line in content.transfers), _("Transfers")),
         Grid.of(columns, traded, _("Trades")),
     ]
-    due = [_("The margin call is due by the session of {day}.").format(day=funds["call_due"])] * bool(funds["call_due"])
+    due = (
+        [_("The margin call is due by the session of {day}.").format(day=funds["call_due"])]
+        if funds["call_due"]
+        else []
+    )
     return visit.page(
         "account_day",
         _("Margin statement of {account} for {day}").format(account=holder.code, day=own.day),

@@ -20,7 +20,7 @@ from exchange.members.models import Account
 
 
 def explain(*, account: Account, day: date, part: Part, attempt: int | None = None) -> Explanation:
-    """From what the session kept, so it reads the same years later."""
+    """The working of one figure of an account's day. From what the session kept, so it reads the same years later."""
     found = attempt_of(day, attempt)
     (statement,) = statements([(found, account)], with_reason=False)
     settlements = {row.series.code: row for row in found.sealed.settlements.values()}

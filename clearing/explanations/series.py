@@ -75,7 +75,9 @@ def variation_margin(settlement: Settlement, line: PositionLine, trades: Sequenc
         label("variation_margin"),
         _("gain × tick value / tick"),
         "{} × {} / {}",
-        *(gain.result, line.tick_value, line.tick),
+        gain.result,
+        line.tick_value,
+        line.tick,
         result=rules.unrounded_variation_margin(gain=dollars, tick_value=line.tick_value, tick=line.tick),
     )
     return Explanation(
@@ -102,15 +104,20 @@ def fee(settlement: Settlement, terms: Terms, trade: TradeLine) -> Explanation:
         _("Amount of the trade"),
         _("reference price × quantity × tick value / tick"),
         "{} × {} × {} / {}",
-        *(reference.value, trade.quantity, tick_step.result, padded(settlement.tick)),
+        reference.value,
+        trade.quantity,
+        tick_step.result,
+        padded(settlement.tick),
         result=amount,
     )
-    share = [Input(label("market_maker_share"), terms.market_maker_share, tariff)] * trade.market_maker
+    share = [Input(label("market_maker_share"), terms.market_maker_share, tariff)] if trade.market_maker else []
     fee_step = step(
         label("fee"),
         _("amount × the fee's rate × the market maker's share") if share else _("amount × the fee's rate"),
         "{} × {} / 100" + " × {}" * len(share),
-        *(amount_step.result, terms.fee_percent, *(each.value for each in share)),
+        amount_step.result,
+        terms.fee_percent,
+        *(each.value for each in share),
         result=fees.unrounded_fee(
             amount=amount, as_market_maker=trade.market_maker, terms=settlement.session.fee_terms
         ),
@@ -122,7 +129,10 @@ def fee(settlement: Settlement, terms: Terms, trade: TradeLine) -> Explanation:
         _("Rounded to a kopeck, halves up, and never below {minimum}.").format(minimum=terms.minimum_fee.amount),
         [
             Input(label("quantity"), Decimal(trade.quantity), described(trade)),
-            *(reference, *tick_inputs, Input(label("fee_percent"), terms.fee_percent, tariff), *share),
+            reference,
+            *tick_inputs,
+            Input(label("fee_percent"), terms.fee_percent, tariff),
+            *share,
             Input(label("minimum_fee"), terms.minimum_fee.amount, tariff),
         ],
         [

@@ -94,7 +94,10 @@ class WithdrawalAdmin(RecordAdmin):
             decide = services.reject_withdrawal if form.cleaned_data else services.approve_withdrawal
             try:
                 messages.success(
-                    request, services.news(decide(number=row.pk, stamp=stamp_of(request), **form.cleaned_data)).subject
+                    request,
+                    services.withdrawal_notice(
+                        decide(number=row.pk, stamp=stamp_of(request), **form.cleaned_data)
+                    ).subject,
                 )
                 return redirect(self.url("change", row.pk))
             except Refused as refusal:

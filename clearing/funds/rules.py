@@ -14,11 +14,11 @@ def surplus(*, funds: Decimal, variation_margin: Decimal, fees: Decimal, reserve
 
 
 def free_funds(*, surplus: Decimal, member_surplus: Decimal, held_back: Decimal) -> Decimal:
-    """A member answers for all its accounts, so none can withdraw what another lacks."""
+    """What an account can withdraw. A member answers for all its accounts, so none can withdraw what another lacks."""
     return max(min(surplus, member_surplus - held_back), ZERO)
 
 
 @exact
 def moved_price(*, price: Decimal, percent: Decimal, tick: Decimal) -> Decimal:
-    """To the nearest tick, halves up."""
+    """A price after a move by a percentage, to the nearest tick, halves up."""
     return (2 * price * (100 + percent) + 100 * tick) // (200 * tick) * tick

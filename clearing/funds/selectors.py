@@ -80,10 +80,12 @@ def _holdings(accounts: Sequence[Account], market: Market) -> dict[int, dict[int
 
 
 def withdrawals(viewer: Viewer) -> QuerySet[Withdrawal]:
+    """The requests for withdrawal that the viewer may see."""
     return viewer.own(Withdrawal.objects.select_related("account", "member"))
 
 
 def withdrawal(number: int, viewer: Viewer) -> Withdrawal:
+    """The request with this number, or `NotFound` if the viewer may not see it."""
     found = withdrawals(viewer).filter(pk=number).first()
     if found is None:
         raise NotFound(_("There is no withdrawal {number}.").format(number=number))

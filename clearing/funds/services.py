@@ -27,7 +27,10 @@ State = Withdrawal.State
 
 
 def request_withdrawal(*, account: Account, amount: Decimal, reference: str, stamp: Stamp) -> tuple[Withdrawal, bool]:
-    """Hold the money. Also says whether the request is new: the same reference and content again changes nothing."""
+    """Ask to withdraw free funds, which holds the money at once.
+
+    Also says whether the request is new: the same reference and content again changes nothing.
+    """
     with books_locked():
         if made := Withdrawal.objects.filter(member=account.member_id, reference=reference).first():
             if (made.account, made.amount.amount) != (account, amount):
@@ -48,7 +51,7 @@ def request_withdrawal(*, account: Account, amount: Decimal, reference: str, sta
             requested_by=stamp.actor,
         )
         audit.record(stamp, "withdrawal.requested", made, account=account.code, amount=amount)
-        notify_staff(key=f"withdrawal:{made.pk}", compose=partial(news, made), at=stamp.at)
+        notify_staff(key=f"withdrawal:{made.pk}", compose=partial(withdrawal_notice, made), at=stamp.at)
     return made, True
 
 
@@ -85,6 +88,7 @@ def approve_withdrawal(*, number: int, stamp: Stamp) -> Withdrawal:
 
 
 def reject_withdrawal(*, number: int, reason: str, stamp: Stamp) -> Withdrawal:
+    """Turn a request down with a reason, which frees the money."""
     with books_locked():
         made = selectors.withdrawal(number, EXCHANGE)
         if _is_open(made, State.REJECTED):
@@ -94,6 +98,7 @@ def reject_withdrawal(*, number: int, reason: str, stamp: Stamp) -> Withdrawal:
 
 
 def cancel_withdrawal(*, number: int, viewer: Viewer, stamp: Stamp) -> Withdrawal:
+    """Take back one's own request, which frees the money."""
     with books_locked():
         made = selectors.withdrawal(number, viewer)
         if _is_open(made, State.CANCELLED):
@@ -114,10 +119,13 @@ def _decide(made: Withdrawal, state: Withdrawal.State, stamp: Stamp) -> None:
     audit.record(stamp, f"withdrawal.{state}", made, reason=made.reason)
     if state != State.CANCELLED:
         key, page = f"withdrawal:{made.pk}:{state}", routes.WITHDRAWALS.url()
-        notify_member(key=key, member_id=made.member_id, compose=partial(news, made), at=stamp.at, page=page)
+        notify_member(
+            key=key, member_id=made.member_id, compose=partial(withdrawal_notice, made), at=stamp.at, page=page
+        )
 
 
-def news(made: Withdrawal) -> Message:
+def withdrawal_notice(made: Withdrawal) -> Message:
+    """The mail about a withdrawal that is asked for, approved or rejected."""
     subject = {
         State.PENDING: _("Withdrawal {code} waits for a supervisor"),
         State.APPROVED: _("Withdrawal {code} is approved"),

@@ -133,8 +133,14 @@ def _require_positive(price: Decimal) -> Decimal:
 def _estimate(funds_now: AccountFunds, market: Market) -> Estimate:
     lines = [
         EstimateLine(
-            *(line.mark.series, line.holding.opening, line.position, line.mark.price),
-            *(line.variation_margin, line.holding.fees, line.deposit_margin, _steps(line, market.fee_terms)),
+            series=line.mark.series,
+            opening_position=line.holding.opening,
+            position=line.position,
+            price=line.mark.price,
+            variation_margin=line.variation_margin,
+            fees=line.holding.fees,
+            deposit_margin=line.deposit_margin,
+            steps=_steps(line, market.fee_terms),
         )
         for line in funds_now.lines
     ]
@@ -151,16 +157,24 @@ def _steps(line: MarkedPosition, terms: fees.FeeTerms) -> list[Step]:
         label("variation_margin"),
         _("(position × price − opening position × previous price − Σ lots × trade price) × tick value / tick"),
         "({} × {} − {} × {} − {}) × {} / {}",
-        *(line.position, mark.price, line.holding.opening, mark.previous_price, padded(line.holding.cost)),
-        *(mark.tick_value, mark.tick),
+        line.position,
+        mark.price,
+        line.holding.opening,
+        mark.previous_price,
+        padded(line.holding.cost),
+        mark.tick_value,
+        mark.tick,
         result=line.unrounded_margin,
     )
     fee = step(
         _("Full fee for a lot; each trade's is rounded"),
         _("reference price × tick value / tick × the fee's rate"),
         "{} × {} / {} × {} / 100",
-        *(mark.reference_price, mark.tick_value, mark.tick, padded(terms.percent, 0)),
+        mark.reference_price,
+        mark.tick_value,
+        mark.tick,
+        padded(terms.percent, 0),
         result=fees.unrounded_fee(amount=lot, as_market_maker=False, terms=terms),
     )
     deposit = mark.margining.working(lots, mark.open_series)
-    return [margin, *[fee] * bool(line.holding.fees), deposit]
+    return [margin, *([fee] if line.holding.fees else []), deposit]

@@ -7,7 +7,7 @@ from exchange.core.amounts import BYN
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalEntry:
     """A posting to be made. A leg is a ledger account's id and kopecks: above zero a credit, below a debit."""
 
     key: str
@@ -32,12 +32,13 @@ class Entry:
     def imbalance(self) -> int:
         return sum([kopecks for _account, kopecks in self.legs])
 
-    def reversal(self) -> "Entry":
+    def reversal(self) -> "JournalEntry":
         legs = [(account, -kopecks) for account, kopecks in self.legs]
-        return Entry(reversal_key(self.key), self.kind, self.date, legs, self.currency)
+        return JournalEntry(reversal_key(self.key), self.kind, self.date, legs, self.currency)
 
 
 def reversal_key(key: str) -> str:
+    """The key of the posting that undoes the posting with this key."""
     return f"reversal:{key}"
 
 

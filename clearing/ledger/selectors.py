@@ -1,13 +1,13 @@
 from collections.abc import Iterable
 
 from clearing.ledger.models import Leg, Posting
-from clearing.ledger.rules import Entry
+from clearing.ledger.rules import JournalEntry
 
 
-def entries(keys: Iterable[str]) -> list[Entry]:
+def entries(keys: Iterable[str]) -> list[JournalEntry]:
     """What was posted under those of the keys that exist."""
     return [
-        Entry(
+        JournalEntry(
             posting.key,
             posting.kind,
             posting.date,

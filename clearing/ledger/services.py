@@ -4,7 +4,7 @@ from datetime import datetime
 from functools import cache
 
 from clearing.ledger.models import LedgerAccount, Leg, Posting, Purpose
-from clearing.ledger.rules import Entry
+from clearing.ledger.rules import JournalEntry
 from exchange.core.amounts import BYN
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
@@ -32,14 +32,14 @@ def funds_accounts(holder_ids: Iterable[int], currency: str = BYN) -> dict[int, 
         return dict(_SQL.run("open_funds", holder_ids=array_literal(holder_ids), currency=currency))
 
 
-def post(*, entries: Sequence[Entry], at: datetime) -> int:
+def post(*, entries: Sequence[JournalEntry], at: datetime) -> int:
     """Post the entries together, and say how many were new.
 
     An entry whose key is already posted with the same content is skipped. Other content is refused.
     """
     with books_locked():
         digests = dict(_SQL.run("digests", keys=json.dumps([entry.key for entry in entries])))
-        new: dict[str, Entry] = {}
+        new: dict[str, JournalEntry] = {}
         for entry in entries:
             if entry.imbalance or len(entry.legs) < 2:
                 raise Refused(_("Posting {key} does not balance.").format(key=entry.key))
@@ -53,7 +53,7 @@ def post(*, entries: Sequence[Entry], at: datetime) -> int:
     return len(new)
 
 
-def _insert(entries: Sequence[Entry], at: datetime) -> None:
+def _insert(entries: Sequence[JournalEntry], at: datetime) -> None:
     ((ids,),) = _SQL.run("new_ids", count=len(entries))
     moment, text = at.isoformat(), cache(copy_text)
     copy_lines(

@@ -11,12 +11,15 @@ MORNING = time(8)  # When staff are warned of the day's expiries.
 
 
 def last_due_day(*, now: datetime, cut_off: datetime) -> date:
-    """Today once its fixing cut-off has passed; until then, yesterday."""
+    """The latest day that the schedule may clear: today once its fixing cut-off has passed, and else yesterday."""
     return now.date() if now >= cut_off else now.date() - ONE_DAY
 
 
 def should_fetch(*, now: datetime, next_session: date, cut_off: datetime, last_fetch: datetime | None) -> bool:
-    """While a session is waiting: every quarter of an hour, and once more as soon as the cut-off passes."""
+    """Whether to read the feeds now: every quarter of an hour, and once more as soon as the cut-off passes.
+
+    It is asked only while a session is waiting.
+    """
     if next_session > now.date() or (next_session == now.date() and now.time() < FETCH_FROM and now < cut_off):
         return False
     return last_fetch is None or now - last_fetch >= FETCH_EVERY or last_fetch < cut_off <= now

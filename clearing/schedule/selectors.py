@@ -19,12 +19,13 @@ QUIET_TICKS = 2
 
 
 def schedule_is_alive(now: datetime) -> bool:
+    """Whether a worker has taken a tick lately."""
     silence = timedelta(seconds=MISSED_TICKS * max(settings.TROY_TICK_SECONDS, 10))
     return Heartbeat.objects.filter(at__gte=now - silence).exists()
 
 
 def awaits_staff(day: date) -> bool:
-    """Of a day not cleared. After a reversal the schedule would only repeat the mistake, so staff run it."""
+    """Whether only staff may run this uncleared day. After a reversal, the schedule would repeat the mistake."""
     return Reversal.objects.filter(session__date=day).exists()
 
 
@@ -59,13 +60,16 @@ def trades_advice() -> str:
 
 
 def awaited_request(day: date) -> Proposal | None:
-    """One that would change this session. Approved after it, it would come too late, so the schedule waits."""
+    """A pending request that would change this day's session.
+
+    Approved after the session, it would come too late, so the schedule waits for it.
+    """
     pending = Proposal.objects.filter(state=Proposal.State.PENDING, bears_on__lte=day)
     return pending.defer("content").order_by("id").first()
 
 
 def latest_run(day: date) -> Run | None:
-    """Of the coming attempt: what happened before a reversal no longer matters."""
+    """The latest run of the day's coming attempt. What happened before a reversal no longer matters."""
     runs, reversal = Run.objects.filter(date=day), Reversal.objects.filter(session__date=day).order_by("session").last()
     return (runs.filter(requested_at__gt=reversal.session.run_at) if reversal else runs).order_by("id").last()
 

@@ -39,7 +39,10 @@ SESSIONS_A_TICK = 60  # A long backlog must not keep mail waiting, or the worker
 
 
 def advance(*, now: datetime) -> None:
-    """One reading of the clock serves every step, so a session never follows a fetch made before its cut-off."""
+    """Do all that is due on one tick: fetch, clear, issue invoices and send mail.
+
+    One reading of the clock serves every step, so a session never follows a fetch made before its cut-off.
+    """
     now = timezone.localtime(now)
     Heartbeat.objects.update_or_create(pk=1, defaults={"at": now})
     with alone("schedule") as mine:

@@ -46,9 +46,14 @@ class SettlementInfo:
     @classmethod
     def of(cls, row: Settlement) -> "SettlementInfo":
         return cls(
-            *(row.session.date, row.series.code, padded(row.price), PriceSource(row.price_source)),
-            *(padded(row.tick_value, TICK_VALUE_PLACES), padded(row.rate, RATE_PLACES)),
-            *(padded_or_none(row.next_price_limit), row.open_interest),
+            date=row.session.date,
+            series=row.series.code,
+            settlement_price=padded(row.price),
+            price_source=PriceSource(row.price_source),
+            tick_value=padded(row.tick_value, TICK_VALUE_PLACES),
+            rate=padded(row.rate, RATE_PLACES),
+            next_price_limit=padded_or_none(row.next_price_limit),
+            open_interest=row.open_interest,
         )
 
 

@@ -17,7 +17,7 @@ TRADES_NAMED = 20
 
 
 @dataclass(frozen=True)
-class Hold:
+class SessionHold:
     check: Check
     subject: str  # The same for the same cause, on whichever day it holds.
     detail: str
@@ -46,18 +46,18 @@ class Acceptance:
     # Once a check's holds are accepted, the leave extends to those causes only: staff have seen no others.
     granted: frozenset[tuple[Check, str]] = frozenset()
 
-    def covers(self, hold: Hold) -> bool:
+    def covers(self, hold: SessionHold) -> bool:
         spent = any(check == hold.check for check, _subject in self.granted)
         return (
             hold.can_accept and hold.check in self.checks and (not spent or (hold.check, hold.subject) in self.granted)
         )
 
-    def after(self, holds: Sequence[Hold]) -> "Acceptance":
+    def after(self, holds: Sequence[SessionHold]) -> "Acceptance":
         return Acceptance(self.checks, self.reason, self.granted | {(hold.check, hold.subject) for hold in holds})
 
 
 class Held(Refused):
-    def __init__(self, day: date, holds: Sequence[Hold]) -> None:
+    def __init__(self, day: date, holds: Sequence[SessionHold]) -> None:
         self.day, self.holds = day, holds
         lines = [_("The session of {day} is held. Nothing was posted for it.").format(day=day)]
         for hold in holds:
@@ -70,8 +70,8 @@ class Held(Refused):
         super().__init__("\n".join(lines))
 
 
-def missing_rate(lookup: Lookup) -> Hold:
-    return Hold(
+def missing_rate(lookup: Lookup) -> SessionHold:
+    return SessionHold(
         Check.MISSING_RATE,
         str(lookup.missing),
         _("no USD/BYN rate is recorded for {day}.").format(day=lookup.missing),
@@ -82,8 +82,8 @@ def missing_rate(lookup: Lookup) -> Hold:
     )
 
 
-def missing_fixing(asset: str, lookup: Lookup) -> Hold:
-    return Hold(
+def missing_fixing(asset: str, lookup: Lookup) -> SessionHold:
+    return SessionHold(
         Check.MISSING_FIXING,
         f"{asset} {lookup.missing}",
         _("no {asset} fixing is recorded for {day}.").format(asset=asset, day=lookup.missing),
@@ -101,11 +101,11 @@ def _stand_in(lookup: Lookup) -> str:
     return _("Accepting the hold uses {value} of {day}.").format(value=figure(lookup.value), day=lookup.day)
 
 
-def price_limit(settlement: Settlement, beyond: QuerySet[Trade]) -> Hold:
+def price_limit(settlement: Settlement, beyond: QuerySet[Trade]) -> SessionHold:
     found = beyond.aggregate(count=Count("id"), newest=Max("id"))
     first = list(beyond[:TRADES_NAMED])
     named = [f"{trade} @ {figure(trade.price_ticks * settlement.tick, 2)}" for trade in first]
-    return Hold(
+    return SessionHold(
         Check.PRICE_LIMIT,
         # With the newest trade in it, leave to pass this hold does not cover one that arrives later.
         f"{settlement.series} {first[0].date} #{found['newest']}",
@@ -116,7 +116,7 @@ def price_limit(settlement: Settlement, beyond: QuerySet[Trade]) -> Hold:
             limit=figure(settlement.price_limit, 2),
             previous=figure(settlement.previous_price, 2),
             count=found["count"],
-            examples="; ".join(named + ["…"] * (found["count"] > len(named))),
+            examples="; ".join(named + (["…"] if found["count"] > len(named) else [])),
         ),
         _('Cancel each wrong trade with: troy trade cancel ID --reason "why"'),
         _("Accepting the hold clears these trades as they are."),

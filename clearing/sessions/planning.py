@@ -10,7 +10,7 @@ from django.utils import timezone
 from clearing.cash.models import CashMovement
 from clearing.margin.methods import inputs_of
 from clearing.sessions import holds, rules, selectors
-from clearing.sessions.holds import Hold
+from clearing.sessions.holds import SessionHold
 from clearing.sessions.models import Session, Settlement, Transfer
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import WorkingCalendar
@@ -37,7 +37,7 @@ class Plan:
 
     session: Session
     settlements: list[Settlement]
-    holds: list[Hold]
+    holds: list[SessionHold]
 
 
 def plan_session(*, day: date, previous: Session | None, stamp: Stamp) -> Plan:
@@ -87,7 +87,7 @@ def _last_id(model: type[Model]) -> int:
 class _Planner:
     def __init__(self, session: Session, calendar: WorkingCalendar) -> None:
         self.session = session
-        self.holds: list[Hold] = []
+        self.holds: list[SessionHold] = []
         self._day = day = session.date
         self._calendar = calendar
         self._rates = marketdata.rates_up_to(day)

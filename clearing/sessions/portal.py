@@ -21,7 +21,10 @@ def positions(visit: Visit) -> HttpResponse:
     rows = (
         (
             figures.account_link(row.account.code, row.account_id),
-            *(row.series.code, row.series.execution_day, row.closing_lots, prices[row.series_id]),
+            row.series.code,
+            row.series.execution_day,
+            row.closing_lots,
+            prices[row.series_id],
             *AccountDay(row.account_id, row.session.date).cells(
                 {name: from_kopecks(getattr(row, name)) for name in _MONEY}, _MONEY, row.series.code
             ),

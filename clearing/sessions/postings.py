@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from clearing.ledger.models import Purpose
-from clearing.ledger.rules import Entry, balanced_by
+from clearing.ledger.rules import JournalEntry, balanced_by
 from clearing.sessions.models import Session
 
 VARIATION_MARGIN, FEES = KINDS = ("variation-margin", "fees")
@@ -16,7 +16,7 @@ def entries(
     totals: Sequence[tuple[int, ...]],
     funds_ids: Mapping[int, int],
     exchange_ids: Mapping[Purpose, int],
-) -> list[Entry]:
+) -> list[JournalEntry]:
     """`totals` holds each account's id, variation margin and fees, in kopecks.
 
     Gains and losses would cancel but for rounding; the kopecks left over go to the rounding account.
@@ -26,7 +26,7 @@ def entries(
         FEES: [(funds_ids[account], -fees) for account, _margin, fees in totals if fees],
     }
     return [
-        Entry(session.posting_key(kind), kind, session.date, balanced_by(exchange_ids[COUNTERPARTS[kind]], legs))
+        JournalEntry(session.posting_key(kind), kind, session.date, balanced_by(exchange_ids[COUNTERPARTS[kind]], legs))
         for kind, legs in credits.items()
         if legs
     ]

@@ -50,7 +50,7 @@ class Side:
 
 
 def fixing_cut_off(*, day: date, session_end: time, zone: tzinfo) -> datetime:
-    """An hour before the session ends (clause 18)."""
+    """The last moment at which a fixing counts: an hour before the session ends (clause 18)."""
     return datetime.combine(day, session_end, zone) - CUT_OFF_BEFORE_END
 
 
@@ -63,7 +63,10 @@ def final_price(*, fixing: Decimal, lot_size: Decimal) -> Decimal:
 def daily_price(
     *, staff_price: Decimal | None, turnover: Turnover, previous_price: Decimal, tick: Decimal
 ) -> tuple[Decimal, PriceSource]:
-    """Ours (clause 17): staff's price, else the weighted one rounded half up to a tick, else the previous."""
+    """The day's settlement price, and where it came from.
+
+    Ours (clause 17): staff's price, else the weighted one rounded half up to a tick, else the previous.
+    """
     if staff_price is not None:
         return staff_price, PriceSource.STAFF
     if turnover.lots:
@@ -72,7 +75,7 @@ def daily_price(
 
 
 def beyond_limit(*, price: Decimal, previous_price: Decimal, price_limit: Decimal) -> bool:
-    """A price exactly at the limit is within it (clause 16)."""
+    """Whether a trade's price breaks the price limit. One exactly at the limit does not (clause 16)."""
     return abs(price - previous_price) > price_limit
 
 
@@ -110,6 +113,7 @@ def variation_margin(
 
 
 def closing_balance(*, opening: Decimal, cash: Decimal, variation_margin: Decimal, fees: Decimal) -> Decimal:
+    """An account's funds at the end of a session."""
     return opening + cash + variation_margin - fees
 
 

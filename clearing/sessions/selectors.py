@@ -9,7 +9,7 @@ from django.utils import timezone
 from clearing.cash.models import CashMovement, standing_movements
 from clearing.margin.amounts import offsets_by_account
 from clearing.sessions import rules
-from clearing.sessions.holds import Hold
+from clearing.sessions.holds import SessionHold
 from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement, Transfer, Waiver
 from exchange.core.amounts import from_kopecks
 from exchange.core.sql import STREAM_ROWS
@@ -23,19 +23,23 @@ def standing_sessions() -> QuerySet[Session]:
 
 
 def latest_session() -> Session | None:
+    """The last session that has not been reversed."""
     return standing_sessions().select_related("previous").last()
 
 
 def parameters_on(day: date) -> Parameters | None:
+    """The session parameters in force on a day."""
     return Parameters.objects.filter(effective_from__lte=day).order_by("effective_from").last()
 
 
 def fixing_cut_off(day: date) -> datetime | None:
+    """The last moment at which that day's fixing counts. None if no parameters are in force."""
     parameters, zone = parameters_on(day), timezone.get_default_timezone()
     return rules.fixing_cut_off(day=day, session_end=parameters.session_end, zone=zone) if parameters else None
 
 
 def settlements_of(session: Session, series_id: int | None = None) -> QuerySet[Settlement]:
+    """How a session settled each series, or one of them, in the order of their codes."""
     settlements = session.settlements.select_related("series").order_by("series__code")
     return settlements.filter(series=series_id) if series_id else settlements
 
@@ -50,22 +54,27 @@ def cleared_trades(session: Session) -> QuerySet[Trade]:
 
 
 def due_cash(session: Session) -> QuerySet[CashMovement]:
-    """What the session can see and is due, less what the one before took. `sql/take_cash.sql` repeats it."""
+    """The payments that fall to this session: those it can see that are due, less what the one before took.
+
+    `sql/take_cash.sql` repeats it.
+    """
     return uncleared_cash(session.previous).filter(date__lte=session.date, id__lte=session.last_cash_id)
 
 
 def uncleared_cash(latest: Session | None) -> QuerySet[CashMovement]:
-    """What no session up to `latest` has taken."""
+    """The payments that no session up to `latest` has taken."""
     current = standing_movements()
     return current.filter(Q(date__gt=latest.date) | Q(id__gt=latest.last_cash_id)) if latest else current
 
 
 def balances(viewer: Viewer) -> QuerySet[Balance]:
+    """The accounts' balances that the viewer may see, in the sessions that stand."""
     rows = Balance.objects.filter(session__in=_standing_ids()).select_related("session", "account")
     return viewer.own_by_account(rows)
 
 
 def positions(viewer: Viewer) -> QuerySet[Position]:
+    """The accounts' positions that the viewer may see, in the sessions that stand."""
     rows = Position.objects.filter(session__in=_standing_ids()).select_related("session", "account", "series")
     return viewer.own_by_account(rows)
 
@@ -76,28 +85,32 @@ def _standing_ids() -> list[int]:
 
 
 def booked_transfers(session: Session) -> QuerySet[Transfer]:
+    """The transfers of positions that a session booked."""
     return Transfer.objects.filter(after=session.previous_id, id__lte=session.last_transfer_id).order_by("id")
 
 
 def transfer_state(transfer: Transfer) -> str:
+    """Whether a transfer is booked, pending, or has lapsed with a reversed session."""
     if standing_sessions().filter(previous=transfer.after_id).exists():
         return "booked"
     return "pending" if standing_sessions().filter(pk=transfer.after_id).exists() else "lapsed"
 
 
-def waivers(session: Session, holds: list[Hold]) -> dict[Hold, Waiver]:
-    """For those of the holds that have been waived."""
+def waivers(session: Session, holds: list[SessionHold]) -> dict[SessionHold, Waiver]:
+    """By hold, the approved acceptance of each of these that has one."""
     granted = Waiver.objects.filter(date=session.date, attempt=session.attempt)
     by_cause = {(waiver.check_name, waiver.subject): waiver for waiver in granted}
     return {hold: waiver for hold in holds if hold.can_accept and (waiver := by_cause.get((hold.check, hold.subject)))}
 
 
-def unwaived(session: Session, holds: list[Hold]) -> list[Hold]:
+def unwaived(session: Session, holds: list[SessionHold]) -> list[SessionHold]:
+    """Those of the holds that nobody has accepted."""
     waived = waivers(session, holds)
     return [hold for hold in holds if hold not in waived]
 
 
 def positions_over_limit(session: Session) -> QuerySet[Position]:
+    """The session's positions that exceed their series' position limit, long or short."""
     limited = session.settlements.exclude(position_limit=None).values_list("series_id", "position_limit")
     over = Q(series__in=[])
     for series_id, limit in limited:
@@ -116,6 +129,7 @@ class Totals:
 
 
 def totals(session: Session) -> Totals:
+    """A session's trades, variation margin, fees, deposit margin and calls, over all accounts."""
     sums = Balance.objects.filter(session=session).aggregate(
         gains=Sum("variation_margin", filter=Q(variation_margin__gt=0), default=0),
         charged=Sum("fees", default=0),

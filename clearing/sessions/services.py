@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from clearing.sessions import activity, selectors
-from clearing.sessions.holds import Acceptance, Held, Hold
+from clearing.sessions.holds import Acceptance, Held, SessionHold
 from clearing.sessions.listing import start_listing
 from clearing.sessions.models import AcceptedHold, Duration, Parameters, Session, Waiver
 from clearing.sessions.planning import Plan, plan_session
@@ -32,10 +32,11 @@ LISTED_ASIDE_FROM = 5_000  # Trades. For fewer, a second connection costs more t
 @dataclass(frozen=True)
 class Cleared:
     session: Session
-    accepted: list[Hold]
+    accepted: list[SessionHold]
 
 
 def install_standard_parameters(*, effective_from: date) -> None:
+    """Store the standard session parameters, unless there are some already."""
     with books_locked():
         if not Parameters.objects.exists():
             Parameters.objects.create(
@@ -119,7 +120,7 @@ def next_plan(*, stamp: Stamp) -> Plan | None:
     return plan_session(day=day, previous=selectors.latest_session(), stamp=stamp)
 
 
-def waive_hold(*, day: date, attempt: int, subject: str, reason: str, stamp: Stamp) -> Hold:
+def waive_hold(*, day: date, attempt: int, subject: str, reason: str, stamp: Stamp) -> SessionHold:
     """Let the coming session pass a hold that it has now, whoever runs it."""
     with books_locked():
         plan = next_plan(stamp=stamp)
@@ -161,6 +162,7 @@ def clear_through(
 
 
 def require_next(day: date, stamp: Stamp) -> None:
+    """Refuse, with the reason, unless this is the next day to be cleared."""
     due = due_days(through=day, stamp=stamp)
     if due[:1] == [day]:
         return

@@ -117,7 +117,12 @@ def _text_lines(statement: Statement) -> Iterator[str]:
     yield from _table(
         _("Positions"),
         positions,
-        *("series", "opening_position", "position", "variation_margin", "fees", "deposit_margin"),
+        "series",
+        "opening_position",
+        "position",
+        "variation_margin",
+        "fees",
+        "deposit_margin",
     )
     yield from _table(
         _("Prices"),

@@ -85,8 +85,10 @@ def _ready(content: StatementSet) -> Message:
     names = ("variation_margin", "fees", "closing", "deposit_margin", "margin_call")
     lines = [f"{label(name)}: {grouped(getattr(content.totals, name).amount)} BYN" for name in names]
     (session,) = content.sessions
-    again = [_("The session was run again. This statement replaces any earlier one of that day.")] * (
-        session.attempt > 1
+    again = (
+        [_("The session was run again. This statement replaces any earlier one of that day.")]
+        if session.attempt > 1
+        else []
     )
     ready = _("It is in the portal, as PDF, XLSX, CSV and JSON.")
     return Message(

@@ -27,13 +27,27 @@ from exchange.documents.pdf import MAX_PDF_ROWS, cut_short
 
 WARNINGS_SHOWN = 50
 _POSITIONS = (
-    *("series", "opening_position", "transferred", "position", "previous_price", "settlement_price"),
-    *("variation_margin", "fees", "deposit_margin"),
+    "series",
+    "opening_position",
+    "transferred",
+    "position",
+    "previous_price",
+    "settlement_price",
+    "variation_margin",
+    "fees",
+    "deposit_margin",
 )
 _PRICES = ("series", "previous_price", "settlement_price", "price_source", "fixing", "fixing_date", "reference_price")
 _RATES = (
-    *("series", "rate", "rate_date", "rate_source", "tick", "tick_value"),
-    *("next_rate", "next_tick_value", "next_price_limit"),
+    "series",
+    "rate",
+    "rate_date",
+    "rate_source",
+    "tick",
+    "tick_value",
+    "next_rate",
+    "next_tick_value",
+    "next_price_limit",
 )
 
 
@@ -64,8 +78,8 @@ def for_print(content: StatementSet) -> Document:
     """Without what would only repeat the title; and, if it is too long for a PDF, without the longest tables."""
     sections = _sections(content)
     one_day, one_account = content.first_day == content.last_day, content.account is not None
-    needless = ["date"] * one_day + ["account"] * one_account
-    needless += ["transferred"] * (not sections["transfers"].rows)
+    needless = (["date"] if one_day else []) + (["account"] if one_account else [])
+    needless += ["transferred"] if not sections["transfers"].rows else []
     if one_day or one_account:
         del sections["funds" if one_day else "accounts"]
     if one_day and one_account:

@@ -19,12 +19,13 @@ _SQL = SqlFolder("clearing.statements")
 
 
 def statement(*, account: Account, day: date, attempt: int | None = None, with_reason: bool = True) -> Statement:
-    """Of the day's latest attempt, unless an earlier, superseded one is asked for."""
+    """An account's statement for a day: of its latest attempt, unless a superseded one is asked for."""
     (only,) = statements([(attempt_of(day, attempt), account)], with_reason=with_reason)
     return only
 
 
 def statements(wanted: Sequence[tuple[Attempt, Account]], *, with_reason: bool) -> Iterator[Statement]:
+    """The statement for each pair of session and account, all in one query."""
     rows = _SQL.run(
         "days",
         session_ids=array_literal(attempt.sealed.session.pk for attempt, _account in wanted),

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from clearing.cash import rules as cash
 from clearing.ledger.models import LedgerAccount, Purpose
-from clearing.ledger.rules import Entry, reversal_key
+from clearing.ledger.rules import JournalEntry, reversal_key
 from clearing.ledger.selectors import entries
 from clearing.sessions.models import Session
 from clearing.sessions.postings import KINDS
@@ -34,13 +34,13 @@ def check_postings() -> int:
             place = _("Posting {key}").format(key=key or f"#{pk}")
             if key is None:
                 raise Difference(place, _("it is gone, but its legs remain"))
-            entry = Entry(key, kind, day, [(leg[-2], leg[-1]) for leg in legs if leg[-1] is not None], currency)
+            entry = JournalEntry(key, kind, day, [(leg[-2], leg[-1]) for leg in legs if leg[-1] is not None], currency)
             _check_posting(place, entry, leg_count, digest)
             count += 1
     return count
 
 
-def _check_posting(place: str, entry: Entry, leg_count: int, digest: str) -> None:
+def _check_posting(place: str, entry: JournalEntry, leg_count: int, digest: str) -> None:
     if entry.imbalance:
         raise Difference(place, mismatch(_("the sum of its legs"), from_kopecks(entry.imbalance), from_kopecks(0)))
     if len(entry.legs) != leg_count:

@@ -27,7 +27,10 @@ class Verified:
 
 
 def verify(*, progress: Progress = silent) -> Verified:
-    """Raise `Difference` at the first thing that is not as it should be. Takes no lock and changes nothing."""
+    """Recompute every session, and run every app's checks.
+
+    Raise `Difference` at the first thing that is not as it should be. Takes no lock and changes nothing.
+    """
     with snapshot():
         set_for_transaction(FOR_A_DAYS_TRADES)
         sessions = list(standing_sessions())

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from clearing.schedule import selectors as schedule
 from clearing.schedule.models import Run
 from clearing.sessions import activity, selectors
-from clearing.sessions.holds import Hold
+from clearing.sessions.holds import SessionHold
 from clearing.sessions.planning import Plan
 from clearing.sessions.services import due_days, next_plan, next_session_day
 from config.console.concerns import concerns as concerns  # Programs written against earlier releases find it here.
@@ -23,7 +23,7 @@ class Status:
     more: str = ""
     percent: int = 0
     plan: Plan | None = None
-    holds: list[Hold] = field(default_factory=list)
+    holds: list[SessionHold] = field(default_factory=list)
 
 
 def running() -> Status | None:
@@ -68,7 +68,7 @@ def _nothing_due() -> Status:
     )
 
 
-def _of_due_day(plan: Plan, holds: list[Hold], now: datetime) -> tuple[str, str]:
+def _of_due_day(plan: Plan, holds: list[SessionHold], now: datetime) -> tuple[str, str]:
     day, cut_off = plan.session.date, plan.session.fixing_cut_off
     run = schedule.latest_run(day)
     if holds and now >= cut_off:

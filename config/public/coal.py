@@ -61,7 +61,7 @@ def plans(request: HttpRequest) -> HttpResponse:
 
 def shipments(request: HttpRequest) -> HttpResponse:
     now = timezone.now()
-    allowance.spend(allowance.stranger(request), at=now, heavy=True)
+    allowance.spend(allowance.anonymous_caller(request), at=now, heavy=True)
     month, links = views.month_asked(request, now)
     rows, buttons = paged(request, public_schedule(month, now), ROWS_A_PAGE)
     grid = Grid.of(

@@ -25,7 +25,7 @@ def served(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     @wraps(view)
     def serve(request: HttpRequest, **parts: Any) -> HttpResponse:
         try:
-            allowance.spend(allowance.stranger(request), at=timezone.now())
+            allowance.spend(allowance.anonymous_caller(request), at=timezone.now())
             with snapshot():
                 return view(request, **parts)
         except Refused as refusal:

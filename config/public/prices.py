@@ -33,8 +33,16 @@ def _grid(rows: Iterable[Corridor], title: str, now: datetime, *more: str) -> Gr
         goods = Linked(group.name or group.code, reverse("public:indices", query={"group": group.code}))
         priced = " / ".join(filter(None, (row.currency, group.unit)))
         return [
-            *(row.pk, goods, str(Terms(values=row.terms)), row.stage, row.bounds.lower, row.bounds.upper, priced),
-            *(row.first_day, row.last_day, *(more_cells[name] for name in more)),
+            row.pk,
+            goods,
+            str(Terms(values=row.terms)),
+            row.stage,
+            row.bounds.lower,
+            row.bounds.upper,
+            priced,
+            row.first_day,
+            row.last_day,
+            *(more_cells[name] for name in more),
         ]
 
     return Grid.of(

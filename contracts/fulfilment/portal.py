@@ -20,7 +20,7 @@ from exchange.portal.pages import Page
 def coal_deals(visit: Visit) -> HttpResponse:
     rows, buttons = visit.paged(selectors.deals(visit.viewer).order_by("-id"))
     files = carriers_grid(visit.viewer, visit.stamp.at)
-    grids = [*[files] * bool(files.rows), deals_grid(rows)]
+    grids = [*([files] if files.rows else []), deals_grid(rows)]
     return visit.page("coal", _("Deals and shipments"), section="coal", grids=grids, buttons=buttons)
 
 

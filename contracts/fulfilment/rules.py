@@ -10,7 +10,9 @@ from exchange.core.amounts import exact, round_half_away_from_zero
 def first_schedule(
     *, lots: int, lot_wagons: int, term_schedule: Sequence[int] | None, shipping: Window, since: date
 ) -> list[int]:
-    """A term contract follows its sell order. Ours: others are spread evenly, until the seller says otherwise.
+    """The wagons to ship in each month, as a deal starts with them.
+
+    A term contract follows its sell order. Ours: others are spread evenly, until the seller says otherwise.
 
     Nothing is shipped before the contract stands, so that is from `since`, the day of its last step.
     """
@@ -22,11 +24,14 @@ def first_schedule(
 
 @exact
 def value(*, price: Decimal, tonnes: Decimal) -> Decimal:
+    """What so many tonnes cost at this price, rounded to a tiyn."""
     return round_half_away_from_zero(price * tonnes)
 
 
 def prepaid_months(*, tonnes: Sequence[Decimal], price: Decimal, paid: Decimal, is_monthly: bool) -> list[bool]:
-    """All of a spot deal is paid before any of it is shipped (clause 18); a term contract, month by month (clause
-    11)."""
+    """Which of a deal's months its prepayments cover.
+
+    All of a spot deal is paid before any of it is shipped (clause 18); a term contract, month by month (clause 11).
+    """
     due = list(accumulate(tonnes)) if is_monthly else [sum(tonnes, Decimal(0))] * len(tonnes)
     return [paid >= value(price=price, tonnes=each) for each in due]

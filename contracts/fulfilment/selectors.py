@@ -68,8 +68,16 @@ class CoalDealInfo:
         is_monthly = session.specification.delivery == Delivery.TERM
         prepaid = rules.prepaid_months(tonnes=tonnes, price=deal.price, paid=paid, is_monthly=is_monthly)
         return cls(
-            *(row.pk, deal.code, row.made_at, session.pk, session.specification.code),
-            *(row.sell.producer.code, deal.seller.code, deal.buyer.code, padded(deal.price), padded(deal.quantity, 0)),
+            number=row.pk,
+            deal_id=deal.code,
+            at=row.made_at,
+            session=session.pk,
+            specification=session.specification.code,
+            producer=row.sell.producer.code,
+            seller=deal.seller.code,
+            buyer=deal.buyer.code,
+            price=padded(deal.price),
+            tonnes=padded(deal.quantity, 0),
             amount=rules.value(price=deal.price, tonnes=deal.quantity),
             paid=paid,
             contract=deal.contract.pk,
@@ -81,6 +89,7 @@ class CoalDealInfo:
 
 
 def with_revision(rows: QuerySet[Any]) -> QuerySet[Any]:
+    """These coal deals, each with its latest schedule of wagons as `revised`, and its time as `revised_at`."""
     last = Revision.objects.filter(deal=OuterRef("pk")).order_by("-id")
     found: QuerySet[Any] = rows.annotate(
         revised=Subquery(last.values("wagons")[:1]), revised_at=Subquery(last.values("made_at")[:1])
@@ -89,13 +98,14 @@ def with_revision(rows: QuerySet[Any]) -> QuerySet[Any]:
 
 
 def deals(viewer: Viewer) -> QuerySet[Any]:
-    """Those to which the viewer is a party."""
+    """The coal deals to which the viewer is a party."""
     paid = Prepayment.objects.filter(deal=OuterRef("pk")).values("deal").annotate(total=Sum("amount")).values("total")
     rows = coal.deals(viewer).select_related("deal__contract", "signature").defer("signature__der")
     return with_revision(rows.annotate(paid=Subquery(paid)))
 
 
 def deal(number: int, viewer: Viewer) -> Any:
+    """The coal deal with this number, or `NotFound` if the viewer is no party to it."""
     found = deals(viewer).filter(pk=number).first()
     if found is None:
         raise NotFound(_("There is no deal {code}.").format(code=number))

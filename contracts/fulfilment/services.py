@@ -34,7 +34,7 @@ def _as_seller(number: int, viewer: Viewer) -> CoalDeal:
 
 
 def record_prepayment(*, number: int, viewer: Viewer, reference: str, day: date, amount: Decimal, stamp: Stamp) -> bool:
-    """Whether it is new: the same reference and content again changes nothing."""
+    """Record a buyer's prepayment, and say whether it is new. The same one again changes nothing."""
     with books_locked():
         row = _as_seller(number, viewer)
         given: TypedRow = {"deal_id": row.deal.code, "reference": reference, "date": day, "amount": amount}
@@ -70,13 +70,13 @@ def revise(*, number: int, viewer: Viewer, wagons: Sequence[int], stamp: Stamp) 
         notify_member(
             key=f"shipments:{made.pk}",
             member_id=row.deal.buyer_id,
-            compose=partial(_news, row, wagons),
+            compose=partial(_revision_notice, row, wagons),
             at=stamp.at,
             page=page,
         )
 
 
-def _news(row: CoalDeal, wagons: Sequence[int]) -> Message:
+def _revision_notice(row: CoalDeal, wagons: Sequence[int]) -> Message:
     lines = (f"{month:%m.%Y}: {count}" for month, count in zip(row.session.shipping.months, wagons, strict=True))
     return Message(
         _("The shipments of deal {code} are revised").format(code=row), "\n".join([_("Wagons by month"), *lines])

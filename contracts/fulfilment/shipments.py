@@ -160,7 +160,7 @@ def _document(schedule: CarrierSchedule, most_rows: int | None = None) -> Docume
             (label("tonnes"), sum((line.tonnes for line in lines), Decimal(0))),
         ],
         sections=[] if is_cut else [Section(title, columns, rows)],
-        warnings=[cut_short([title])] * is_cut,
+        warnings=([cut_short([title])] if is_cut else []),
         notes=[_("It replaces every earlier schedule. Coal is shipped only once it is prepaid.")],
     )
 

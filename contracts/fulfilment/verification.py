@@ -6,7 +6,7 @@ from functools import lru_cache
 from asn1crypto import crl, x509
 
 from contracts.fulfilment.models import ReportSignature
-from contracts.registry.models import Paper, Step
+from contracts.registry.models import Step, StoredFile
 from contracts.signatures import engines, formats
 from contracts.signatures.models import Authority, RevocationList
 from exchange.core.differences import Difference
@@ -18,7 +18,7 @@ LISTS_KEPT = 8  # A revocation list can be megabytes, and a new one comes daily.
 
 
 def check_signatures() -> None:
-    for paper in Paper.objects.select_related("contract__deal").iterator(FILES_AT_ONCE):
+    for paper in StoredFile.objects.select_related("contract__deal").iterator(FILES_AT_ONCE):
         if hashlib.sha256(paper.content).hexdigest() != paper.sha256:
             raise Difference(
                 _("Contract of deal {code}").format(code=paper.contract), _("it is not the file that was issued")

@@ -134,7 +134,11 @@ def _facts(row: CoalDeal, info: CoalDealInfo) -> dict[str, Any]:
         ],
         "grids": [
             Grid.of(["month", "wagons", "tonnes", "prepaid"], months, _("Shipments")),
-            *[Grid.of(["date", "reference", "amount"], payments, _("Prepayments"))] * row.prepayments.exists(),
+            *(
+                [Grid.of(["date", "reference", "amount"], payments, _("Prepayments"))]
+                if row.prepayments.exists()
+                else []
+            ),
         ],
         "facts": [
             *facts_of(

@@ -1,7 +1,7 @@
 from typing import Any
 
 from clearing.collateral.models import Hold
-from clearing.collateral.services import news
+from clearing.collateral.services import withdrawal_notice
 from clearing.collateral.trading import open_holds
 from contracts.registry import selectors, services
 from contracts.registry.models import Contract
@@ -30,7 +30,7 @@ class TerminateContract(Action):
                 f"{said}."
                 for said in (
                     done,
-                    *(news(hold).subject for hold in Hold.objects.filter(pk__in=open_ids).order_by("id")),
+                    *(withdrawal_notice(hold).subject for hold in Hold.objects.filter(pk__in=open_ids).order_by("id")),
                 )
             ]
         )

@@ -55,11 +55,15 @@ class ContractAdmin(RecordAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         row = self.row_or_404(request, object_id)
-        buttons = [Button(_("Terminate it"), self.url("terminate", row.pk))] * services.can_terminate(
-            row, stamp_of(request)
+        buttons = (
+            [Button(_("Terminate it"), self.url("terminate", row.pk))]
+            if services.can_terminate(row, stamp_of(request))
+            else []
         )
-        buttons += [Button(_("Annul the deal"), reverse("admin:deals_deal_annul", args=[row.deal_id]))] * (
-            not hasattr(row.deal, "annulment")
+        buttons += (
+            [Button(_("Annul the deal"), reverse("admin:deals_deal_annul", args=[row.deal_id]))]
+            if not hasattr(row.deal, "annulment")
+            else []
         )
         return contract_page(
             request, row, partial(page, request, "contract", buttons=buttons if self.may_press(request) else [])

@@ -13,7 +13,7 @@ from rest_framework.request import Request
 
 from contracts.registry import archive, papers, selectors, services
 from contracts.registry.actions import as_it_stands
-from contracts.registry.models import Contract, Paper
+from contracts.registry.models import Contract, StoredFile
 from contracts.registry.rules import WAITING_FOR, Party, State
 from exchange.api import fields, filters
 from exchange.api.approvals import DONE_OR_PROPOSED, done_or_proposed
@@ -47,15 +47,15 @@ class ContractInfo:
 @dataclass(frozen=True)
 class PaperInfo:
     number: int
-    kind: Paper.Kind
+    kind: StoredFile.Kind
     version: int
     extension: str
     sha256: str
     made_at: datetime
 
     @classmethod
-    def of(cls, row: Paper) -> "PaperInfo":
-        return cls(row.pk, Paper.Kind(row.kind), row.version, row.extension, row.sha256, row.made_at)
+    def of(cls, row: StoredFile) -> "PaperInfo":
+        return cls(row.pk, StoredFile.Kind(row.kind), row.version, row.extension, row.sha256, row.made_at)
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class ContractDetail:
     INLINE = "contract"
 
     contract: ContractInfo
-    timeline: list[selectors.Entry]
+    timeline: list[selectors.TimelineStep]
     files: list[PaperInfo]
 
 

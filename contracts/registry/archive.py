@@ -7,7 +7,7 @@ import zipfile
 from django.utils import translation
 
 from contracts.registry import selectors
-from contracts.registry.models import Contract, Paper, Step
+from contracts.registry.models import Contract, Step, StoredFile
 from contracts.registry.rules import Party
 from contracts.signatures import formats
 from contracts.signatures.models import Authority, RevocationList
@@ -48,7 +48,7 @@ def archive_file(contract: Contract, version: int | None = None) -> File:
         # A list may have come from a clock a little ahead of ours, and openssl allows no tolerance.
         moment = max(step.made_at, *(each.this_update for each in lists))
         commands.append(_COMMAND.format(party=step.waited_for, time=math.ceil(moment.timestamp())))
-    for receipt in contract.papers.filter(kind=Paper.Kind.RECEIPT, version=steps[0].version):
+    for receipt in contract.papers.filter(kind=StoredFile.Kind.RECEIPT, version=steps[0].version):
         files["receipt.pdf"] = bytes(receipt.content)
     files["README.txt"] = _instructions(contract.steps.filter(version=steps[0].version).latest("id"), commands).encode()
     stream = io.BytesIO()

@@ -5,8 +5,8 @@ from decimal import Decimal
 from clearing.collateral import orders
 from clearing.collateral import trading as collateral
 from contracts.registry import notices, papers, selectors
-from contracts.registry.models import Contract, Paper, Step
-from contracts.registry.rules import Deed, State
+from contracts.registry.models import Contract, Step, StoredFile
+from contracts.registry.rules import State, StepKind
 from contracts.registry.turns import take_step
 from exchange.auctions.recording import follow_annulment
 from exchange.core.stamp import Stamp
@@ -61,19 +61,23 @@ class ContractDesk:
         follow_annulment(deal, reason, stamp)
         holds = collateral.close_deal_holds(deal, corrected=deal.annulment.corrected, reason=reason, stamp=stamp)
         for contract in Contract.objects.filter(deal=deal).exclude(state=State.TERMINATED):
-            step = take_step(contract, Deed.ANNULLED, stamp, reason=reason)
+            step = take_step(contract, StepKind.ANNULLED, stamp, reason=reason)
             notices.tell_parties(contract, step, holds, but=staying)
 
 
 def _carry_form(deal: Deal, stamp: Stamp) -> Iterator[str]:
     """A corrected deal keeps its sell order's form."""
     before = Contract.objects.filter(deal__key=deal.key, deal__revision=deal.revision - 1).first()
-    form = selectors.latest_paper(before, Paper.Kind.FORM) if before else None
+    form = selectors.latest_paper(before, StoredFile.Kind.FORM) if before else None
     if before is None or form is None:
         return
     if (before.deal.seller_id, before.deal.sell_order) == (deal.seller_id, deal.sell_order):
         papers.keep(
-            Contract.objects.get(deal=deal), Paper.Kind.FORM, bytes(form.content), stamp, extension=form.extension
+            Contract.objects.get(deal=deal),
+            StoredFile.Kind.FORM,
+            bytes(form.content),
+            stamp,
+            extension=form.extension,
         )
     else:
         yield _("Deal {code} now has another seller or sell order, so attach its form of contract again.").format(

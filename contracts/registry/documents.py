@@ -10,7 +10,7 @@ from typing import Any
 from django.conf import settings
 from django.utils import timezone, translation
 
-from contracts.registry.models import Contract, Paper, Step
+from contracts.registry.models import Contract, Step, StoredFile
 from exchange.auctions.content import TEXTS as ORDER_TERMS
 from exchange.auctions.content import label_of
 from exchange.coal.terms import COAL_TERMS
@@ -80,8 +80,10 @@ def contract_pdf(contract: Contract, *, english: bool, extra_ru: str, extra_en: 
 
 def _clauses(deal: Deal, extra: str, *, bilingual: bool, extended: bool) -> list[Block]:
     parties = [f"{side}: {name}." for side, name in party_facts(deal)]
-    exchange = [f"{word('exchange').capitalize()}: {settings.TROY_EXCHANGE_NAME}."] * bool(settings.TROY_EXCHANGE_NAME)
-    further = [(_("Further terms"), [line for line in extra.splitlines() if line.strip()])] * extended
+    exchange = (
+        [f"{word('exchange').capitalize()}: {settings.TROY_EXCHANGE_NAME}."] if settings.TROY_EXCHANGE_NAME else []
+    )
+    further = [(_("Further terms"), [line for line in extra.splitlines() if line.strip()])] if extended else []
     return [
         (_("Parties"), [*parties, *exchange]),
         (
@@ -104,7 +106,7 @@ def _clauses(deal: Deal, extra: str, *, bilingual: bool, extended: bool) -> list
                     "digital signatures, and the exchange registers it with its own. "
                     "The receipt gives its number and the signatures' details."
                 ),
-                *[_("Where the Russian and the English text differ, the Russian one prevails.")] * bilingual,
+                *([_("Where the Russian and the English text differ, the Russian one prevails.")] if bilingual else []),
             ],
         ),
     ]
@@ -114,7 +116,7 @@ def _numbered(blocks: list[Block]) -> list[Block]:
     return [(f"{place}. {heading}", lines) for place, (heading, lines) in enumerate(blocks, 1)]
 
 
-def receipt_pdf(contract: Contract, document: Paper, signed: Sequence[Step]) -> bytes:
+def receipt_pdf(contract: Contract, document: StoredFile, signed: Sequence[Step]) -> bytes:
     """With the details of all three signatures (the same regulation, clause 4.5)."""
     deal = contract.deal
 

@@ -57,7 +57,7 @@ class Contract(models.Model):
         return next(party for party in Party if self.member_id_of(party) == member_id)
 
 
-class Paper(models.Model):
+class StoredFile(models.Model):
     """A file of a contract. Of several of one kind and version, the last counts."""
 
     class Kind(models.TextChoices):
@@ -76,6 +76,7 @@ class Paper(models.Model):
     made_by = models.TextField()
 
     class Meta:
+        db_table = "registry_paper"  # As it was released.
         triggers = [guards.append_only()]
 
     def __str__(self) -> str:
@@ -94,7 +95,7 @@ class Step(models.Model):
     due = models.DateField(null=True)
     reason = models.TextField(blank=True)
     # Of a signature, with what it was checked against.
-    document = models.ForeignKey(Paper, on_delete=models.PROTECT, null=True, related_name="+")
+    document = models.ForeignKey(StoredFile, on_delete=models.PROTECT, null=True, related_name="+")
     signature = models.BinaryField(null=True)
     algorithm = models.TextField(blank=True)
     signer = models.ForeignKey(Signer, on_delete=models.PROTECT, null=True, related_name="steps")

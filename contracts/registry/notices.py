@@ -7,10 +7,10 @@ from functools import partial
 from django.db import transaction
 
 from clearing.collateral.models import Hold
-from clearing.collateral.services import news
+from clearing.collateral.services import withdrawal_notice
 from contracts.registry import routes, rules, selectors
 from contracts.registry.models import Contract, Step
-from contracts.registry.rules import Deed, Party, Term
+from contracts.registry.rules import Party, StepKind, Term
 from exchange.core.labels import word
 from exchange.core.words import _
 from exchange.markets.selectors import Markets
@@ -81,10 +81,10 @@ def tell_parties(contract: Contract, step: Step, holds: Sequence[Hold] = (), but
 
 def _outcome(contract: Contract, step: Step, holds: Sequence[Hold]) -> Message:
     subject = {
-        Deed.REGISTERED: _("The contract of deal {code} is registered as {number}"),
-        Deed.REFUSED: _("Registration of the contract of deal {code} is refused"),
-        Deed.ANNULLED: _("Deal {code} and its contract are annulled"),
-        Deed.TERMINATED: _("The contract of deal {code} is terminated"),
-    }[Deed(step.deed)].format(code=contract, number=contract.number)
+        StepKind.REGISTERED: _("The contract of deal {code} is registered as {number}"),
+        StepKind.REFUSED: _("Registration of the contract of deal {code} is refused"),
+        StepKind.ANNULLED: _("Deal {code} and its contract are annulled"),
+        StepKind.TERMINATED: _("The contract of deal {code} is terminated"),
+    }[StepKind(step.deed)].format(code=contract, number=contract.number)
     said = _("Reason: {reason}").format(reason=step.reason) if step.reason else _("The receipt is in the portal.")
-    return Message(subject, "\n".join([said, *(f"{news(hold).subject}." for hold in holds)]))
+    return Message(subject, "\n".join([said, *(f"{withdrawal_notice(hold).subject}." for hold in holds)]))

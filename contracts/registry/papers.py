@@ -4,7 +4,7 @@ import hashlib
 from typing import Any
 
 from contracts.registry import documents, selectors
-from contracts.registry.models import Contract, Paper
+from contracts.registry.models import Contract, StoredFile
 from contracts.registry.rules import Party, State
 from contracts.registry.turns import require_turn
 from exchange.audit import services as audit
@@ -31,12 +31,12 @@ def further_terms(text: str) -> str:
 
 def make_document(
     *, contract_id: int, viewer: Viewer, stamp: Stamp, english: bool = False, extra_ru: str = "", extra_en: str = ""
-) -> Paper:
+) -> StoredFile:
     """From the deal. The seller may form it again until they sign."""
     inputs: dict[str, Any] = {"english": english, "extra_ru": extra_ru, "extra_en": extra_en}
     with books_locked():
         contract = _for_forming(contract_id, viewer, stamp)
-        if selectors.latest_paper(contract, Paper.Kind.FORM):
+        if selectors.latest_paper(contract, StoredFile.Kind.FORM):
             raise Refused(_("The sell order came with its own form of contract. Fill that in, and upload it as a PDF."))
         if bool(extra_en) != (english and bool(extra_ru)):
             raise Refused(
@@ -45,29 +45,29 @@ def make_document(
         return _keep_document(contract, documents.contract_pdf(contract, **inputs), inputs, stamp)
 
 
-def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> Paper:
+def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> StoredFile:
     """The sell order's form, filled in."""
     with books_locked():
         contract = _for_forming(contract_id, viewer, stamp)
-        if selectors.latest_paper(contract, Paper.Kind.FORM) is None:
+        if selectors.latest_paper(contract, StoredFile.Kind.FORM) is None:
             raise Refused(_("The sell order has no form of contract, so the document is made from the deal."))
         if office_extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
             raise Refused(_("The contract must be a whole PDF file."))
         return _keep_document(contract, content, None, stamp)
 
 
-def attach_form(*, contract_id: int, content: bytes, stamp: Stamp) -> Paper:
+def attach_form(*, contract_id: int, content: bytes, stamp: Stamp) -> StoredFile:
     """The form that came with the sell order. From then on the seller must use it."""
     with books_locked():
         contract, extension = selectors.contract(contract_id, EXCHANGE), office_extension(content)
-        stored = selectors.latest_paper(contract, Paper.Kind.FORM)
+        stored = selectors.latest_paper(contract, StoredFile.Kind.FORM)
         if stored and bytes(stored.content) == content:
             return stored
         if contract.state != State.FORMING:
             raise Refused(_("A form can be attached only before the seller signs."))
         if extension is None:
             raise Refused(_("A form must be a PDF, DOCX, DOC or RTF file."))
-        return keep(contract, Paper.Kind.FORM, content, stamp, extension=extension)
+        return keep(contract, StoredFile.Kind.FORM, content, stamp, extension=extension)
 
 
 def _for_forming(contract_id: int, viewer: Viewer, stamp: Stamp) -> Contract:
@@ -80,28 +80,34 @@ def _for_forming(contract_id: int, viewer: Viewer, stamp: Stamp) -> Contract:
     return contract
 
 
-def _keep_document(contract: Contract, content: bytes, inputs: dict[str, Any] | None, stamp: Stamp) -> Paper:
+def _keep_document(contract: Contract, content: bytes, inputs: dict[str, Any] | None, stamp: Stamp) -> StoredFile:
     current, digest = selectors.current_document(contract), hashlib.sha256(content).hexdigest()
     if current and current.sha256 == digest:
         return current
     # Or a signature given for that one would hold for this one too.
     if (
-        Paper.objects.filter(sha256=digest)
-        .exclude(contract=contract, version=contract.version, kind=Paper.Kind.DOCUMENT)
-        .exclude(contract__deal__annulment__corrected=True, kind=Paper.Kind.DOCUMENT)  # Nobody signed those.
+        StoredFile.objects.filter(sha256=digest)
+        .exclude(contract=contract, version=contract.version, kind=StoredFile.Kind.DOCUMENT)
+        .exclude(contract__deal__annulment__corrected=True, kind=StoredFile.Kind.DOCUMENT)  # Nobody signed those.
         .exists()
     ):
         raise Refused(
             _("This very file is a blank form, an earlier version or another contract. Each must be a new one.")
         )
-    if contract.papers.filter(kind=Paper.Kind.DOCUMENT, version=contract.version).count() >= MOST_DRAFTS:
+    if contract.papers.filter(kind=StoredFile.Kind.DOCUMENT, version=contract.version).count() >= MOST_DRAFTS:
         raise Refused(_("A version can be formed {most} times at most.").format(most=MOST_DRAFTS))
-    return keep(contract, Paper.Kind.DOCUMENT, content, stamp, inputs=inputs)
+    return keep(contract, StoredFile.Kind.DOCUMENT, content, stamp, inputs=inputs)
 
 
 def keep(
-    contract: Contract, kind: Paper.Kind, content: bytes, stamp: Stamp, *, extension: str = "pdf", inputs: Any = None
-) -> Paper:
+    contract: Contract,
+    kind: StoredFile.Kind,
+    content: bytes,
+    stamp: Stamp,
+    *,
+    extension: str = "pdf",
+    inputs: Any = None,
+) -> StoredFile:
     digest = hashlib.sha256(content).hexdigest()
     facts = {"extension": extension, "content": content, "sha256": digest, "inputs": inputs}
     paper = contract.papers.create(kind=kind, version=contract.version, made_at=stamp.at, made_by=stamp.actor, **facts)

@@ -24,8 +24,14 @@ def _contracts(selection: Selection) -> Iterable[Row]:
         deal, day = row.deal, selection.as_of or row.deal.market.day_at(timezone.now())
         state, version, term = selectors.as_of(row, day, markets)
         yield (
-            *(deal.code, state, *term_cells(term, day)),
-            *(deal.market.code, deal.date, deal.seller.code, deal.buyer.code, version),
+            deal.code,
+            state,
+            *term_cells(term, day),
+            deal.market.code,
+            deal.date,
+            deal.seller.code,
+            deal.buyer.code,
+            version,
             None if state in WAITING_FOR else row.number,
         )
 

@@ -22,7 +22,7 @@ class State(StrEnum):
     TERMINATED = "terminated"
 
 
-class Deed(StrEnum):
+class StepKind(StrEnum):
     SELLER_SIGNED = "seller-signed"
     BUYER_SIGNED = "buyer-signed"
     REGISTERED = "registration"
@@ -33,14 +33,18 @@ class Deed(StrEnum):
 
 # In the order of their turns (clauses 4.2 to 4.4).
 WAITING_FOR = {State.FORMING: Party.SELLER, State.SIGNING: Party.BUYER, State.SUBMITTED: Party.EXCHANGE}
-SIGNATURE_OF = {Party.SELLER: Deed.SELLER_SIGNED, Party.BUYER: Deed.BUYER_SIGNED, Party.EXCHANGE: Deed.REGISTERED}
+SIGNATURE_OF = {
+    Party.SELLER: StepKind.SELLER_SIGNED,
+    Party.BUYER: StepKind.BUYER_SIGNED,
+    Party.EXCHANGE: StepKind.REGISTERED,
+}
 STATE_AFTER = {
-    Deed.SELLER_SIGNED: State.SIGNING,
-    Deed.BUYER_SIGNED: State.SUBMITTED,
-    Deed.REGISTERED: State.REGISTERED,  # By the exchange's signature (clause 4.5).
-    Deed.REFUSED: State.FORMING,  # The parties start again (clause 4.4). Ours: counted from the refusal.
-    Deed.ANNULLED: State.ANNULLED,
-    Deed.TERMINATED: State.TERMINATED,
+    StepKind.SELLER_SIGNED: State.SIGNING,
+    StepKind.BUYER_SIGNED: State.SUBMITTED,
+    StepKind.REGISTERED: State.REGISTERED,  # By the exchange's signature (clause 4.5).
+    StepKind.REFUSED: State.FORMING,  # The parties start again (clause 4.4). Ours: counted from the refusal.
+    StepKind.ANNULLED: State.ANNULLED,
+    StepKind.TERMINATED: State.TERMINATED,
 }
 
 
@@ -55,7 +59,10 @@ class Term:
 
 
 def due(*, since: date, working_days: int, calendar: WorkingCalendar) -> date:
-    """The working days that follow the day of the deal, or of the step before (clauses 4.2 to 4.4)."""
+    """The last day of a step's term.
+
+    The working days that follow the day of the deal, or of the step before (clauses 4.2 to 4.4).
+    """
     return calendar.after(since, working_days)
 
 
@@ -69,4 +76,5 @@ def news_due(*, term: Term, since: date, today: date, calendar: WorkingCalendar)
 
 
 def registration_number(*, market: str, year: int, place: int) -> str:
+    """A contract's number in the register, such as OIL-2025-00012."""
     return f"{market.upper()}-{year}-{place:05}"

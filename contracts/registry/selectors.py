@@ -5,8 +5,8 @@ from datetime import date, datetime
 from django.db.models import Count, Prefetch, Q, QuerySet
 
 from contracts.registry import rules
-from contracts.registry.models import Contract, Paper, Step
-from contracts.registry.rules import STATE_AFTER, WAITING_FOR, Deed, Party, State, Term
+from contracts.registry.models import Contract, Step, StoredFile
+from contracts.registry.rules import STATE_AFTER, WAITING_FOR, Party, State, StepKind, Term
 from exchange.core.errors import NotFound
 from exchange.core.words import _
 from exchange.deals.selectors import deal_by_code
@@ -15,7 +15,7 @@ from exchange.members.viewers import EXCHANGE, Viewer
 
 
 def contracts(viewer: Viewer) -> QuerySet[Contract]:
-    """Those to which the viewer is a party, less those of a deal's corrected revisions, which nobody signed."""
+    """The contracts to which the viewer is a party, less those of corrected deals, which nobody signed."""
     parts = ("group__market", "seller", "buyer", "terms", "annulment")
     rows = Contract.objects.exclude(deal__annulment__corrected=True).select_related(
         *(f"deal__{part}" for part in parts)
@@ -26,6 +26,7 @@ def contracts(viewer: Viewer) -> QuerySet[Contract]:
 
 
 def contract(contract_id: int, viewer: Viewer) -> Contract:
+    """The contract with this id, or `NotFound` if the viewer is no party to it."""
     found = contracts(viewer).filter(pk=contract_id).first()
     if found is None:
         raise NotFound(_("There is no contract {number}.").format(number=contract_id))
@@ -33,6 +34,7 @@ def contract(contract_id: int, viewer: Viewer) -> Contract:
 
 
 def contract_of_deal(code: str) -> Contract:
+    """The contract of the deal with this code. Refuses a deal that has none."""
     found = contracts(EXCHANGE).filter(deal=deal_by_code(code)).first()
     if found is None:
         raise NotFound(
@@ -42,15 +44,18 @@ def contract_of_deal(code: str) -> Contract:
 
 
 def open_contracts(viewer: Viewer) -> QuerySet[Contract]:
+    """The viewer's contracts that still wait for somebody."""
     return contracts(viewer).filter(state__in=list(WAITING_FOR))
 
 
 def waiting_for_member(member_id: int) -> QuerySet[Contract]:
+    """The contracts that it is this member's turn to form or sign."""
     own_turn = Q(state=State.FORMING, deal__seller=member_id) | Q(state=State.SIGNING, deal__buyer=member_id)
     return contracts(Viewer(member_id)).filter(own_turn)
 
 
 def term_of(row: Contract, markets: Markets) -> Term | None:
+    """Whom a contract waits for, and until when. None if it waits for nobody."""
     party = row.waiting_for
     if party is None:
         return None
@@ -60,6 +65,7 @@ def term_of(row: Contract, markets: Markets) -> Term | None:
 
 
 def by_due(rows: QuerySet[Contract]) -> list[tuple[Contract, Term]]:
+    """Those of the contracts that wait for somebody, each with its term, the most urgent first."""
     markets = Markets()
     return sorted(
         ((row, term) for row in rows if (term := term_of(row, markets))), key=lambda pair: (pair[1].due, pair[0].pk)
@@ -73,7 +79,10 @@ class OpenCounts:
 
 
 def open_counts(now: datetime) -> OpenCounts:
-    """Contracts that share a market, a state, a day and their terms fall due together, so they are counted together."""
+    """How many contracts wait to be registered, and how many are overdue.
+
+    Contracts that share a market, a state, a day and their terms fall due together, so they are counted together.
+    """
     markets, to_register, overdue = Markets(), 0, 0
     alike = ("state", "since", "seller_days", "buyer_days", "registration_days")
     for row in (
@@ -90,49 +99,54 @@ def open_counts(now: datetime) -> OpenCounts:
 
 
 def with_steps(rows: QuerySet[Contract]) -> QuerySet[Contract]:
+    """These contracts with their steps, read in one more query and without the signatures."""
     return rows.prefetch_related(Prefetch("steps", Step.objects.defer("signature").order_by("id")))
 
 
 def as_of(row: Contract, day: date, markets: Markets) -> tuple[State, int, Term | None]:
-    """Its state, version and term at the end of that day. The row must come from `with_steps`."""
+    """A contract's state, version and term at the end of that day. The row must come from `with_steps`."""
     steps = list(row.steps.all())
     following = next((step for step in steps if step.date > day), None)
     if following is None:
         return State(row.state), row.version, term_of(row, markets)
     done = steps[: steps.index(following)]
     term = Term(Party(following.waited_for), following.due) if following.due else None
-    return STATE_AFTER[Deed(done[-1].deed)] if done else State.FORMING, following.version, term
+    return STATE_AFTER[StepKind(done[-1].deed)] if done else State.FORMING, following.version, term
 
 
-def latest_paper(row: Contract, kind: Paper.Kind) -> Paper | None:
+def latest_paper(row: Contract, kind: StoredFile.Kind) -> StoredFile | None:
+    """A contract's newest file of one kind, without its content."""
     return row.papers.filter(kind=kind).defer("content").order_by("id").last()
 
 
-def current_document(row: Contract) -> Paper | None:
-    """What is to be signed. A draft lapses with its version, and when the sell order's form is attached after it."""
-    document, form = latest_paper(row, Paper.Kind.DOCUMENT), latest_paper(row, Paper.Kind.FORM)
+def current_document(row: Contract) -> StoredFile | None:
+    """The document that is to be signed now.
+
+    What is to be signed. A draft lapses with its version, and when the sell order's form is attached after it.
+    """
+    document, form = latest_paper(row, StoredFile.Kind.DOCUMENT), latest_paper(row, StoredFile.Kind.FORM)
     return document if document and document.version == row.version and not (form and form.pk > document.pk) else None
 
 
-def papers(row: Contract, party: Party) -> list[Paper]:
-    """What that party may read: a document that the seller has not signed is the seller's own draft."""
+def papers(row: Contract, party: Party) -> list[StoredFile]:
+    """The files of a contract that this party may read. A document that the seller has not signed is its own draft."""
     signed = set(row.steps.values_list("document", flat=True))
     rows = list(row.papers.defer("content").order_by("id"))
-    last = {(paper.kind, paper.version if paper.kind == Paper.Kind.DOCUMENT else 0): paper for paper in rows}
+    last = {(paper.kind, paper.version if paper.kind == StoredFile.Kind.DOCUMENT else 0): paper for paper in rows}
     return [
         paper
         for paper in last.values()
-        if paper.kind != Paper.Kind.DOCUMENT or paper.pk in signed or party != Party.BUYER
+        if paper.kind != StoredFile.Kind.DOCUMENT or paper.pk in signed or party != Party.BUYER
     ]
 
 
 @dataclass(frozen=True)
-class Entry:
+class TimelineStep:
     """A step that is done, the one that is awaited, or one that will follow. `due` is its last day; a later
     step has only its `working_days` yet. `late` is a breach: it was done after its term, or that has passed."""
 
     version: int
-    deed: Deed
+    deed: StepKind
     party: Party
     done_at: datetime | None
     due: date | None
@@ -142,12 +156,13 @@ class Entry:
     reason: str
 
 
-def timeline(row: Contract, markets: Markets, now: datetime) -> Iterator[Entry]:
+def timeline(row: Contract, markets: Markets, now: datetime) -> Iterator[TimelineStep]:
+    """A contract's steps: those done, the one awaited, and those that will follow."""
     for step in row.steps.select_related("signer").defer("signature").order_by("id"):
         party = Party(step.waited_for) if step.signer else Party.EXCHANGE
         signer = step.signer.subject if step.signer else None
-        yield Entry(
-            step.version, Deed(step.deed), party, step.made_at, step.due, None, step.is_breach, signer, step.reason
+        yield TimelineStep(
+            step.version, StepKind(step.deed), party, step.made_at, step.due, None, step.is_breach, signer, step.reason
         )
     if term := term_of(row, markets):
         parties = list(Party)
@@ -155,4 +170,6 @@ def timeline(row: Contract, markets: Markets, now: datetime) -> Iterator[Entry]:
             due, late = (
                 (term.due, term.has_passed(row.deal.market.day_at(now))) if party == term.party else (None, False)
             )
-            yield Entry(row.version, rules.SIGNATURE_OF[party], party, None, due, row.days_of(party), late, None, "")
+            yield TimelineStep(
+                row.version, rules.SIGNATURE_OF[party], party, None, due, row.days_of(party), late, None, ""
+            )

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from clearing.collateral import trading as collateral
 from contracts.registry import documents, notices, papers, rules, selectors
-from contracts.registry.models import Contract, Paper, Step
-from contracts.registry.rules import Deed, Party, State
+from contracts.registry.models import Contract, Step, StoredFile
+from contracts.registry.rules import Party, State, StepKind
 from contracts.registry.turns import require_turn, take_step
 from contracts.signatures import checking, formats
 from exchange.core.errors import Conflict, Refused
@@ -26,7 +26,9 @@ def sign(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> C
     if document is None:
         return contract
     older = (
-        contract.papers.filter(kind=Paper.Kind.DOCUMENT).exclude(sha256=document.sha256).order_by("-id")[:EARLIER_TRIED]
+        contract.papers.filter(kind=StoredFile.Kind.DOCUMENT)
+        .exclude(sha256=document.sha256)
+        .order_by("-id")[:EARLIER_TRIED]
     )
     # An outside verifier may take seconds, so the signature is checked before the lock, and the turn again under it.
     accepted = checking.accept(
@@ -62,7 +64,7 @@ def sign(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> C
     return contract
 
 
-def _to_sign(contract: Contract, party: Party, der: bytes) -> Paper | None:
+def _to_sign(contract: Contract, party: Party, der: bytes) -> StoredFile | None:
     """None if this very signature has been taken."""
     if contract.steps.filter(version=contract.version, deed=rules.SIGNATURE_OF[party], signature=der).exists():
         return None
@@ -84,25 +86,28 @@ def _next_number(contract: Contract, stamp: Stamp) -> str:
     return rules.registration_number(market=market, year=year, place=taken.count() + 1)
 
 
-def _follow(contract: Contract, step: Step, document: Paper, stamp: Stamp) -> None:
+def _follow(contract: Contract, step: Step, document: StoredFile, stamp: Stamp) -> None:
     if contract.state == State.SUBMITTED:
         collateral.start_refund_term(contract.deal, step.date, stamp)
     if contract.state == State.REGISTERED:
         signed = list(contract.steps.filter(document=document).select_related("signer").order_by("id"))
-        papers.keep(contract, Paper.Kind.RECEIPT, documents.receipt_pdf(contract, document, signed), stamp)
+        papers.keep(contract, StoredFile.Kind.RECEIPT, documents.receipt_pdf(contract, document, signed), stamp)
         notices.tell_parties(contract, step)
 
 
 def refuse(*, contract_id: int, version: int, reason: str, stamp: Stamp) -> Contract:
-    """The parties start a new version. `version` is the one that the registrar read. Safe to repeat."""
+    """Refuse to register a contract, so that the parties start a new version. Safe to repeat.
+
+    `version` is the one that the registrar read.
+    """
     with books_locked():
         contract = selectors.contract(contract_id, EXCHANGE)
-        if contract.steps.filter(version=version, deed=Deed.REFUSED, reason=reason).exists():
+        if contract.steps.filter(version=version, deed=StepKind.REFUSED, reason=reason).exists():
             return contract
         require_turn(contract, Party.EXCHANGE)
         if version != contract.version:
             raise Conflict(_("The contract is at version {version}.").format(version=contract.version))
-        notices.tell_parties(contract, take_step(contract, Deed.REFUSED, stamp, reason=reason))
+        notices.tell_parties(contract, take_step(contract, StepKind.REFUSED, stamp, reason=reason))
     return contract
 
 
@@ -116,12 +121,13 @@ def terminate(*, contract_id: int, forfeiting: Collection[Party], reason: str, s
         held = {hold.member_id for hold in collateral.open_holds(contract.deal)}
         if not members <= held:
             raise Refused(_("That party has no collateral held for this deal, so it has none to forfeit."))
-        step = take_step(contract, Deed.TERMINATED, stamp, reason=reason)
+        step = take_step(contract, StepKind.TERMINATED, stamp, reason=reason)
         holds = collateral.close_deal_holds(contract.deal, forfeiting=members, reason=reason, stamp=stamp)
         notices.tell_parties(contract, step, holds)
     return contract
 
 
 def can_terminate(contract: Contract, stamp: Stamp) -> bool:
+    """Whether the seller or the buyer has let its term pass, so that the contract may be terminated."""
     term = selectors.term_of(contract, Markets())
     return term is not None and term.party != Party.EXCHANGE and term.has_passed(contract.deal.market.day_at(stamp.at))

@@ -4,7 +4,7 @@ from typing import Any
 
 from contracts.registry import selectors
 from contracts.registry.models import Contract, Step
-from contracts.registry.rules import STATE_AFTER, Deed, Party
+from contracts.registry.rules import STATE_AFTER, Party, StepKind
 from exchange.audit import services as audit
 from exchange.core.errors import Conflict
 from exchange.core.labels import word
@@ -24,7 +24,7 @@ def require_turn(contract: Contract, party: Party) -> None:
         raise Conflict(said.format(code=contract, party=word(contract.waiting_for)))
 
 
-def take_step(contract: Contract, deed: Deed, stamp: Stamp, **details: Any) -> Step:
+def take_step(contract: Contract, deed: StepKind, stamp: Stamp, **details: Any) -> Step:
     """A late step is allowed. It keeps its term, and so stands on record as a breach."""
     market = contract.deal.market
     day, term = market.day_at(stamp.at), selectors.term_of(contract, Markets())
@@ -34,7 +34,7 @@ def take_step(contract: Contract, deed: Deed, stamp: Stamp, **details: Any) -> S
     )
     audit.record(stamp, f"contract.{deed}", contract, version=contract.version, reason=step.reason, late=step.is_breach)
     contract.state, contract.since = STATE_AFTER[deed], day
-    contract.version += deed == Deed.REFUSED
+    contract.version += deed == StepKind.REFUSED
     contract.save(update_fields=["state", "since", "version", "number"])
     cover_terms_from(market, [day])
     return step

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy
 
 from clearing.collateral import selectors as collateral
 from contracts.registry import documents, notices, papers, routes, selectors, services
-from contracts.registry.models import Contract, Paper
+from contracts.registry.models import Contract, StoredFile
 from contracts.registry.reports import term_cells
 from contracts.registry.rules import Party, State, Term
 from contracts.signatures.formats import MAX_FILE_KB
@@ -106,17 +106,19 @@ _FORMS: dict[str, type[_Form]] = {
 
 def _allowed(user: User) -> list[str]:
     return (
-        ["make", "upload", "sign"] * user.is_broker
-        + ["sign", "refuse"] * user.can_register
-        + ["attach"] * (user.can_act or user.can_register)
+        (["make", "upload", "sign"] if user.is_broker else [])
+        + (["sign", "refuse"] if user.can_register else [])
+        + (["attach"] if user.can_act or user.can_register else [])
     )
 
 
-def _offered(contract: Contract, party: Party, document: Paper | None) -> list[str]:
+def _offered(contract: Contract, party: Party, document: StoredFile | None) -> list[str]:
     if party != contract.waiting_for:
-        return ["attach"] * (party == Party.EXCHANGE and contract.state == State.FORMING)
-    forming = "upload" if selectors.latest_paper(contract, Paper.Kind.FORM) else "make"
-    return ["sign"] * bool(document) + {Party.SELLER: [forming], Party.BUYER: [], Party.EXCHANGE: ["refuse"]}[party]
+        return ["attach"] if party == Party.EXCHANGE and contract.state == State.FORMING else []
+    forming = "upload" if selectors.latest_paper(contract, StoredFile.Kind.FORM) else "make"
+    return (["sign"] if document else []) + {Party.SELLER: [forming], Party.BUYER: [], Party.EXCHANGE: ["refuse"]}[
+        party
+    ]
 
 
 def contract_page(request: HttpRequest, contract: Contract, show: Callable[..., HttpResponse]) -> HttpResponse:
@@ -137,7 +139,8 @@ def contract_page(request: HttpRequest, contract: Contract, show: Callable[..., 
             messages.error(request, str(refusal))
     document = selectors.current_document(contract) if contract.waiting_for == party else None
     typed = (
-        contract.papers.filter(kind=Paper.Kind.DOCUMENT).order_by("id").values_list("inputs", flat=True).last() or {}
+        contract.papers.filter(kind=StoredFile.Kind.DOCUMENT).order_by("id").values_list("inputs", flat=True).last()
+        or {}
     )
     offered = [
         failed
@@ -160,7 +163,7 @@ def contract_page(request: HttpRequest, contract: Contract, show: Callable[..., 
         )
 
 
-def _paper_link(contract: Contract, paper: Paper) -> Linked:
+def _paper_link(contract: Contract, paper: StoredFile) -> Linked:
     return Linked(file_name(str(paper), paper.extension), routes.CONTRACT_PAPER.url(contract.pk, paper.pk))
 
 
@@ -200,14 +203,18 @@ def _files(contract: Contract, party: Party) -> Iterator[list[Shown]]:
         if paper.pk in signed:
             url = routes.CONTRACT_ARCHIVE.url(contract.pk, version=paper.version)
             links.append(Linked(_("ZIP with signatures"), url))
-        yield [paper.kind, paper.version if paper.kind != Paper.Kind.FORM else None, links, paper.made_at]
+        yield [paper.kind, paper.version if paper.kind != StoredFile.Kind.FORM else None, links, paper.made_at]
 
 
 def terms_grid(pairs: Iterable[tuple[Contract, Term | None]], url_name: str, now: datetime) -> Grid:
     rows = (
         [
             Linked(row.deal.code, reverse(url_name, args=[row.pk])),
-            *(row.deal.date, row.deal.group.code, row.deal.seller.code, row.deal.buyer.code, row.state),
+            row.deal.date,
+            row.deal.group.code,
+            row.deal.seller.code,
+            row.deal.buyer.code,
+            row.state,
             *term_cells(term, row.deal.market.day_at(now)),
             row.number,
         ]

@@ -14,11 +14,15 @@ LIST_WARNING, CERTIFICATE_WARNING = timedelta(days=1), timedelta(days=14)
 
 
 def trusted() -> QuerySet[Authority]:
+    """The certifying authorities that the exchange trusts, newest first."""
     return Authority.objects.filter(retired_at=None).order_by("-id")
 
 
 def issuer_of(item: x509.Certificate | crl.CertificateList) -> Authority | None:
-    """The newest that fits, since an authority may be certified again with the same name and key."""
+    """The trusted authority that issued a certificate.
+
+    The newest that fits, since an authority may be certified again with the same name and key.
+    """
     candidates = ((row, x509.Certificate.load(bytes(row.der))) for row in trusted())
     return next(
         (row for row, own in candidates if formats.issued_by(item, own) and engines.is_signed_by(item, own)), None
@@ -26,7 +30,10 @@ def issuer_of(item: x509.Certificate | crl.CertificateList) -> Authority | None:
 
 
 def chain_of(certificate: x509.Certificate) -> list[Authority]:
-    """From its issuer up to a root. Only staff's authorities count, never one that a signature brings along."""
+    """The authorities above a certificate.
+
+    From its issuer up to a root. Only staff's authorities count, never one that a signature brings along.
+    """
     chain: list[Authority] = []
     while not (chain and chain[-1].is_root):
         issuer = issuer_of(certificate)
@@ -39,11 +46,12 @@ def chain_of(certificate: x509.Certificate) -> list[Authority]:
 
 
 def latest_list(authority: Authority) -> RevocationList | None:
+    """An authority's newest revocation list."""
     return RevocationList.objects.filter(authority__identity=authority.identity).order_by("id").last()
 
 
 def with_list_terms(rows: QuerySet[Authority]) -> QuerySet[Any]:
-    """Each has `listed_until`."""
+    """The authorities, each with the end of its newest revocation list as `listed_until`."""
     own = RevocationList.objects.filter(authority__identity=OuterRef("identity")).order_by("-id")
     return rows.annotate(listed_until=Subquery(own.values("next_update")[:1]))
 
@@ -55,6 +63,7 @@ def lapsing_lists(now: datetime) -> QuerySet[Any]:
 
 
 def list_warning(authority: Any) -> str:
+    """A sentence on an authority whose revocation list is missing or about to lapse."""
     if authority.listed_until is None:
         return _("{name} has no revocation list, so no signature under it is accepted.").format(name=authority)
     return _("The revocation list of {name} holds until {at}. After that, no signature under it is accepted.").format(
@@ -63,4 +72,5 @@ def list_warning(authority: Any) -> str:
 
 
 def expiring_signers(now: datetime) -> QuerySet[Signer]:
+    """The signers whose certificates end soon."""
     return Signer.objects.filter(retired_at=None, valid_to__range=(now, now + CERTIFICATE_WARNING)).defer("der")

@@ -21,7 +21,7 @@ C = TypeVar("C", Authority, Signer)
 
 
 def trust_authority(*, content: bytes, stamp: Stamp) -> Authority:
-    """A root, or an intermediate authority under one that is trusted. Safe to repeat."""
+    """Trust a root, or an intermediate authority under one that is trusted. Safe to repeat."""
     certificate = formats.certificate(content)
     if not certificate.ca:
         raise Refused(_("This is not the certificate of an authority."))
@@ -37,7 +37,7 @@ def trust_authority(*, content: bytes, stamp: Stamp) -> Authority:
 
 
 def register_signer(*, content: bytes, member: Member | None, stamp: Stamp) -> Signer:
-    """For a member or, with None, for the exchange. One certificate signs for one party only."""
+    """Let a certificate sign for a member or, with None, for the exchange. It can sign for one party only."""
     certificate = formats.certificate(content)
     if certificate.ca:
         raise Refused(_("This is the certificate of an authority, not of a signer."))
@@ -68,7 +68,7 @@ def _add(row: C, stamp: Stamp) -> C:
 
 
 def retire(model: type[C], *, number: int, stamp: Stamp) -> C:
-    """Signatures that it has made stand. Safe to repeat."""
+    """Stop accepting a certificate. Signatures that it has made stand. Safe to repeat."""
     with books_locked():
         row = model.objects.filter(pk=number).first()
         if row is None:
@@ -81,7 +81,10 @@ def retire(model: type[C], *, number: int, stamp: Stamp) -> C:
 
 
 def add_revocation_list(*, content: bytes, stamp: Stamp) -> RevocationList:
-    """Safe to repeat. An older list is refused, since it could bring a revoked certificate back."""
+    """Store an authority's new revocation list.
+
+    Safe to repeat. An older list is refused, since it could bring a revoked certificate back.
+    """
     listed = formats.revocation_list(content)
     this_update, next_update = (listed["tbs_cert_list"][name].native for name in ("this_update", "next_update"))
     if next_update is None or listed.delta_crl_indicator_value:
@@ -117,7 +120,10 @@ def add_revocation_list(*, content: bytes, stamp: Stamp) -> RevocationList:
 
 
 def warn_of_lapses(*, now: datetime) -> None:
-    """A lapsed list or certificate stops a signature, perhaps on the last day of its term."""
+    """Send mail about revocation lists and certificates that are about to lapse.
+
+    A lapsed list or certificate stops a signature, perhaps on the last day of its term.
+    """
     for authority in selectors.lapsing_lists(now).exclude(listed_until=None):
         notify_staff(
             key=f"crl:{authority.pk}:{authority.listed_until.isoformat()}",

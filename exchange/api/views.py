@@ -66,7 +66,7 @@ class ApiView(APIView):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         now = timezone.now()
         if self.public:
-            self.stamp = Stamp(allowance.stranger(request), now)
+            self.stamp = Stamp(allowance.anonymous_caller(request), now)
         else:
             self.token = request.auth = token_of(request)
             self.viewer, self.stamp = self.token.viewer, Stamp(self.token.actor, now)

@@ -18,10 +18,12 @@ State = Proposal.State
 
 
 def request_of(proposal: Proposal) -> Request:
+    """The request that a stored proposal holds."""
     return Request(proposal.action, proposal.payload, bytes(proposal.content))
 
 
 def title_of(proposal: Proposal) -> str:
+    """A proposal's title, in the reader's language."""
     return action_for(Request(proposal.action, proposal.payload)).title
 
 
@@ -34,6 +36,7 @@ def preview(request: Request, *, at: datetime) -> Effect:
 
 
 def draft(request: Request, *, user: User, at: datetime) -> Proposal:
+    """Keep a request for its author to look at before sending it. Drafts older than a day are dropped."""
     if not user.can_act:
         raise Refused(_("Your role can only read."))
     Proposal.objects.filter(state=State.DRAFT, proposed_at__lt=at - DRAFT_LIFE).delete()
@@ -57,6 +60,7 @@ def submit(*, proposal_id: int, user: User, at: datetime) -> Proposal:
 
 
 def propose(request: Request, *, user: User, at: datetime) -> Proposal:
+    """Draft a request and submit it in one step. The same one sent twice gives the one that is pending."""
     with books_locked():
         waiting = Proposal.objects.filter(
             state=State.PENDING, proposed_by=user, **asdict(request)
@@ -77,7 +81,7 @@ def approve(*, proposal_id: int, user: User, at: datetime) -> Proposal:
 
 
 def decline(*, proposal_id: int, user: User, comment: str, at: datetime) -> Proposal:
-    """A supervisor rejects a request; its author withdraws it."""
+    """Close a request without carrying it out: a supervisor rejects it, or its author withdraws it."""
     with books_locked():
         proposal = _in_state(proposal_id, State.PENDING)
         own = proposal.proposed_by == user

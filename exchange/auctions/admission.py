@@ -7,7 +7,7 @@ from exchange.auctions.content import Content, content_of
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.recording import deal_code
 from exchange.auctions.rules import Outcome
-from exchange.auctions.rules.commands import Command, Do, Why
+from exchange.auctions.rules.commands import Command, CommandKind, RejectionReason
 from exchange.auctions.rules.state import Lot, Period, State, Status
 from exchange.core.errors import Refused
 from exchange.core.words import _
@@ -17,7 +17,7 @@ from exchange.deals.desk import desk
 from exchange.deals.models import Deal
 from exchange.members.models import Member
 
-OF_BUYERS = (Do.BID, Do.COUNTER)
+OF_BUYERS = (CommandKind.BID, CommandKind.COUNTER)
 
 
 def require(auction: Auction, command: Command, outcome: Outcome, member: Member | None) -> None:
@@ -29,17 +29,17 @@ def require(auction: Auction, command: Command, outcome: Outcome, member: Member
         and (command.do in OF_BUYERS or all(each.seller != command.by for each in state.lots.values()))
     ):
         raise Refused(_("{member} is not admitted to this session for that.").format(member=member))
-    if lot and outcome.refusal == Why.OUTSIDE_CORRIDOR:
+    if lot and outcome.refusal == RejectionReason.OUTSIDE_CORRIDOR:
         bounds = lot.pre_trade_bounds if state.period == Period.PRE_TRADE else lot.trading_bounds
         said = _("The price is outside the corridor, {bounds}.")
         raise Refused(said.format(bounds=bounds_text(bounds, _order_of(lot)[1].currency)))
     if lot is None or outcome.refusal:
         return
-    if command.do in (Do.AMEND, Do.ACCEPT):
+    if command.do in (CommandKind.AMEND, CommandKind.ACCEPT):
         _require_same_corridor(auction, lot)
-    if command.do == Do.ANNUL:
+    if command.do == CommandKind.ANNUL:
         _require_fresh(auction, lot, command.at)
-    if member and auction.needs_collateral and command.do in (Do.BID, Do.AMEND, Do.ACCEPT):
+    if member and auction.needs_collateral and command.do in (CommandKind.BID, CommandKind.AMEND, CommandKind.ACCEPT):
         _require_cover(auction, state, member)
 
 

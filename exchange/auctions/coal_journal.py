@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from exchange.auctions import journal
-from exchange.auctions.rules.coal import Book, Command, Do, Match, Parameters, Side
-from exchange.auctions.rules.commands import NotAllowed, Why
+from exchange.auctions.rules.coal import Book, Command, CommandKind, Match, Parameters, Side
+from exchange.auctions.rules.commands import NotAllowed, RejectionReason
 from exchange.intake.numbers import Number
 
 MOST_LOTS, MOST_MONTHS = 1_000_000, 12
 
 # What each command needs, and what else it may have.
 FIELDS = {
-    Do.ORDER: ("by order side price lots", "producer schedule"),
-    Do.CANCEL: ("by order", ""),
-    Do.STOP: ("", "reason"),
-    Do.ANNUL: ("deal", "reason"),
-    Do.TICK: ("", ""),
+    CommandKind.ORDER: ("by order side price lots", "producer schedule"),
+    CommandKind.CANCEL: ("by order", ""),
+    CommandKind.STOP: ("", "reason"),
+    CommandKind.ANNUL: ("deal", "reason"),
+    CommandKind.TICK: ("", ""),
 }
 _WHOLE = journal.number_of(Number(places=0, most=MOST_LOTS))
 _READERS: dict[str, journal.Reader] = journal.READERS | {
@@ -27,7 +27,7 @@ _READERS: dict[str, journal.Reader] = journal.READERS | {
     "lot_tonnes": journal.number_of(journal.QUANTITY),
     "schedule": lambda value: list(map(_WHOLE, journal.of_kind(list, value, MOST_MONTHS))),
     "side": journal.one_of(Side),
-    "do": journal.one_of(Do),
+    "do": journal.one_of(CommandKind),
 }
 
 
@@ -37,7 +37,7 @@ class Step:
     command: Command
     book: Book  # As it stands after the command, until the next step is taken.
     matches: list[Match]
-    refusal: Why | None
+    refusal: RejectionReason | None
 
 
 def read_command(given: Mapping[str, Any]) -> Command:

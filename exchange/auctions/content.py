@@ -16,8 +16,20 @@ from exchange.members.models import Member
 
 PLYWOOD_CODE = "4412"  # Temporary regulation of exchange trading in plywood, clause 1.
 TEXTS = (
-    *("goods", "hs_code", "producer", "basis", "delivery", "payment", "vat", "destination", "transport"),
-    *("quotation", "formula", "pricing_period", "resource_month", "note"),
+    "goods",
+    "hs_code",
+    "producer",
+    "basis",
+    "delivery",
+    "payment",
+    "vat",
+    "destination",
+    "transport",
+    "quotation",
+    "formula",
+    "pricing_period",
+    "resource_month",
+    "note",
 )
 # Clauses 2.5 and 2.10. Ours: plywood's are those that its clause 8 lets a seller change.
 REQUIRED = {"oil": TEXTS[:9], "plywood": ("goods", "hs_code", "basis", "delivery", "payment")}

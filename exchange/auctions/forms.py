@@ -98,7 +98,7 @@ class OrderForm(RequestForm):
         self.fields["group"] = forms.ChoiceField(choices=groups, label=label("group"))
         for kind in Attachment.Kind.values if sells else ():
             self.fields[kind] = forms.FileField(required=False, widget=forms.FileInput, label=label(f"{kind}_file"))
-        for name in ["floor"] * (not sells or market != "oil") + ["other_bases"] * (not sells):
+        for name in (["floor"] if not sells or market != "oil" else []) + (["other_bases"] if not sells else []):
             del self.fields[name]
         self.order_fields(
             ["group", "goods", "hs_code", "producer", "quantity", "price", "floor", "currency", "basis", "other_bases"]

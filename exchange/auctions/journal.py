@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from exchange.auctions import rules
 from exchange.auctions.rules import coal
-from exchange.auctions.rules.commands import Command, Do
+from exchange.auctions.rules.commands import Command, CommandKind
 from exchange.auctions.rules.state import Parameters, Period, Planned, State
 from exchange.core.amounts import padded
 from exchange.core.errors import Refused
@@ -28,23 +28,23 @@ SECONDS = Number(places=0, most=MOST_SECONDS)
 _TERMS = "price quantity basis delivery payment"
 # What each command needs, and what else it may have.
 FIELDS = {
-    Do.LOT: ("by lot quantity price bases", "floor group premium basis delivery payment"),
-    Do.CORRIDOR: ("", "lot stage lower upper"),
-    Do.TICK: ("", ""),
-    Do.PERIOD: ("name seconds", ""),
-    Do.LENGTH: ("seconds", ""),
-    Do.STOP: ("", "reason"),
-    Do.ANNUL: ("lot", "reason"),
-    Do.MESSAGE: ("text", "to"),
-    Do.REGISTER: ("by", ""),
-    Do.ACTIVATE: ("by lot", ""),
-    Do.SPLIT: ("by lot quantities", ""),
-    Do.OPEN: ("by lot", ""),
-    Do.CLOSE: ("by lot", ""),
-    Do.AMEND: ("by lot", f"{_TERMS} floor"),
-    Do.ACCEPT: ("by lot offer", ""),
-    Do.BID: ("by lot price", "basis revision"),
-    Do.COUNTER: ("by lot offer", f"{_TERMS} revision"),
+    CommandKind.LOT: ("by lot quantity price bases", "floor group premium basis delivery payment"),
+    CommandKind.CORRIDOR: ("", "lot stage lower upper"),
+    CommandKind.TICK: ("", ""),
+    CommandKind.PERIOD: ("name seconds", ""),
+    CommandKind.LENGTH: ("seconds", ""),
+    CommandKind.STOP: ("", "reason"),
+    CommandKind.ANNUL: ("lot", "reason"),
+    CommandKind.MESSAGE: ("text", "to"),
+    CommandKind.REGISTER: ("by", ""),
+    CommandKind.ACTIVATE: ("by lot", ""),
+    CommandKind.SPLIT: ("by lot quantities", ""),
+    CommandKind.OPEN: ("by lot", ""),
+    CommandKind.CLOSE: ("by lot", ""),
+    CommandKind.AMEND: ("by lot", f"{_TERMS} floor"),
+    CommandKind.ACCEPT: ("by lot offer", ""),
+    CommandKind.BID: ("by lot price", "basis revision"),
+    CommandKind.COUNTER: ("by lot offer", f"{_TERMS} revision"),
 }
 NOTES = ("at", "do", "by", "actor")  # Any line may have these.
 HEADER_NOTES = ("auction", "started_at", "unfinished")
@@ -95,7 +95,7 @@ READERS: dict[str, Reader] = {
     "plan": lambda value: list(map(_planned, of_kind(list, value))),
     "name": one_of(Period),
     "stage": one_of(Stage),
-    "do": one_of(Do),
+    "do": one_of(CommandKind),
     "at": lambda value: int(1_000 * number_of(Number(places=3, least=0))(value)),
 }
 
@@ -125,7 +125,7 @@ def read_command(given: Mapping[str, Any]) -> Command:
 def read_parameters(given: Mapping[str, Any]) -> Parameters:
     if given.get("rulebook") not in list(rules.RULEBOOKS):
         raise Refused(_("rulebook must be one of: {names}").format(names=", ".join([*rules.RULEBOOKS, coal.RULEBOOK])))
-    drops = ["drop_seconds", "drop_step"] * ("drop_seconds" in given or "drop_step" in given)
+    drops = ["drop_seconds", "drop_step"] if "drop_seconds" in given or "drop_step" in given else []
     return Parameters(**read_fields(given, ["rulebook", "bid_seconds", "step", *drops], ["plan", *HEADER_NOTES]))
 
 
@@ -204,5 +204,5 @@ def steps(lines: Lines) -> Iterator[tuple[int, Command, rules.Outcome]]:
         state = outcome.state
         yield number, command, outcome
     if state.is_stopping and not lines.first.get("unfinished"):
-        last = Command(state.now + 1_000 * state.parameters.bid_seconds, Do.TICK)
+        last = Command(state.now + 1_000 * state.parameters.bid_seconds, CommandKind.TICK)
         yield lines.number, last, rules.apply(state, last)

@@ -13,7 +13,7 @@ from django.db import transaction
 from exchange.auctions import admission, content, journal, recording, refusals, rules, selectors, store
 from exchange.auctions.admission import OF_BUYERS
 from exchange.auctions.models import Auction, Entry
-from exchange.auctions.rules.commands import Command, Do
+from exchange.auctions.rules.commands import Command, CommandKind
 from exchange.auctions.store import Stored
 from exchange.core.errors import Conflict, Refused
 from exchange.core.locks import snapshot
@@ -22,8 +22,18 @@ from exchange.core.words import _
 from exchange.members.models import Member
 from exchange.members.viewers import EXCHANGE
 
-OF_TRADERS = (*OF_BUYERS, Do.REGISTER, Do.ACTIVATE, Do.SPLIT, Do.OPEN, Do.CLOSE, Do.AMEND, Do.ACCEPT, Do.MESSAGE)
-OF_AUCTIONEERS = (Do.PERIOD, Do.LENGTH, Do.STOP, Do.ANNUL, Do.MESSAGE)
+OF_TRADERS = (
+    *OF_BUYERS,
+    CommandKind.REGISTER,
+    CommandKind.ACTIVATE,
+    CommandKind.SPLIT,
+    CommandKind.OPEN,
+    CommandKind.CLOSE,
+    CommandKind.AMEND,
+    CommandKind.ACCEPT,
+    CommandKind.MESSAGE,
+)
+OF_AUCTIONEERS = (CommandKind.PERIOD, CommandKind.LENGTH, CommandKind.STOP, CommandKind.ANNUL, CommandKind.MESSAGE)
 CLOCK = "troy:clock"
 
 
@@ -74,9 +84,9 @@ def send(*, auction_id: int, member: Member | None, key: str, given: Mapping[str
 def _command(given: Mapping[str, Any], member: Member | None) -> Command:
     if given.get("do") not in (OF_TRADERS if member else OF_AUCTIONEERS):
         raise Refused(_("That action is not open to you."))
-    own = {"offer": "C"} if given["do"] == Do.COUNTER else {}
+    own = {"offer": "C"} if given["do"] == CommandKind.COUNTER else {}
     command = journal.read_command({**given, **own, "at": 0, "by": member.code if member else ""})
-    if command.do == Do.ANNUL and not command.reason:
+    if command.do == CommandKind.ANNUL and not command.reason:
         raise Refused(_("{name} is missing").format(name="reason"))
     if member:  # A trader writes only to the auctioneer.
         content.require_anonymous(filter(None, (command.basis, command.delivery, command.payment)), member)
@@ -86,7 +96,7 @@ def _command(given: Mapping[str, Any], member: Member | None) -> Command:
 
 def _completed(command: Command, number: int) -> Command:
     """A counter-offer is named by its entry, since a name of the buyer's choosing could give the buyer away."""
-    return replace(command, offer=f"C{number}") if command.do == Do.COUNTER else command
+    return replace(command, offer=f"C{number}") if command.do == CommandKind.COUNTER else command
 
 
 def current(auction_id: int, now: datetime) -> tuple[Auction, Stored | None]:
@@ -102,7 +112,7 @@ def current(auction_id: int, now: datetime) -> tuple[Auction, Stored | None]:
             auction = selectors.auction(auction_id, locked=True)
             stored = store.read(auction)
             if _is_due(auction, now):
-                tick = Command(auction.milliseconds_at(now), Do.TICK)
+                tick = Command(auction.milliseconds_at(now), CommandKind.TICK)
                 stored = store.write(auction, stored, tick, rules.apply(stored.state, tick), actor=CLOCK)
     if auction.has_unrecorded:
         recording.try_to_record(auction.pk, now)

@@ -10,7 +10,7 @@ from exchange.auctions import rules, selectors, store
 from exchange.auctions.content import content_of
 from exchange.auctions.models import Attachment, Auction, Order, StoredLot
 from exchange.auctions.rules import coal
-from exchange.auctions.rules.commands import Command, Do
+from exchange.auctions.rules.commands import Command, CommandKind
 from exchange.auctions.rules.state import Lot, Status
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked, try_to_lock_books
@@ -100,14 +100,14 @@ def follow_annulment(deal: Deal, reason: str, stamp: Stamp) -> None:
         auction = selectors.auction(int(found[1]), locked=True, or_double=True)
         if auction.is_double:
             annulling = coal.Command(
-                auction.milliseconds_at(stamp.at), coal.Do.ANNUL, deal=int(found[2][1:]), reason=reason
+                auction.milliseconds_at(stamp.at), coal.CommandKind.ANNUL, deal=int(found[2][1:]), reason=reason
             )
             store.append(auction, annulling, actor=stamp.actor)
             return
         stored = store.read(auction)
         if stored.state.lots[found[2]].status == Status.SOLD:
             command = Command(
-                max(auction.milliseconds_at(stamp.at), stored.state.now), Do.ANNUL, lot=found[2], reason=reason
+                max(auction.milliseconds_at(stamp.at), stored.state.now), CommandKind.ANNUL, lot=found[2], reason=reason
             )
             store.write(auction, stored, command, rules.apply(stored.state, command), actor=stamp.actor)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from exchange.auctions import coal_journal, journal, refusals
 from exchange.auctions.rules import coal
-from exchange.auctions.rules.commands import Why
+from exchange.auctions.rules.commands import RejectionReason
 from exchange.auctions.rules.state import Happened
 from exchange.core.amounts import padded
 from exchange.core.tables import Row
@@ -44,12 +44,17 @@ def _of_coal(lines: journal.Lines, tell: Tell) -> dict[str, Row]:
         for match in step.matches:
             count += 1
             deals[f"D{count}"] = (
-                *(journal.seconds(match.at), match.sell.name, match.sell.owner, match.buy.owner),
-                *(padded(match.price), padded(match.lots * parameters.lot_tonnes, 0), parameters.basis),
+                journal.seconds(match.at),
+                match.sell.name,
+                match.sell.owner,
+                match.buy.owner,
+                padded(match.price),
+                padded(match.lots * parameters.lot_tonnes, 0),
+                parameters.basis,
             )
         if step.refusal:
             tell(_refused(step.line, command.at, (command.by, command.do, command.order), step.refusal))
-        elif command.do == coal.Do.ANNUL:
+        elif command.do == coal.CommandKind.ANNUL:
             tell(_annulled(step.line, command.at, str(deals.pop(f"D{command.deal}")[1]), command.reason))
     return deals
 
@@ -62,6 +67,6 @@ def _annulled(line: int, at: int, lot: str, reason: str) -> str:
     return f"{_place(line, at)}: {_('The deal of {lot} is annulled, and is not listed.').format(lot=lot)} {reason}"
 
 
-def _refused(line: int, at: int, words: Iterable[str], why: Why) -> str:
+def _refused(line: int, at: int, words: Iterable[str], why: RejectionReason) -> str:
     said = _("{command} is refused.").format(command=" ".join(filter(None, words)))
     return f"{_place(line, at)}: {said} {refusals.sentence(why)}"

@@ -54,13 +54,15 @@ class OrderInfo:
     def seen_by(cls, row: Order, viewer: Viewer | None) -> "OrderInfo":
         given, is_own = content_of(row), viewer is not None and viewer.sees(row.member_id)
         return cls(
-            given if is_own else replace(given, floor=None),
-            *(row.pk, row.auction_id, Admission.Role(row.side), row.group.code, row.group.unit),
-            *(
-                Order.State(row.state),
-                row.revision,
-                sorted({Attachment.Kind(each.kind) for each in row.attachments.all()}),
-            ),
+            content=given if is_own else replace(given, floor=None),
+            number=row.pk,
+            auction=row.auction_id,
+            side=Admission.Role(row.side),
+            group=row.group.code,
+            unit=row.group.unit,
+            state=Order.State(row.state),
+            revision=row.revision,
+            attachments=sorted({Attachment.Kind(each.kind) for each in row.attachments.all()}),
             member=row.member.code if is_own else None,
             reference=row.reference if is_own else None,
             reason=row.reason if is_own else None,

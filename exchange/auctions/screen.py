@@ -13,7 +13,7 @@ from exchange.auctions.content import BasisPrice
 from exchange.auctions.journal import seconds
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.recording import deal_code
-from exchange.auctions.rules.commands import Do
+from exchange.auctions.rules.commands import CommandKind
 from exchange.auctions.rules.state import Lot, Period, Status
 from exchange.auctions.store import SESSIONS_KEPT, Stored
 from exchange.core.amounts import padded, padded_or_none
@@ -103,7 +103,7 @@ class Screen:
     is_stopping: bool
     stop_reason: str
     falls: list[Fall]
-    actions: list[Do]
+    actions: list[CommandKind]
     next_periods: list[Period]
     registered: list[str]
     lots: list[LotView]
@@ -192,18 +192,26 @@ def screen(auction: Auction, stored: Stored, member: str | None, now: datetime, 
     )
 
 
-def _actions(auction: Auction, stored: Stored, member: str) -> Iterator[Do]:
+def _actions(auction: Auction, stored: Stored, member: str) -> Iterator[CommandKind]:
     state, periods = stored.state, rules.RULEBOOKS[stored.state.parameters.rulebook].PERIODS
     buys, sells = member in auction.buyers, any(lot.seller == member for lot in state.lots.values())
-    must_register = Do.REGISTER in periods and member not in state.registered
-    for do in (do for do, when in periods.items() if state.period in when and (do == Do.REGISTER) == must_register):
+    must_register = CommandKind.REGISTER in periods and member not in state.registered
+    for do in (
+        do for do, when in periods.items() if state.period in when and (do == CommandKind.REGISTER) == must_register
+    ):
         is_open = not state.time_is_up or (state.period == Period.CLOSING and not state.is_stopped)
-        if is_open and (buys or sells if do == Do.REGISTER else buys if do in (Do.BID, Do.COUNTER) else sells):
+        if is_open and (
+            buys or sells
+            if do == CommandKind.REGISTER
+            else buys
+            if do in (CommandKind.BID, CommandKind.COUNTER)
+            else sells
+        ):
             yield do
 
 
 def _messages(auction: Auction, member: str | None, after: int) -> list[Note]:
-    rows = auction.entries.filter(number__range=(after + 1, auction.version), command__do=Do.MESSAGE.value)
+    rows = auction.entries.filter(number__range=(after + 1, auction.version), command__do=CommandKind.MESSAGE.value)
     if member:
         rows = rows.filter(Q(command__by=member) | Q(command__to=member) | ~Q(command__has_any_keys=["by", "to"]))
     return [

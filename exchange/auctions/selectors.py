@@ -15,10 +15,12 @@ _FOR_UPDATE = "SELECT * FROM auctions_auction WHERE id = %s FOR NO KEY UPDATE"
 
 
 def auctions() -> QuerySet[Auction]:
+    """The sessions of oil products and plywood."""
     return Auction.objects.filter(is_double=False).select_related("market").defer("machine", "buyers")
 
 
 def auction(number: int, *, locked: bool = False, or_double: bool = False) -> Auction:
+    """The session with this number, with its row locked if asked. A coal session is found only with `or_double`."""
     # Raw, because each bid and each look at the screen starts here, and building the query costs more than running it.
     for found in Auction.objects.raw(_FOR_UPDATE if locked else _FOR_UPDATE.partition(" FOR")[0], [number]):
         if found.is_double and not or_double:
@@ -30,10 +32,12 @@ def auction(number: int, *, locked: bool = False, or_double: bool = False) -> Au
 
 
 def day_of(row: Auction) -> date:
+    """The day of a session, by its market's clock."""
     return row.market.day_at(row.started_at or row.starts_at)
 
 
 def deadlines(row: Auction, markets: Markets) -> timetable.Deadlines | None:
+    """The deadlines that come before a session. None if it may be held at any hour."""
     if row.any_hour:
         return None
     market, day = row.market, row.market.day_at(row.starts_at)
@@ -43,10 +47,7 @@ def deadlines(row: Auction, markets: Markets) -> timetable.Deadlines | None:
 
 
 def orders(viewer: Viewer | None) -> QuerySet[Order]:
-    """The public sees published registers.
-
-    A member also sees its own orders, and sell orders once they are accepted.
-    """
+    """The orders that the viewer may see. With no viewer, those in published registers."""
     files = Prefetch("attachments", Attachment.objects.defer("content").order_by("id"))
     rows = (
         Order.objects.select_related("member", "group", "auction__market")
@@ -64,6 +65,7 @@ def orders(viewer: Viewer | None) -> QuerySet[Order]:
 
 
 def order(number: int, viewer: Viewer | None, *, own: bool = False) -> Order:
+    """The order with this number, or `NotFound`. With `own`, it must be the viewer's."""
     found = orders(viewer).filter(pk=number).first()
     if found is None or (own and not (viewer and viewer.sees(found.member_id))):
         raise NotFound(_("There is no order {number}.").format(number=number))
@@ -71,8 +73,10 @@ def order(number: int, viewer: Viewer | None, *, own: bool = False) -> Order:
 
 
 def order_id_of(lot: Lot) -> int:
+    """The id of the order that a lot came from."""
     return int(lot.origin.removeprefix("L"))
 
 
 def attachment(row: Order, kind: str) -> Attachment | None:
+    """An order's newest attachment of one kind."""
     return Attachment.objects.filter(order=row, kind=kind).order_by("id").last()

@@ -12,7 +12,7 @@ from exchange.auctions import live, orders, recording, refusals, rules, selector
 from exchange.auctions.content import content_of
 from exchange.auctions.models import Auction, Order, StoredLot
 from exchange.auctions.rules import timetable
-from exchange.auctions.rules.commands import Command, Do
+from exchange.auctions.rules.commands import Command, CommandKind
 from exchange.auctions.rules.state import NO_BOUNDS, Parameters, Period, State
 from exchange.audit import services as audit
 from exchange.core.amounts import padded, padded_or_none
@@ -173,7 +173,7 @@ def start(*, number: int, stamp: Stamp) -> Auction:
         stored = store.Stored(0, State(parameters_of(row)), {})
         for command in (
             *_lots(selling, stamp.at),
-            Command(0, Do.PERIOD, name=Period.PRE_TRADE, seconds=row.pre_trade_seconds),
+            Command(0, CommandKind.PERIOD, name=Period.PRE_TRADE, seconds=row.pre_trade_seconds),
         ):
             if (outcome := rules.apply(stored.state, command)).refusal:
                 raise Refused(f"{command.lot}: {refusals.sentence(outcome.refusal)}")
@@ -208,7 +208,7 @@ def _lots(selling: list[Order], now: datetime) -> Iterator[Command]:
         alike = (order.group_id, given.currency, fold(given.basis), fold(given.quotation))
         yield Command(
             at=0,
-            do=Do.LOT,
+            do=CommandKind.LOT,
             by=order.member.code,
             lot=order.lot,
             **{name: getattr(given, name) for name in ("price", "quantity", "floor", "basis", "delivery", "payment")},
@@ -219,7 +219,9 @@ def _lots(selling: list[Order], now: datetime) -> Iterator[Command]:
         for stage in (Stage.PRE_TRADE, Stage.TRADING):
             bounds = corridors[order.group].bounds(stage=stage, at=now, currency=given.currency, terms=given.terms)
             if bounds != NO_BOUNDS:
-                yield Command(0, Do.CORRIDOR, lot=order.lot, stage=stage, lower=bounds.lower, upper=bounds.upper)
+                yield Command(
+                    0, CommandKind.CORRIDOR, lot=order.lot, stage=stage, lower=bounds.lower, upper=bounds.upper
+                )
 
 
 def _hold_to_corridors(row: Auction, stamp: Stamp, *, for_good: bool) -> None:

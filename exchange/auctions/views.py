@@ -12,7 +12,7 @@ from exchange.auctions.content import TEXTS, label_of
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.results import AuctionInfo, OrderInfo
 from exchange.auctions.rules import RULEBOOKS
-from exchange.auctions.rules.commands import Do
+from exchange.auctions.rules.commands import CommandKind
 from exchange.auctions.store import Stored
 from exchange.console.pages import Button
 from exchange.core.amounts import padded, padded_or_none
@@ -89,15 +89,13 @@ def orders_grid(rows: Iterable[Order], viewer: Viewer | None, url_name: str, tit
         given = info.content
         return [
             Linked(info.number, reverse(url_name, args=[info.number])),
-            *(
-                info.side,
-                given.goods,
-                padded(given.quantity, 0),
-                padded(given.price),
-                given.currency,
-                given.basis,
-                given.delivery,
-            ),
+            info.side,
+            given.goods,
+            padded(given.quantity, 0),
+            padded(given.price),
+            given.currency,
+            given.basis,
+            given.delivery,
             *((info.member, info.state) if viewer else ()),
         ]
 
@@ -125,12 +123,12 @@ def screen_context(row: Auction, stored: Stored, member: str | None, now: dateti
         "next_periods": [(period, row.lengths[period]) for period in seen.next_periods],
         "length": int(seen.period_ends - seen.period_starts),
         "must_register": member
-        and Do.REGISTER in RULEBOOKS[stored.state.parameters.rulebook].PERIODS
+        and CommandKind.REGISTER in RULEBOOKS[stored.state.parameters.rulebook].PERIODS
         and not seen.registered,
         "is_admitted": member is None
         or member in row.buyers
         or any(lot.seller == member for lot in stored.state.lots.values()),
-        "sells": bool(set(seen.actions) - {*OF_BUYERS, Do.REGISTER}),
+        "sells": bool(set(seen.actions) - {*OF_BUYERS, CommandKind.REGISTER}),
     }
 
 

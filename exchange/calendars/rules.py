@@ -7,6 +7,7 @@ SATURDAY = 5
 
 
 def is_weekday(day: date) -> bool:
+    """Whether the day is from Monday to Friday."""
     return day.weekday() < SATURDAY
 
 

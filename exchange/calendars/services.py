@@ -38,6 +38,7 @@ def calendar_covering(calendar: Calendar, days: Iterable[date]) -> WorkingCalend
 
 
 def copy_years(*, calendar: Calendar, years: Iterable[int]) -> None:
+    """Copy these years from the `holidays` package. A year that is stored is never copied again."""
     import holidays
 
     country, subdivision, language = _SOURCES[calendar]

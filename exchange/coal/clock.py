@@ -120,7 +120,11 @@ def try_to_open(row: CoalSession, at: datetime, stamp: Stamp) -> str:
 def close(row: CoalSession, stamp: Stamp, *, reason: str = "") -> None:
     """With the books locked. What is left is annulled and its collateral freed. A `reason` stops it before its time."""
     at = row.milliseconds_at(stamp.at) if reason else coal.CLOSES_AT
-    store.append(row, coal.Command(at, coal.Do.STOP if reason else coal.Do.TICK, reason=reason), actor=stamp.actor)
+    store.append(
+        row,
+        coal.Command(at, coal.CommandKind.STOP if reason else coal.CommandKind.TICK, reason=reason),
+        actor=stamp.actor,
+    )
     for duty in () if reason or row.opened_late else pricing.duties(row):
         breach = PriceBreach.objects.create(session=row, **vars(duty))
         notices.tell_of_breach(breach, stamp.at)

@@ -90,15 +90,16 @@ def sessions_described(rows: Iterable[CoalSession]) -> list[CoalSessionInfo]:
     def one(row: CoalSession) -> CoalSessionInfo:
         fixed, sums = row.parameters if row.machine else None, by_price[row.pk]
         return CoalSessionInfo(
-            *(
-                row.pk,
-                row.specification.code,
-                CoalSession.State(row.state),
-                row.opens_at,
-                row.closes_at,
-                row.published_at,
-            ),
-            *(row.first_month, row.last_month, row.lot_wagons, row.lot_tonnes),
+            number=row.pk,
+            specification=row.specification.code,
+            state=CoalSession.State(row.state),
+            starts_at=row.opens_at,
+            ends_at=row.closes_at,
+            announced_at=row.published_at,
+            first_month=row.first_month,
+            last_month=row.last_month,
+            lot_wagons=row.lot_wagons,
+            lot_tonnes=row.lot_tonnes,
             base_price=fixed.base_price if fixed else None,
             base_session=row.base_session_id,
             cap=fixed.cap if fixed else None,

@@ -18,25 +18,29 @@ ZONE = zone_of(Market.Code.COAL)
 
 
 def market() -> Market:
+    """The coal market."""
     return Market.objects.get(code=Market.Code.COAL)
 
 
 def day_at(moment: datetime) -> date:
+    """The day of a moment, by the coal market's clock."""
     return moment.astimezone(ZONE).date()
 
 
 @contextmanager
 def local_time() -> Iterator[None]:
-    """Moments are written as the market's clock shows them."""
+    """Within it, moments are written as the coal market's clock shows them."""
     with timezone.override(ZONE):
         yield
 
 
 def specifications() -> QuerySet[Specification]:
+    """The specifications of coal, in the order of their codes."""
     return Specification.objects.select_related("group").order_by("key")
 
 
 def specification(code: str) -> Specification:
+    """The specification with this code, or a refusal."""
     found = specifications().filter(key=fold(code.strip())).first()
     if found is None:
         raise NotFound(_("There is no specification {code}.").format(code=shown(code)))
@@ -44,10 +48,12 @@ def specification(code: str) -> Specification:
 
 
 def sessions() -> QuerySet[CoalSession]:
+    """Every coal session."""
     return CoalSession.objects.select_related("market", "specification__group")
 
 
 def session(number: int) -> CoalSession:
+    """The coal session with this number, or `NotFound`."""
     found = sessions().filter(pk=number).first()
     if found is None:
         raise NotFound(_("There is no coal session {number}.").format(number=number))
@@ -55,16 +61,17 @@ def session(number: int) -> CoalSession:
 
 
 def suspension() -> Suspension | None:
-    """The one in force."""
+    """The suspension of coal trading that is in force, if any."""
     return Suspension.objects.filter(ended_at=None).first()
 
 
 def orders(viewer: Viewer) -> QuerySet[BookOrder]:
+    """The orders in coal sessions that the viewer may see."""
     return viewer.own(BookOrder.objects.select_related("session", "member", "producer"))
 
 
 def deals(viewer: Viewer) -> QuerySet[CoalDeal]:
-    """Those to which the viewer is a party."""
+    """The coal deals to which the viewer is a party."""
     of_deal = ("seller", "buyer", "group__market", "terms", "annulment")
     rows = CoalDeal.objects.select_related(
         "session__specification", "sell__producer", "buy", *(f"deal__{part}" for part in of_deal)
@@ -75,9 +82,11 @@ def deals(viewer: Viewer) -> QuerySet[CoalDeal]:
 
 
 def standing_deals() -> QuerySet[CoalDeal]:
+    """The coal deals that have not been annulled."""
     return CoalDeal.objects.filter(deal__annulment=None)
 
 
 def otc_deals(viewer: Viewer) -> QuerySet[OtcDeal]:
+    """The off-exchange deals that the viewer has registered, less revisions that have been corrected."""
     rows = OtcDeal.objects.exclude(deal__annulment__corrected=True)
     return viewer.own(rows.select_related("producer", "deal__group", "deal__annulment"), "deal__seller")

@@ -12,8 +12,8 @@ from decimal import Decimal
 from exchange.auctions import coal_journal, refusals, store
 from exchange.auctions.recording import AuctionDeals
 from exchange.auctions.rules import coal
-from exchange.auctions.rules.coal import Command, Do, Match, Side
-from exchange.auctions.rules.commands import NotAllowed, Why
+from exchange.auctions.rules.coal import Command, CommandKind, Match, Side
+from exchange.auctions.rules.commands import NotAllowed, RejectionReason
 from exchange.coal import clock, participants, selectors
 from exchange.coal.models import CURRENCY, BookOrder, CoalDeal, CoalSession
 from exchange.coal.rules import delivery
@@ -59,7 +59,7 @@ def place(
     or collateral leaves no trace, so its key can be used again.
     """
     asked, key = (
-        Command(0, Do.ORDER, member.code, "", side, price, lots, producer, schedule or None),
+        Command(0, CommandKind.ORDER, member.code, "", side, price, lots, producer, schedule or None),
         f"{member.pk}:{key}",
     )
     clock.current(number, stamp.at)  # Apart, so that a refusal does not undo the opening or the close.
@@ -82,7 +82,7 @@ def _is_repeat(asked: Command, stored: Command) -> bool:
 
 
 def _sentence(why: str, session: CoalSession) -> str:
-    if why != Why.ABOVE_CAP:
+    if why != RejectionReason.ABOVE_CAP:
         return refusals.sentence(why)
     parameters = session.parameters
     said = _("The price can be {cap} at most, which is 101 percent of the base price, {base}.")
@@ -93,7 +93,7 @@ def _require_running(session: CoalSession) -> None:
     if session.state == CoalSession.State.SCHEDULED:
         raise Refused(_("The session has not started."))
     if session.state != CoalSession.State.RUNNING:
-        raise Refused(refusals.sentence(Why.STOPPED))
+        raise Refused(refusals.sentence(RejectionReason.STOPPED))
 
 
 def _take(session: CoalSession, member: Member, asked: Command, key: str, stamp: Stamp) -> tuple[Command, str]:
@@ -112,7 +112,7 @@ def _take(session: CoalSession, member: Member, asked: Command, key: str, stamp:
         matches, why = book.apply(command), ""
     except NotAllowed as refusal:
         matches, why = [], refusal.why
-    if why == Why.OUTSIDE_CORRIDOR:
+    if why == RejectionReason.OUTSIDE_CORRIDOR:
         said = _("The price is outside the corridor, {bounds}.")
         raise Refused(said.format(bounds=bounds_text(book.parameters.corridor, CURRENCY)))
     store.append(session, command, actor=stamp.actor, key=key, refusal=why)
@@ -226,7 +226,7 @@ def cancel(*, order_id: int, member: Member, stamp: Stamp) -> BookOrder:
             return order
         if order.state != State.OPEN:
             raise Conflict(_("Order {code} has ended: {state}.").format(code=order, state=word(order.state)))
-        command = Command(store.time_in(order.session, stamp.at), Do.CANCEL, member.code, order.name)
+        command = Command(store.time_in(order.session, stamp.at), CommandKind.CANCEL, member.code, order.name)
         store.append(order.session, command, actor=stamp.actor)
         order.state = State.CANCELLED
         order.save()

@@ -152,14 +152,17 @@ def plans_context(
         ),
         "grids": [
             Grid.of(["producer", *names, *outcome, "published_on"], summary),
-            *[
-                Grid.of(
-                    ["date", "producer", "clause", "text"],
-                    (list(cells_of(each).values()) for each in breaches),
-                    _("Breaches"),
-                )
-            ]
-            * bool(breaches),
+            *(
+                [
+                    Grid.of(
+                        ["date", "producer", "clause", "text"],
+                        (list(cells_of(each).values()) for each in breaches),
+                        _("Breaches"),
+                    )
+                ]
+                if breaches
+                else []
+            ),
             *(
                 Grid.of(DAY_COLUMNS, (list(cells_of(day).values()) for day in info.offering.days), info.name)
                 for info in infos

@@ -44,7 +44,7 @@ def choice_field(kind: type[Enum], blank: object = None, **options: Any) -> form
     """With `blank`, it may be left empty, and that is the name of doing so."""
 
     def choices() -> list[tuple[str, object]]:
-        return [*((each.value, word(each.value)) for each in kind), *[("", blank)] * (blank is not None)]
+        return [*((each.value, word(each.value)) for each in kind), *([("", blank)] if blank is not None else [])]
 
     return forms.TypedChoiceField(choices=choices, coerce=kind, empty_value=None, required=blank is None, **options)
 

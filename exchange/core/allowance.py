@@ -20,7 +20,7 @@ class TooMany(Refused):
         super().__init__(said.format(most=most, seconds=wait_seconds))
 
 
-def stranger(request: Any) -> str:
+def anonymous_caller(request: Any) -> str:
     """The caller's name where nobody is signed in."""
     return f"public:{request.META.get('REMOTE_ADDR', '')}"
 

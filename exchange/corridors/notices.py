@@ -32,11 +32,11 @@ def tell_participants(row: Corridor, stamp: Stamp) -> None:
     for member_id in set(Admission.objects.filter(current, market=row.group.market).values_list("member", flat=True)):
         key = f"corridor:{row}:{bool(row.cancelled_at)}"
         notify_member(
-            key=key, member_id=member_id, compose=partial(_news, row), at=stamp.at, page=PUBLIC_CORRIDORS.url()
+            key=key, member_id=member_id, compose=partial(_notice, row), at=stamp.at, page=PUBLIC_CORRIDORS.url()
         )
 
 
-def _news(row: Corridor) -> Message:
+def _notice(row: Corridor) -> Message:
     said = (
         _("A price corridor of {group} is cancelled")
         if row.cancelled_at

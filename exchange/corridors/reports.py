@@ -14,14 +14,18 @@ def _corridors(selection: Selection) -> Iterable[Row]:
     rows = selectors.corridors().filter(first_day__lte=selection.last_day).exclude(last_day__lt=selection.first_day)
     for row in rows.order_by("id"):
         yield (
-            *(row.pk, row.group.code, row.stage, row.bounds.lower, row.bounds.upper, row.currency, row.first_day),
-            *(
-                row.last_day,
-                row.state_at(timezone.now()),
-                str(Terms(values=row.terms)),
-                row.calculation_id,
-                row.ends_at,
-            ),
+            row.pk,
+            row.group.code,
+            row.stage,
+            row.bounds.lower,
+            row.bounds.upper,
+            row.currency,
+            row.first_day,
+            row.last_day,
+            row.state_at(timezone.now()),
+            str(Terms(values=row.terms)),
+            row.calculation_id,
+            row.ends_at,
         )
 
 

@@ -163,9 +163,22 @@ class PublicCorridor:
     def at(cls, row: Corridor, now: datetime) -> "PublicCorridor":
         group, terms = row.group, [Term(*pair) for pair in sorted(row.terms.items())]
         return cls(
-            *(row.pk, Market.Code(group.market.code), group.code, group.name, group.unit, row.currency),
-            *(row.bounds.lower, row.bounds.upper, Stage(row.stage), terms, row.first_day, row.last_day),
-            *(row.state_at(now), row.published_at, row.starts_at, row.ends_at),
+            number=row.pk,
+            market=Market.Code(group.market.code),
+            group=group.code,
+            name=group.name,
+            unit=group.unit,
+            currency=row.currency,
+            lower=row.bounds.lower,
+            upper=row.bounds.upper,
+            stage=Stage(row.stage),
+            terms=terms,
+            first_day=row.first_day,
+            last_day=row.last_day,
+            state=row.state_at(now),
+            published_at=row.published_at,
+            starts_at=row.starts_at,
+            ends_at=row.ends_at,
         )
 
 

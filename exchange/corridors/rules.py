@@ -82,7 +82,7 @@ class Sums:
 
 @exact
 def rounded(value: Fraction, places: int = 2) -> Decimal:
-    """Halves go away from zero."""
+    """The figure rounded, with halves away from zero."""
     units = math.floor(abs(value) * 10**places + Fraction(1, 2))
     return Decimal(units if value >= 0 else -units).scaleb(-places)
 
@@ -95,12 +95,15 @@ def usual_prices(sums: Sums) -> tuple[Decimal, Decimal]:
 
 
 def width(method: Method, sums: Sums) -> Fraction:
-    """d × W, where d is a percentage or k × σ / W (clause 4.3). Ours: for a premium, d × |W|."""
+    """How far a bound lies from the weighted price W.
+
+    d × W, where d is a percentage or k × σ / W (clause 4.3). Ours: for a premium, d × |W|.
+    """
     return method.size * sums.sigma if method.is_sigma else abs(sums.vwap) * method.size / 100
 
 
 def index(*, now: Sums, base: Sums) -> Fraction:
-    """Clause 4.4."""
+    """The index by which a corridor's bounds are adjusted (clause 4.4)."""
     return now.vwap / base.vwap
 
 
@@ -151,25 +154,29 @@ class Bounds:
 
 
 def narrowest(several: Iterable[Bounds]) -> Bounds:
+    """The bounds that keep within all of these."""
     several = list(several)
     lower = max((each.lower for each in several if each.lower is not None), default=None)
     return Bounds(lower, min((each.upper for each in several if each.upper is not None), default=None))
 
 
 def last_day_to_publish(*, first_day: date, working_days: int, calendar: WorkingCalendar) -> date:
-    """Clause 5.2."""
+    """The last day on which publishing a corridor gives the notice that clause 5.2 requires."""
     return calendar.before(first_day, working_days)
 
 
 def months_after(day: date, months: int) -> date:
-    """The same day of the month, or the month's last."""
+    """The same day so many months later, or that month's last."""
     year, month = divmod(day.year * 12 + day.month + months, 12)
     last = date(year, month + 1, 1) - timedelta(1)
     return last.replace(day=min(day.day, last.day))
 
 
 def is_regular(days: Iterable[date], *, until: date) -> bool:
-    """Deals were made no less often than once in three months (clause 1.2). Ours: over the year to `until`."""
+    """Whether a group trades regularly enough for a corridor.
+
+    Deals were made no less often than once in three months (clause 1.2). Ours: over the year to `until`.
+    """
     marks = [*sorted(day for day in days if day <= until), until]
     recent = (gap for gap in pairwise(marks) if gap[1] > months_after(until, -12))
     return len(marks) > 1 and all(later <= months_after(earlier, 3) for earlier, later in recent)

@@ -16,10 +16,12 @@ State = Corridor.State
 
 
 def corridors() -> QuerySet[Corridor]:
+    """Every price corridor, drafts too."""
     return Corridor.objects.select_related("group__market")
 
 
 def corridor(number: int) -> Corridor:
+    """The corridor with this number, or `NotFound`."""
     found = corridors().filter(pk=number).first()
     if found is None:
         raise NotFound(_("There is no corridor {number}.").format(number=number))
@@ -27,17 +29,17 @@ def corridor(number: int) -> Corridor:
 
 
 def published() -> QuerySet[Corridor]:
-    """All that the public may see."""
+    """The corridors that the public may see."""
     return corridors().exclude(published_at=None)
 
 
 def has_ended(now: datetime) -> Q:
-    """Or was replaced before it could start."""
+    """The condition that a corridor has ended, or was replaced before it could start."""
     return Q(ends_at__lte=now) | Q(ends_at__lte=F("starts_at"))
 
 
 def in_state(rows: QuerySet[Corridor], state: str, now: datetime) -> QuerySet[Corridor]:
-    """As `Corridor.state_at` has it."""
+    """Select the corridors that are in a given state, as `Corridor.state_at` would have it."""
     timed, ended = rows.filter(cancelled_at=None), has_ended(now)
     by_clock = {
         State.PUBLISHED.value: timed.filter(starts_at__gt=now).exclude(ended),
@@ -48,8 +50,10 @@ def in_state(rows: QuerySet[Corridor], state: str, now: datetime) -> QuerySet[Co
 
 
 def only_widens(row: Corridor) -> bool:
-    """It limits no price that the corridor it replaces would have allowed (Regulation on the price corridor, clause
-    5.2)."""
+    """Whether a corridor only widens the one that it replaces.
+
+    It limits no price that the corridor it replaces would have allowed (Regulation on the price corridor, clause 5.2).
+    """
     old = row.replaces
     if old is None or old.starts_at is None or old.cancelled_at:
         return False
@@ -60,14 +64,17 @@ def only_widens(row: Corridor) -> bool:
 
 
 def replacing_notes(row: Corridor) -> list[str]:
-    """For whoever is to approve it."""
+    """What whoever approves a corridor should know about the one that it replaces."""
     old = row.replaces
     if old is None:
         return []
     days = (row.last_day or date.max) < (old.last_day or date.max)
     reach = not Stage(row.stage).covers(old.stage) or not folded(row.terms).items() <= folded(old.terms).items()
     gap = _("It covers fewer days, stages or terms than that one, and the rest will then have no corridor.")
-    return [_("Corridor {number} ends for good when this one starts.").format(number=old), *[gap] * (days or reach)]
+    return [
+        _("Corridor {number} ends for good when this one starts.").format(number=old),
+        *([gap] if days or reach else []),
+    ]
 
 
 def notice_day(row: Corridor, markets: Markets) -> date:
@@ -78,17 +85,18 @@ def notice_day(row: Corridor, markets: Markets) -> date:
 
 
 def earliest_start(market: Market, today: date, markets: Markets) -> date:
-    """With the full notice, if it is published today or on the next working day."""
+    """A corridor's earliest first day with the full notice, if it is published today or on the next working day."""
     calendar = markets.calendar(market)
     return calendar.after(calendar.on_or_after(today), markets.terms(market, today).notice_days)
 
 
 def publish_by(row: Corridor, markets: Markets) -> date:
+    """The last day to publish a corridor. One that only widens, or is an exception, needs no notice."""
     return row.first_day if row.exception or only_widens(row) else notice_day(row, markets)
 
 
 def overlapping(row: Corridor, now: datetime) -> list[Corridor]:
-    """Approved or published ones that would apply to the same price at the same time."""
+    """The approved or published corridors that would apply to the same price at the same time as this one."""
     market = row.group.market
 
     def span(each: Corridor) -> tuple[datetime, datetime | None]:
@@ -112,4 +120,5 @@ def overlapping(row: Corridor, now: datetime) -> list[Corridor]:
 
 
 def state_word(state: str) -> str:
+    """A corridor's state in the reader's language."""
     return word(f"{state}-corridor" if f"{state}-corridor" in WORDS else state)

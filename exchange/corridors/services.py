@@ -40,7 +40,10 @@ def draft(
     terms: Sequence[Term] = (),
     stamp: Stamp,
 ) -> Corridor:
-    """From a calculation or, with a note of how they were found, from bounds worked out by hand (clause 4.1)."""
+    """Draft a corridor.
+
+    From a calculation or, with a note of how they were found, from bounds worked out by hand (clause 4.1).
+    """
     has_bounds = (lower, upper) != (None, None)
     if calculation and not (group or currency or has_bounds or terms):
         source = calculating.calculation(calculation)
@@ -80,10 +83,7 @@ def draft(
 
 
 def approve(*, number: int, exception: str = "", stamp: Stamp) -> Corridor:
-    """By the chairman or a deputy (clause 5.1).
-
-    `exception` names the decision that shortens the notice (clause 5.2).
-    """
+    """Approve a draft, which is for the chairman or a deputy to do (clause 5.1)."""
     with books_locked():
         row = selectors.corridor(number)
         if row.approved_at and not row.cancelled_at and exception in ("", row.exception):
@@ -97,7 +97,10 @@ def approve(*, number: int, exception: str = "", stamp: Stamp) -> Corridor:
 
 
 def publish(*, number: int, stamp: Stamp) -> Corridor:
-    """It starts with its first day or, if that has begun, now. The one that it replaces ends at that moment."""
+    """Publish an approved corridor.
+
+    It starts with its first day or, if that has begun, now. The one that it replaces ends at that moment.
+    """
     with books_locked():
         row = selectors.corridor(number)
         if row.published_at and not row.cancelled_at:
@@ -112,7 +115,10 @@ def publish(*, number: int, stamp: Stamp) -> Corridor:
 
 
 def cancel(*, number: int, reason: str, as_chair: bool, stamp: Stamp) -> Corridor:
-    """At once. Anyone who drafts can drop a draft; after that it is the chairman's decision (clause 5.1)."""
+    """Cancel a corridor at once.
+
+    Anyone who drafts can drop a draft. After that it is the chairman's decision (clause 5.1).
+    """
     with books_locked():
         row = selectors.corridor(number)
         if row.cancelled_at:
@@ -168,6 +174,7 @@ def obstacle(row: Corridor, stamp: Stamp) -> str:
 
 
 def require_publishable(row: Corridor, stamp: Stamp) -> None:
+    """Refuse, with the reason, if the corridor could not be published now."""
     _require_room(row, stamp)
     last_day = selectors.publish_by(row, Markets())
     if row.group.market.day_at(stamp.at) > last_day:
@@ -183,7 +190,7 @@ def _require_room(row: Corridor, stamp: Stamp) -> None:
         raise Refused(_("Its first day, {day}, has passed.").format(day=row.first_day))
     if (old := row.replaces) and (
         old.group_id != row.group_id
-        or old.state_at(stamp.at) not in (State.PUBLISHED, State.IN_FORCE, *[State.ARCHIVED] * bool(row.pk))
+        or old.state_at(stamp.at) not in (State.PUBLISHED, State.IN_FORCE, *([State.ARCHIVED] if row.pk else []))
     ):
         raise Refused(_("It can replace only a corridor of the same group that is published or in force."))
     for other in selectors.overlapping(row, stamp.at):

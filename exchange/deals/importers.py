@@ -31,8 +31,22 @@ MAX_FIGURE = 999_999_999  # Of a price and of a quantity.
 AUCTION_PREFIX = "AUC"
 ANALYZE_AFTER_ROWS = 10_000
 _COLUMNS = (
-    *("code", "key", "revision", "date", "group_id", "segment", "seller_id", "buyer_id", "price", "quantity"),
-    *("currency", "terms_id", "sell_order", "buy_order", "file_import_id", "file_row"),
+    "code",
+    "key",
+    "revision",
+    "date",
+    "group_id",
+    "segment",
+    "seller_id",
+    "buyer_id",
+    "price",
+    "quantity",
+    "currency",
+    "terms_id",
+    "sell_order",
+    "buy_order",
+    "file_import_id",
+    "file_row",
 )
 
 
@@ -247,10 +261,22 @@ class DealImporter(OfMarkets[DealRecord]):
                 digest=new.terms.digest, defaults={"values": new.terms.values}
             )[0].pk
         return (
-            *(new.deal_id.text, new.deal_id.key, change.old.revision + 1 if change.old else 1, new.day),
-            *(self._groups[new.group.key].pk, new.segment, self.members[new.seller], self.members[new.buyer]),
-            *(new.price, new.quantity, new.currency, self._terms_ids[new.terms]),
-            *(str(new.sell_order or ""), str(new.buy_order or ""), self.source.pk, change.row),
+            new.deal_id.text,
+            new.deal_id.key,
+            change.old.revision + 1 if change.old else 1,
+            new.day,
+            self._groups[new.group.key].pk,
+            new.segment,
+            self.members[new.seller],
+            self.members[new.buyer],
+            new.price,
+            new.quantity,
+            new.currency,
+            self._terms_ids[new.terms],
+            str(new.sell_order or ""),
+            str(new.buy_order or ""),
+            self.source.pk,
+            change.row,
         )
 
     def finish(self) -> None:

@@ -12,8 +12,17 @@ from exchange.members.viewers import EXCHANGE
 def _deals(selection: Selection) -> Iterable[Row]:
     for row in selectors.deals(EXCHANGE).filter(date__range=selection.days).order_by("date", "id").iterator():
         yield (
-            *(row.code, row.date, row.market.code, row.segment, row.group.code, row.seller.code, row.buyer.code),
-            *(padded(row.price), padded(row.quantity, 0), row.currency, str(row.terms)),
+            row.code,
+            row.date,
+            row.market.code,
+            row.segment,
+            row.group.code,
+            row.seller.code,
+            row.buyer.code,
+            padded(row.price),
+            padded(row.quantity, 0),
+            row.currency,
+            str(row.terms),
             row.annulment.reason if hasattr(row, "annulment") else None,
         )
 

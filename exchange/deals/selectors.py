@@ -9,7 +9,7 @@ from exchange.members.viewers import EXCHANGE, Viewer
 
 
 def deals(viewer: Viewer) -> QuerySet[Deal]:
-    """Those to which the viewer is a party, less revisions that have been corrected."""
+    """The commodity deals to which the viewer is a party, less revisions that have been corrected."""
     rows = Deal.objects.exclude(annulment__corrected=True).select_related(
         "group__market", "seller", "buyer", "terms", "annulment"
     )
@@ -17,6 +17,7 @@ def deals(viewer: Viewer) -> QuerySet[Deal]:
 
 
 def deal_by_code(code: str) -> Deal:
+    """The deal with this code, or a refusal."""
     deal = deals(EXCHANGE).filter(key=fold(code.strip())).first()
     if deal is None:
         raise NotFound(_("There is no deal {code}.").format(code=shown(code)))

@@ -11,7 +11,9 @@ from exchange.deals.selectors import deal_by_code
 
 
 def annul_deal(*, code: str, reason: str, stamp: Stamp, corrected_for: Collection[int] = ()) -> bool:
-    """It stays on record. Its contract is annulled and its collateral freed. False if it was annulled already.
+    """Annul a deal.
+
+    It stays on record. Its contract is annulled and its collateral freed. False if it was annulled already.
 
     `corrected_for` are the parties of the revision that is to take its place.
     """
@@ -28,7 +30,7 @@ def annul_deal(*, code: str, reason: str, stamp: Stamp, corrected_for: Collectio
 
 
 def open_contract(*, code: str, stamp: Stamp) -> list[str]:
-    """For a deal that was loaded as history by mistake. Returns warnings. Safe to repeat."""
+    """Open the contract of a deal that was loaded as history by mistake. Returns warnings. Safe to repeat."""
     with books_locked():
         deal = deal_by_code(code)
         if deal.segment != Deal.Segment.EXCHANGE or hasattr(deal, "annulment"):

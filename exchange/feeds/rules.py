@@ -32,7 +32,7 @@ def rate_paths(*, first: date, last: date) -> Iterator[str]:
 
 
 def official_rates(body: bytes) -> dict[date, Decimal]:
-    """By official day, from the Bank's reply for a period or for one day."""
+    """The rates in the National Bank's reply, for a period or for one day, by their official day."""
     rates: dict[date, Decimal] = {}
     for row in _rows(body, alone="Cur_OfficialRate"):
         if row.get("Cur_ID") not in (OLD_USD_ID, USD_ID) or row.get("Cur_Scale", 1) != 1:
@@ -42,7 +42,7 @@ def official_rates(body: bytes) -> dict[date, Decimal]:
 
 
 def traded_rates(*, official: Mapping[date, Decimal], calendar: WorkingCalendar) -> dict[date, Decimal]:
-    """The same rates, moved back to the days on which they were traded."""
+    """Official rates moved back to the days on which they were traded."""
     if not official:
         return {}
     days = calendar.working_days(calendar.before(min(official)), max(official))
@@ -51,7 +51,7 @@ def traded_rates(*, official: Mapping[date, Decimal], calendar: WorkingCalendar)
 
 
 def lbma_fixings(body: bytes, *, since: date) -> dict[date, Decimal]:
-    """USD an ounce by day. A null or a zero means that there was none."""
+    """The fixings in the LBMA's reply, in USD an ounce by day. A null or a zero means that there was none."""
     rows = _rows(body)
     if not rows:
         raise ValueError("it has no rows")

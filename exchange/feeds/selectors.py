@@ -9,10 +9,12 @@ from exchange.futures.models import Instrument
 
 
 def open_alerts() -> QuerySet[Alert]:
+    """The alerts about feeds' values that nobody has dismissed, the latest day first."""
     return Alert.objects.filter(dismissed_at=None).order_by("-date", "subject")
 
 
 def alert_sentence(alert: Alert) -> str:
+    """A sentence that says what a feed gave, and why it was not stored."""
     sentence = (
         _("{subject} of {day}: the feed now says {received}, but {other} is stored. Nothing was overwritten.")
         if alert.kind == Alert.Kind.CHANGED

@@ -40,6 +40,7 @@ class Fetched:
 
 
 def base_url(feed: Feed) -> str:
+    """The address that is set for a feed. Blank if the feed is off."""
     url: str = settings.TROY_NBRB_URL if feed == Feed.NATIONAL_BANK else settings.TROY_LBMA_URL
     return url
 
@@ -51,7 +52,7 @@ def fixing_url(asset: str) -> str:
 
 
 def fetch_feed(*, feed: Feed, stamp: Stamp, since: date | None = None) -> Fetched:
-    """Store what is new. What did arrive is kept even if another request fails."""
+    """Read a feed and store what is new. What did arrive is kept even if another request fails."""
     if not base_url(feed):
         variable = "TROY_NBRB_URL" if feed == Feed.NATIONAL_BANK else "TROY_LBMA_URL"
         raise Refused(_("That feed has no address. Set {variable}, or import a file.").format(variable=variable))
@@ -150,6 +151,7 @@ def _count(subject: str, new: Mapping[date, object], stamp: Stamp, result: Fetch
 
 
 def dismiss_alert(*, alert_id: int, stamp: Stamp) -> None:
+    """Take an alert off Today. It stays on record."""
     with transaction.atomic():
         if Alert.objects.filter(pk=alert_id, dismissed_at=None).update(dismissed_at=stamp.at):
             audit.record(stamp, "alert.dismissed", Alert.objects.get(pk=alert_id))

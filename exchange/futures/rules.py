@@ -35,7 +35,7 @@ class SeriesCode:
 
 
 def execution_day(*, year: int, month: int, calendar: WorkingCalendar) -> date:
-    """The 15th, or the next working day (clauses 9 and 10)."""
+    """A series' execution day: the 15th, or the next working day (clauses 9 and 10)."""
     return calendar.on_or_after(date(year, month, EXECUTION_DAY_OF_MONTH))
 
 
@@ -67,12 +67,12 @@ def rate_day(*, day: date, first_trading_day: date, calendar: WorkingCalendar) -
 
 @exact
 def tick_value(*, rate: Decimal, underlying_quantity: Decimal, tick: Decimal) -> Decimal:
-    """In BYN, never rounded (clauses 14, 15.1 and 15.2)."""
+    """What a tick is worth in BYN, never rounded (clauses 14, 15.1 and 15.2)."""
     return rate * underlying_quantity * tick
 
 
 def announced_in_time(*, announced_on: date, effective_from: date, calendar: WorkingCalendar) -> bool:
-    """A limit is announced a working day before it applies (clause 20)."""
+    """Whether a limit was announced a working day before it applies (clause 20)."""
     return announced_on <= calendar.before(effective_from)
 
 
@@ -92,7 +92,7 @@ class LimitChange:
 
 
 def limits_on(*, day: date, first_price_limit: Decimal, changes: Iterable[LimitChange]) -> Limits:
-    """Each limit stands until it is changed (clause 20)."""
+    """The price and position limits in force on a day. Each stands until it is changed (clause 20)."""
     made = sorted((c for c in changes if c.effective_from <= day), key=lambda c: c.effective_from, reverse=True)
     if not made:
         return Limits(first_price_limit, None)

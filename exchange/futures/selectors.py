@@ -12,6 +12,7 @@ from exchange.intake.texts import shown
 
 
 def series_by_code(code: str) -> Series:
+    """The series with this code, however it is spelt, or a refusal."""
     series = Series.objects.filter(code=str(rules.SeriesCode.parse(code))).first()
     if series is None:
         raise NotFound(_("There is no series {code}. `troy report series` lists them.").format(code=shown(code)))
@@ -19,7 +20,7 @@ def series_by_code(code: str) -> Series:
 
 
 def live_series(day: date) -> QuerySet[Series]:
-    """Those that a session of `day` settles."""
+    """The series that a session of `day` settles."""
     live = Series.objects.filter(first_trading_day__lte=day, execution_day__gte=day)
     return live.select_related("instrument").prefetch_related("limit_changes")
 
@@ -30,15 +31,18 @@ def is_trading_day(day: date) -> bool:
 
 
 def earliest_trading_day() -> date | None:
+    """The first day on which any series trades."""
     earliest: date | None = Series.objects.aggregate(day=Min("first_trading_day"))["day"]
     return earliest
 
 
 def terms_on(instrument: Instrument, day: date) -> InstrumentTerms | None:
+    """A metal's lot, quantity and tick in force on a day."""
     return instrument.terms.filter(effective_from__lte=day).order_by("effective_from").last()
 
 
 def limits_on(series: Series, day: date) -> rules.Limits:
+    """A series' price and position limits in force on a day."""
     changes = (
         rules.LimitChange(row.effective_from, row.price_limit, row.sets_position_limit, row.position_limit)
         for row in series.limit_changes.all()
@@ -56,12 +60,15 @@ def market_makers_on(day: date) -> dict[int, list[int]]:
 
 
 def asset_codes() -> list[str]:
+    """The codes of all metals, in order."""
     return list(Instrument.objects.order_by("code").values_list("code", flat=True))
 
 
 def unexecuted_series() -> QuerySet[Series]:
+    """The series whose execution day has not been cleared."""
     return Series.objects.filter(execution_day__gt=cleared_books().through() or date.min)
 
 
 def unexecuted_series_codes() -> list[str]:
+    """The codes of the series whose execution day has not been cleared."""
     return [series.code for series in unexecuted_series()]

@@ -21,6 +21,7 @@ RECORDS_OF_SERIES = Hook[Callable[[Series, set[date], Decimal], None]]("the chec
 
 
 def install_standard_instruments(*, effective_from: date) -> None:
+    """Store gold and silver on the specification's terms, unless they are there already."""
     with books_locked():
         for code, name, ounces in STANDARD_INSTRUMENTS:
             instrument, created = Instrument.objects.get_or_create(code=code, defaults={"name": name})

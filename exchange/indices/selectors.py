@@ -39,7 +39,10 @@ class MonthlyIndex:
 
 
 def indices(groups: Iterable[Group], now: datetime) -> Iterator[MonthlyIndex]:
-    """Anyone may ask, so a group's deals are summed again only when the register has changed."""
+    """The monthly price indices.
+
+    Anyone may ask, so a group's deals are summed again only when the register has changed.
+    """
     last = Deal.objects.aggregate(last=Max("id"))["last"]
     changed = f"{last}:{Annulment.objects.count()}"
     for group in groups:

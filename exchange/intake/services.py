@@ -50,7 +50,7 @@ def import_file(
 def import_rows(
     *, importer: type[Importer[Any]], rows: Sequence[TypedRow], name: str, options: Options, stamp: Stamp
 ) -> Outcome:
-    """The same for rows that are values already. They meet the same checks, and messages count them from 1."""
+    """Store rows that are values already, all or none. They meet a file's checks, and are counted from 1."""
     with refused_as_a_whole(name):
         header = header_of(importer.layouts[0], rows)
         with _importing(importer, io.BytesIO(rows_as_json(rows)), name, options, stamp) as run:
@@ -95,6 +95,7 @@ def refused_as_a_whole(name: str) -> Iterator[None]:
 
 
 def register_file(*, kind: str, stream: IO[bytes], name: str, options: Options, stamp: Stamp) -> FileImport:
+    """Record who imported which file and when, with its hash."""
     return FileImport.objects.create(
         kind=kind,
         file_name=name,

@@ -15,6 +15,7 @@ from exchange.members.models import Member
 
 
 def group_by_code(code: str) -> Group:
+    """The product group with this code, or a refusal."""
     group = Group.objects.select_related("market").filter(key=fold(code.strip())).first()
     if group is None:
         raise NotFound(_("There is no product group {code}.").format(code=shown(code)))
@@ -67,5 +68,6 @@ class Markets:
 
 
 def lacks_role(member: Member, role: str) -> str:
+    """The sentence that says a member is not admitted in this role."""
     said = _("{member} does not have the role of {role} in this market on that day.")
     return said.format(member=member, role=word(role))

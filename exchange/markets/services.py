@@ -18,7 +18,9 @@ _STANDARD = {
 
 
 def install_standard_markets(*, effective_from: date) -> None:
-    """Contracts' terms are those of the Regulation of exchange trading in oil products, clauses 4.2 to 4.4, and
+    """Store the commodity markets on their standard terms, unless they are there already.
+
+    Contracts' terms are those of the Regulation of exchange trading in oil products, clauses 4.2 to 4.4, and
     collateral's those of the Section rules for selling household coal, clause 6.
 
     Ours: every market starts with both.
@@ -42,10 +44,14 @@ def install_standard_markets(*, effective_from: date) -> None:
 
 
 def cover_terms_from(market: Market, days: Iterable[date]) -> None:
-    """Call it when a term starts. Due dates are counted when they are read, and a reader cannot copy a year in."""
+    """Copy in the years of the market's calendar that a term from this day may need.
+
+    Call it when a term starts. Due dates are counted when they are read, and a reader cannot copy a year in.
+    """
     longest = timedelta(MAX_TERM_DAYS)
     calendar_covering(Calendar(market.calendar), (day + sign * longest for day in set(days) for sign in (-1, 1)))
 
 
 def zone_of(code: Market.Code) -> ZoneInfo:
+    """The time zone of the market with this code."""
     return ZoneInfo(_STANDARD[code][1])

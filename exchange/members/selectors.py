@@ -8,6 +8,7 @@ from exchange.members.models import Account, Member
 
 
 def account_by_code(code: str) -> Account:
+    """The account with this code, whoever's it is, or a refusal. For a member's request, use a `Viewer`."""
     account = Account.objects.select_related("member").filter(key=fold(code.strip())).first()
     if account is None:
         raise NotFound(_("There is no account {code}. `troy report accounts` lists them.").format(code=shown(code)))

@@ -44,7 +44,7 @@ def notify(*, key: str, address: str, compose: Callable[[], Message], at: dateti
 def notify_staff(
     *, key: str, compose: Callable[[], Message], at: datetime, to: Callable[[User], bool] = lambda user: user.can_act
 ) -> None:
-    """By default to every operator and supervisor who has an address, each in their language."""
+    """Queue a mail to staff, each in their language. By default, to every operator and supervisor with an address."""
 
     def with_link() -> Message:
         message = compose()
@@ -68,7 +68,10 @@ def member_addresses(member_ids: Iterable[int]) -> dict[int, dict[str, str]]:
 
 
 def notify_member(*, key: str, member_id: int, compose: Callable[[], Message], at: datetime, page: str = "") -> None:
-    """`page` is the path of a page of the portal, which the mail links to if `TROY_URL` is set."""
+    """Queue a mail to a member and its brokers.
+
+    `page` is the path of a page of the portal, which the mail links to if `TROY_URL` is set.
+    """
 
     def with_link() -> Message:
         message = compose()
@@ -79,11 +82,12 @@ def notify_member(*, key: str, member_id: int, compose: Callable[[], Message], a
 
 
 def unsent(now: datetime) -> QuerySet[Notice]:
+    """The queued mail that has not gone out, and has not been given up on."""
     return Notice.objects.filter(sent_at=None, queued_at__gt=now - GIVE_UP_AFTER)
 
 
 def send_queued(*, now: datetime) -> None:
-    """A crash between sending and recording it sends that mail twice; none is lost."""
+    """Send the mail that is due. A crash between sending and recording it sends that mail twice; none is lost."""
     if not settings.EMAIL_HOST:
         return
     due = unsent(now).filter(Q(tried_at=None) | Q(tried_at__lte=now - RETRY_AFTER)).order_by("id")

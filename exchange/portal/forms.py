@@ -26,8 +26,8 @@ def account_field(viewer: Viewer, *, blank: str | None = None) -> ValueField:
     return ValueField(viewer.account, widget=widget, required=not blank, label=label("account"))
 
 
-def is_settled(visit: Visit, form: RequestForm, ask: Callable[..., str]) -> bool:
-    """Sends a form for a withdrawal to `ask`, which gives the news. False if the form must be shown again."""
+def submit_withdrawal(visit: Visit, form: RequestForm, ask: Callable[..., str]) -> bool:
+    """Sends a form for a withdrawal to `ask`, which says what came of it. False if the form must be shown again."""
     if not form.is_valid():
         return False
     visit.spend_heavy()

@@ -97,7 +97,7 @@ def paged(
         query["page"] = str(target)
         return Button(text, f"?{query.urlencode()}")
 
-    before = [button(_("Previous page"), number - 1)] * (number > 1)
+    before = [button(_("Previous page"), number - 1)] if number > 1 else []
     return found[:size], before + [button(_("Next page"), number + 1)] * (len(found) > size)
 
 

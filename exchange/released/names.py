@@ -4,6 +4,8 @@ A place is a module, with the new name after a colon if that has changed too. `*
 """
 
 MOVED: dict[str, dict[str, str]] = {
+    "clearing.bank.rules": {"Entry": "clearing.bank.rules:StatementEntry"},
+    "clearing.collateral.services": {"news": "clearing.collateral.services:withdrawal_notice"},
     "clearing.explanations.content": {"*": "clearing.working"},
     "clearing.explanations.series": {"deposit_clause": "clearing.released", "deposit_step": "clearing.released"},
     "clearing.funds.rules": {
@@ -14,6 +16,9 @@ MOVED: dict[str, dict[str, str]] = {
         "Standing": "clearing.funds.estimates:AccountFunds",
     },
     "clearing.funds.selectors": {"standings": "clearing.funds.selectors:account_funds"},
+    "clearing.funds.services": {"news": "clearing.funds.services:withdrawal_notice"},
+    "clearing.ledger.rules": {"Entry": "clearing.ledger.rules:JournalEntry"},
+    "clearing.sessions.holds": {"Hold": "clearing.sessions.holds:SessionHold"},
     "clearing.sessions.rules": {"deposit_margin": "clearing.released"},
     "clearing.verification.collateral": {"*": "clearing.collateral.verification"},
     "clearing.verification.differences": {"*": "exchange.core.differences"},
@@ -24,12 +29,12 @@ MOVED: dict[str, dict[str, str]] = {
     },
     "clearing.verification.journals": {"*": "exchange.auctions.verification"},
     "config.actions": {
-        "*": "clearing.sessions.actions",
-        "Import": "exchange.console.actions",
+        "*": "exchange.console.actions",
         "CancelTrade": "exchange.trades.actions",
+        "AcceptHold": "clearing.sessions.actions",
+        "Reverse": "clearing.sessions.actions",
         "TransferPosition": "clearing.funds.actions",
         "ConfirmYear": "exchange.calendars.actions",
-        "SaveUser": "exchange.console.actions",
         "RevokeToken": "exchange.tokens.actions",
         "ACTIONS": "exchange.approvals.actions:DECLARED_ACTIONS",
     },
@@ -56,8 +61,11 @@ MOVED: dict[str, dict[str, str]] = {
     "config.portal.pages.what_if": {"*": "clearing.funds.portal.what_if"},
     "config.portal.pages.withdrawals": {
         "*": "clearing.funds.portal.withdrawals",
-        "is_settled": "exchange.portal.forms",
+        "is_settled": "exchange.portal.forms:submit_withdrawal",
     },
+    "contracts.registry.models": {"Paper": "contracts.registry.models:StoredFile"},
+    "contracts.registry.rules": {"Deed": "contracts.registry.rules:StepKind"},
+    "contracts.registry.selectors": {"Entry": "contracts.registry.selectors:TimelineStep"},
     "exchange.api.filters": {
         "series": "exchange.futures.filters:series_filter",
         "Filters.by_series": "exchange.released.retired",
@@ -69,9 +77,15 @@ MOVED: dict[str, dict[str, str]] = {
     },
     "exchange.approvals.admin": {"*": "exchange.console.admin.approvals"},
     "exchange.approvals.api": {"*": "exchange.api.approvals"},
+    "exchange.auctions.rules.coal": {"Do": "exchange.auctions.rules.coal:CommandKind"},
+    "exchange.auctions.rules.commands": {
+        "Do": "exchange.auctions.rules.commands:CommandKind",
+        "Why": "exchange.auctions.rules.commands:RejectionReason",
+    },
     "exchange.audit.admin": {"*": "exchange.console.admin.audit"},
     "exchange.console.grids": {"*": "exchange.core.grids"},
     "exchange.console.pages": {"Grid": "exchange.core.grids"},
+    "exchange.core.allowance": {"stranger": "exchange.core.allowance:anonymous_caller"},
     "exchange.core.commands": {
         "day_argument": "exchange.intake.arguments",
         "add_reason_argument": "exchange.intake.arguments",

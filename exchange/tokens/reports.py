@@ -12,8 +12,15 @@ from exchange.tokens import selectors
 def _tokens(selection: Selection) -> Iterable[Row]:
     for token in selectors.tokens(EXCHANGE).order_by("id"):
         yield (
-            *(token.pk, token.holder, token.kind, token.name, token.ending, " ".join(token.scopes)),
-            *(token.state(timezone.now()), token.expires_at, token.last_used_at),
+            token.pk,
+            token.holder,
+            token.kind,
+            token.name,
+            token.ending,
+            " ".join(token.scopes),
+            token.state(timezone.now()),
+            token.expires_at,
+            token.last_used_at,
         )
 
 

@@ -5,4 +5,5 @@ from exchange.tokens.models import Token
 
 
 def tokens(viewer: Viewer) -> QuerySet[Token]:
+    """The API tokens that the viewer may see."""
     return viewer.own(Token.objects.select_related("member", "user"))

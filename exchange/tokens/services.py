@@ -32,7 +32,10 @@ def create_token(
     days: int | None = None,
     parent: Token | None = None,
 ) -> tuple[Token, str]:
-    """Also returns the secret, which is not kept. A token made by another can do no more, and ends no later."""
+    """Make an API token.
+
+    Also returns the secret, which is not kept. A token made by another can do no more, and ends no later.
+    """
     secret = PREFIX + secrets.token_urlsafe(32)
     if days is not None and not 0 < days <= MAX_DAYS:
         raise Refused(_("A token lasts from 1 to {most} days, or has no term.").format(most=MAX_DAYS))
@@ -75,7 +78,7 @@ def _take_turn(member_id: int | None) -> None:
 
 
 def revoke_token(*, token_id: int, viewer: Viewer, stamp: Stamp) -> Token:
-    """With every token that it made, or a stolen one could outlive its revocation. Safe to repeat."""
+    """Revoke a token and every token that it made, or a stolen one could outlive its revocation. Safe to repeat."""
     with transaction.atomic():
         token = selectors.tokens(viewer).filter(pk=token_id).first()
         if token is None:

@@ -115,14 +115,12 @@ class Trades(ListView):
         for row in rows:
             bought, sold = self.viewer.sees(row.buyer.member_id), self.viewer.sees(row.seller.member_id)
             yield TradeInfo(
-                *(
-                    row.code,
-                    row.date,
-                    row.time,
-                    row.series.code,
-                    padded(row.price_ticks * row.series.tick),
-                    row.quantity,
-                ),
+                trade_id=row.code,
+                date=row.date,
+                time=row.time,
+                series=row.series.code,
+                price=padded(row.price_ticks * row.series.tick),
+                quantity=row.quantity,
                 buyer=row.buyer.code if bought else None,
                 seller=row.seller.code if sold else None,
                 market_maker=Maker.of(bought and row.buyer_is_maker, sold and row.seller_is_maker),

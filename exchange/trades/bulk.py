@@ -27,8 +27,19 @@ from exchange.members.selectors import AccountIds
 from exchange.trades.models import Trade
 
 COLUMNS = (
-    *("code", "key", "date", "series_id", "price_ticks", "quantity", "buyer_id", "seller_id"),
-    *("buyer_is_maker", "seller_is_maker", "time", "file_import_id", "file_row"),
+    "code",
+    "key",
+    "date",
+    "series_id",
+    "price_ticks",
+    "quantity",
+    "buyer_id",
+    "seller_id",
+    "buyer_is_maker",
+    "seller_is_maker",
+    "time",
+    "file_import_id",
+    "file_row",
 )
 SLICE_ROWS = 1_000  # Small enough that PostgreSQL stores one slice while the next is prepared.
 SLICES_A_COPY = 200

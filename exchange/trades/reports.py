@@ -17,17 +17,18 @@ def _trades(selection: Selection) -> Iterable[Row]:
     if selection.series_id:
         trades = trades.filter(series=selection.series_id)
     rows = trades.values_list(
-        *(
-            "code",
-            "date",
-            "series__code",
-            "price_ticks",
-            "series__tick",
-            "quantity",
-            "buyer__code",
-            "seller__code",
-        ),
-        *("buyer_is_maker", "seller_is_maker", "time", "cancellation__reason"),
+        "code",
+        "date",
+        "series__code",
+        "price_ticks",
+        "series__tick",
+        "quantity",
+        "buyer__code",
+        "seller__code",
+        "buyer_is_maker",
+        "seller_is_maker",
+        "time",
+        "cancellation__reason",
     )
     for (
         code,

@@ -9,7 +9,10 @@ from exchange.trades.models import Close, Trade
 
 
 def trades(viewer: Viewer) -> QuerySet[Any]:
-    """Narrow it by day, which is all that trades are indexed by, and order it by `place`."""
+    """The futures trades that the viewer may see.
+
+    Narrow it by day, which is all that trades are indexed by, and order it by `place`.
+    """
     rows = Trade.objects.select_related("series", "buyer", "seller", "cancellation")
     # Ordered by the id itself, a page of one day would be sought by walking the whole history.
     rows = rows.annotate(place=F("id") + 0)
@@ -17,6 +20,7 @@ def trades(viewer: Viewer) -> QuerySet[Any]:
 
 
 def of_accounts(rows: QuerySet[Any], account_ids: Collection[int]) -> QuerySet[Any]:
+    """Those of the trades in which one of these accounts bought or sold."""
     return rows.filter(Q(buyer__in=account_ids) | Q(seller__in=account_ids))
 
 
@@ -26,4 +30,5 @@ def standing_trades(day: date) -> QuerySet[Trade]:
 
 
 def is_closed(day: date) -> bool:
+    """Whether the trading system or staff have said that all of the day's trades are in."""
     return Close.objects.filter(date=day).exists()

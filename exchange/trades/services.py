@@ -33,7 +33,10 @@ def cancel_trade(*, code: str, reason: str, stamp: Stamp) -> bool:
 
 
 def close_trading(*, day: date, trades: int, stamp: Stamp) -> bool:
-    """`trades` is the sender's count, which shows any that were lost on the way. False if it was closed already."""
+    """Record that all of a day's trades are in.
+
+    `trades` is the sender's count, which shows any that were lost on the way. False if it was closed already.
+    """
     with books_locked():
         if day > timezone.localdate(stamp.at):
             raise Refused(_("{day} has not come yet in Minsk.").format(day=day))

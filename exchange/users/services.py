@@ -31,6 +31,7 @@ def new_password() -> tuple[str, str]:
 
 
 def add_user(*, username: str, password_hash: str, stamp: Stamp, **details: Any) -> User:
+    """Add someone who signs in. Refuses a name that is taken."""
     username = username.lower()
     if not _USERNAME.fullmatch(username):
         raise Refused(
@@ -50,7 +51,7 @@ def add_user(*, username: str, password_hash: str, stamp: Stamp, **details: Any)
 def change_user(
     *, username: str, stamp: Stamp, password_hash: str = "", drop_totp: bool = False, **details: Any
 ) -> User:
-    """A new password also ends the user's sign-ins and lifts a lockout."""
+    """Change a user's details. A new password also ends their sign-ins and lifts a lockout."""
     with transaction.atomic():
         user = User.objects.select_for_update().filter(username=username.lower()).first()
         if user is None:
@@ -88,6 +89,7 @@ def _logged(details: dict[str, Any]) -> dict[str, Any]:
 
 
 def totp_device(user: User) -> TOTPDevice | None:
+    """The user's second factor, if it is turned on."""
     device: TOTPDevice | None = TOTPDevice.objects.filter(user=user, confirmed=True).first()
     return device
 
@@ -101,7 +103,7 @@ def draft_totp_device(user: User) -> TOTPDevice:
 
 
 def check_totp_code(device: TOTPDevice, code: str) -> bool:
-    """Under a row lock, so that one code cannot be spent twice."""
+    """Whether a second factor's code is right. It locks the row, so that one code cannot be spent twice."""
     with transaction.atomic():
         return bool(TOTPDevice.objects.select_for_update().get(pk=device.pk).verify_token(code.replace(" ", "")))
 

@@ -36,7 +36,7 @@ def document_of(invoice: FeeInvoice) -> Document:
     parties = _("To {name} ({member}), issued on {day}.").format(
         name=heading.member_name, member=heading.member, day=heading.issued_on
     )
-    issuer = [_("From {name}.").format(name=heading.issuer)] * bool(heading.issuer)
+    issuer = [_("From {name}.").format(name=heading.issuer)] if heading.issuer else []
     total = [sum(getattr(line, name) for line in lines) for name in names_of(Line)[2:-1]]
     vat = _("VAT at {percent}: {fee} × {rate} / (100 + {rate}) = {vat}, rounded to a kopeck.")
     return Document(
@@ -53,7 +53,7 @@ def document_of(invoice: FeeInvoice) -> Document:
             Section(_("VAT"), names_of(Tax), [list(cells_of(tax).values()) for tax in invoice.taxes]),
         ],
         warnings=[
-            *[_("Superseded: a session of this month was reversed.")] * (heading.status == "superseded"),
+            *([_("Superseded: a session of this month was reversed.")] if heading.status == "superseded" else []),
             *([replacing(heading.replaces)] if heading.replaces else []),
         ],
         notes=[

@@ -33,12 +33,15 @@ class Tax:
 
 @exact
 def included_vat(*, amount: Decimal, percent: Decimal) -> Decimal:
-    """A fee includes its VAT (clause 21). Rounded half up."""
+    """The VAT that a fee includes (clause 21), rounded half up."""
     return round_half_away_from_zero(amount * percent / (100 + percent))
 
 
 def taxes(lines: Iterable[Line]) -> list[Tax]:
-    """Ours: VAT is rounded once for each rate, on the month's total, since most single fees are a few kopecks."""
+    """The VAT in a month's fees, for each rate.
+
+    Ours: VAT is rounded once for each rate, on the month's total, since most single fees are a few kopecks.
+    """
     by_rate: dict[Decimal, Decimal] = defaultdict(lambda: ZERO)
     for line in lines:
         by_rate[line.vat_percent] += line.fee

@@ -21,7 +21,7 @@ from fees.invoices.models import Billing, Invoice, InvoiceLine
 def issue_invoices(
     *, month: date, seal: str, lines: Mapping[int, Sequence[InvoiceLine]], tell: bool, stamp: Stamp
 ) -> list[Invoice]:
-    """An invoice for each member, by whose id the unsaved `lines` are given. A month's numbers have no gaps."""
+    """Issue a month's invoice to each member, by whose id the unsaved `lines` are given. The numbers have no gaps."""
     with books_locked():
         earlier = list(Invoice.objects.filter(billing__month=month).order_by("id"))
         replaced = {invoice.member_id: invoice for invoice in earlier}

@@ -15,13 +15,13 @@ class FeeTerms:
 
 @exact
 def trade_amount(*, reference_price: Decimal, quantity: int, tick_value: Decimal, tick: Decimal) -> Decimal:
-    """In BYN, at the series' first-day reference price and not the trade's own (clause 22)."""
+    """A trade's amount in BYN, at the series' first-day reference price and not at its own (clause 22)."""
     return reference_price * quantity * tick_value / tick
 
 
 @exact
 def unrounded_fee(*, amount: Decimal, as_market_maker: bool, terms: FeeTerms) -> Decimal:
-    """A percentage of the amount (clause 21.1), or a market maker's share of that (clause 21.2)."""
+    """A fee before rounding: a percentage of the amount (clause 21.1), or a market maker's share (clause 21.2)."""
     return amount * terms.percent / 100 * (terms.market_maker_share if as_market_maker else 1)
 
 

@@ -9,7 +9,10 @@ from fees.tariffs.models import Tariff
 
 
 def install_standard_tariff(*, effective_from: date) -> None:
-    """Specification of futures on precious-metal prices, clauses 21 and 23, with Belarus' standard VAT."""
+    """Store the standard tariff, unless there is one already.
+
+    Specification of futures on precious-metal prices, clauses 21 and 23, with Belarus' standard VAT.
+    """
     with books_locked():
         if not Tariff.objects.exists():
             Tariff.objects.create(

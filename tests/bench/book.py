@@ -13,7 +13,7 @@ from order_matching.matching_engine import MatchingEngine
 from order_matching.order import LimitOrder
 from order_matching.orders import Orders
 
-from exchange.auctions.rules.coal import Book, Command, Do, Parameters, Side
+from exchange.auctions.rules.coal import Book, Command, CommandKind, Parameters, Side
 
 TARGET, GROWTH_TARGET, ROUNDS = 50, 0.5, 3
 START = datetime(2026, 1, 1)  # noqa: DTZ001 - the other engine takes no zone
@@ -31,7 +31,7 @@ def ours(orders):
     book, deals = Book(Parameters(Decimal(10_000), Decimal(69), "FCA")), []
     started = time.perf_counter()
     for number, (side, price, lots) in enumerate(orders):
-        deals += book.apply(Command(number, Do.ORDER, side, str(number), Side(side), Decimal(price), lots))
+        deals += book.apply(Command(number, CommandKind.ORDER, side, str(number), Side(side), Decimal(price), lots))
     return len(orders) / (time.perf_counter() - started), [(each.price, each.lots) for each in deals]
 
 

@@ -30,12 +30,12 @@ def troys(number):
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     django.setup()
     from clearing.ledger import services
-    from clearing.ledger.rules import Entry
+    from clearing.ledger.rules import JournalEntry
 
     accounts, wanted = list(services.funds_accounts(range(1, ACCOUNTS + 1)).values()), transfers()
     started = time.perf_counter()
     entries = [
-        Entry(
+        JournalEntry(
             f"{number}:{place}", "bench", date(2026, 1, 1), [(accounts[source], -kopecks), (accounts[target], kopecks)]
         )
         for place, (source, target, kopecks) in enumerate(wanted)

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from clearing.bank.readers import values
 from clearing.bank.readers.values import Read, value
-from clearing.bank.rules import Entry, Statement
+from clearing.bank.rules import Statement, StatementEntry
 from exchange.calendars.rules import ONE_DAY
 from exchange.core.amounts import BYN
 from exchange.core.errors import Refused
@@ -40,8 +40,10 @@ def read(content: bytes) -> Read:
     if not found:
         raise Refused(_("this XML has no BkToCstmrStmt, so it is not a camt.053 statement"))
     unbooked = sum(not _is_booked(entry) for statement in found for entry in statement.findall("Ntry"))
-    warnings = [_("Entries that the bank has not booked yet are left out: {count}.").format(count=unbooked)] * bool(
-        unbooked
+    warnings = (
+        [_("Entries that the bank has not booked yet are left out: {count}.").format(count=unbooked)]
+        if unbooked
+        else []
     )
     return Read(FORM, [_statement(statement, f"Stmt {place}") for place, statement in enumerate(found, 1)], warnings)
 
@@ -101,7 +103,7 @@ def _balance(statement: Element, place: str, *kinds: str) -> tuple[str, Decimal,
     raise Refused(_("{place}: {name} is missing").format(place=place, name=f"Bal {kinds[0]}"))
 
 
-def _entries(entry: Element, place: str) -> Iterator[Entry]:
+def _entries(entry: Element, place: str) -> Iterator[StatementEntry]:
     """A batch is split into its payments if their amounts are given and add up."""
     sign, amount = _sign(entry, place), _amount(entry, place, "Amt")
     day = value(_day, _text(entry, "BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm"), "BookgDt", place)
@@ -120,7 +122,7 @@ def _entries(entry: Element, place: str) -> Iterator[Entry]:
             each.text for path in ("CdtrRefInf/Ref", "AddtlRmtInf") for each in detail.findall(f"RmtInf/Strd/{path}")
         )
         own_id = _text(detail, "Refs/EndToEndId").replace("NOTPROVIDED", "")
-        yield Entry(
+        yield StatementEntry(
             day,
             share,
             values.words(

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from clearing.bank.readers import values
 from clearing.bank.readers.values import Read, T, value
-from clearing.bank.rules import Entry, Statement
+from clearing.bank.rules import Statement, StatementEntry
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
 from exchange.core.words import _
@@ -53,10 +53,10 @@ def read(content: bytes) -> Read:
         balances.setdefault(section.read(values.bank_account, "РасчСчет"), []).append(section)
     if not balances:
         raise Refused(_("it has no СекцияРасчСчет with the balances. Export a statement, not payment orders"))
-    entries: dict[str, list[Entry]] = {account: [] for account in balances}
+    entries: dict[str, list[StatementEntry]] = {account: [] for account in balances}
     for document in (section for section in sections if section.kind == _DOCUMENT):
         for account, entry in _entries(document, entries.keys()):
-            entries[account] += [entry] * bool(entry.amount)
+            entries[account] += [entry] if entry.amount else []
     return Read(FORM, [_statement(account, header, own, entries[account]) for account, own in balances.items()])
 
 
@@ -99,7 +99,7 @@ def _sections(text: str) -> list[_Section]:
     return sections
 
 
-def _entries(document: _Section, ours: Collection[str]) -> Iterator[tuple[str, Entry]]:
+def _entries(document: _Section, ours: Collection[str]) -> Iterator[tuple[str, StatementEntry]]:
     """One, or two if it moves money between the file's own accounts."""
     amount = document.read(partial(values.amount, least=0), "Сумма")
     lines = (document.get(f"НазначениеПлатежа{n}") for n in range(1, 7))
@@ -119,7 +119,7 @@ def _entries(document: _Section, ours: Collection[str]) -> Iterator[tuple[str, E
         _role, day_name, sign, other = side
         day = document.read(dates.day, day_name if document.get(day_name) else "Дата")
         party = values.words(document.get(f"{other}1", other))
-        yield accounts[side], Entry(day, sign * amount, values.words(document.get("Номер")), purpose, party)
+        yield accounts[side], StatementEntry(day, sign * amount, values.words(document.get("Номер")), purpose, party)
 
 
 def _own_account(document: _Section, role: str, ours: Collection[str]) -> str:
@@ -127,7 +127,7 @@ def _own_account(document: _Section, role: str, ours: Collection[str]) -> str:
     return next((number for number in given if number in ours), "")
 
 
-def _statement(account: str, header: _Section, sections: list[_Section], entries: list[Entry]) -> Statement:
+def _statement(account: str, header: _Section, sections: list[_Section], entries: list[StatementEntry]) -> Statement:
     """Many banks give a section for each day."""
 
     def day(section: _Section, *names: str) -> date:

@@ -17,7 +17,7 @@ from exchange.core.grids import Grid, Linked
 from exchange.core.words import _
 from exchange.intake import texts
 from exchange.intake.numbers import Number
-from exchange.portal.forms import account_field, is_settled
+from exchange.portal.forms import account_field, submit_withdrawal
 from exchange.portal.frame import Visit
 
 
@@ -34,21 +34,23 @@ class WithdrawalForm(RequestForm):
 
 def withdrawals(visit: Visit) -> HttpResponse:
     form = WithdrawalForm(visit)
-    if is_settled(visit, form, lambda **given: services.news(services.request_withdrawal(**given)[0]).subject):
+    if submit_withdrawal(
+        visit, form, lambda **given: services.withdrawal_notice(services.request_withdrawal(**given)[0]).subject
+    ):
         return redirect(routes.WITHDRAWALS.url())
     found, buttons = visit.paged(selectors.withdrawals(visit.viewer).order_by("-id"))
     rows = (
         (
-            *(
-                str(row),
-                row.requested_at,
-                figures.account_link(row.account.code, row.account_id),
-                row.amount.amount,
-                row.state,
+            str(row),
+            row.requested_at,
+            figures.account_link(row.account.code, row.account_id),
+            row.amount.amount,
+            row.state,
+            (
+                Linked(_("Cancel it"), routes.CANCEL.url(row.pk), posts=True)
+                if row.state == Withdrawal.State.PENDING
+                else row.reason
             ),
-            Linked(_("Cancel it"), routes.CANCEL.url(row.pk), posts=True)
-            if row.state == Withdrawal.State.PENDING
-            else row.reason,
         )
         for row in found
     )

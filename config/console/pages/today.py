@@ -15,7 +15,7 @@ from clearing.calls.due import amounts_due
 from clearing.schedule.runs import request_run
 from clearing.schedule.selectors import clears_empty_days, is_outdated, latest_run
 from clearing.sessions import notices, selectors
-from clearing.sessions.holds import Hold
+from clearing.sessions.holds import SessionHold
 from clearing.sessions.models import Session
 from clearing.sessions.rules import Check
 from clearing.sessions.services import next_plan, next_session_day
@@ -91,7 +91,7 @@ def _calls(latest: Session, today: date) -> Grid:
     return Grid.of(["account", "to_pay", "overdue_amount", "due"], rows)
 
 
-def _remedies(hold: Hold) -> list[Button]:
+def _remedies(hold: SessionHold) -> list[Button]:
     def link(name: str, *arguments: object, **query: Any) -> str:
         return reverse(f"admin:{name}", args=arguments, query=query)
 

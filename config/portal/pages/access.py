@@ -48,7 +48,12 @@ def tokens(visit: Visit) -> HttpResponse:
     found, buttons = visit.paged(selectors.tokens(visit.viewer).order_by("-revoked_at", "-id"))
     rows = (
         (
-            *(row.name, f"…{row.ending}", " ".join(row.scopes), row.created_by, row.expires_at, row.last_used_at),
+            row.name,
+            f"…{row.ending}",
+            " ".join(row.scopes),
+            row.created_by,
+            row.expires_at,
+            row.last_used_at,
             row.state(visit.stamp.at),
             None if row.revoked_at else Linked(_("Revoke"), reverse("portal:revoke", args=[row.pk]), posts=True),
         )

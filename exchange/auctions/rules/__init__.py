@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from exchange.auctions.rules.bidding import Bidding
-from exchange.auctions.rules.commands import Command, NotAllowed, Why
+from exchange.auctions.rules.commands import Command, NotAllowed, RejectionReason
 from exchange.auctions.rules.oil import Oil
 from exchange.auctions.rules.plywood import Plywood
 from exchange.auctions.rules.state import Event, State
@@ -15,11 +15,14 @@ RULEBOOKS: dict[str, type[Bidding]] = {"oil": Oil, "plywood": Plywood}
 class Outcome:
     state: State
     events: list[Event]
-    refusal: Why | None
+    refusal: RejectionReason | None
 
 
 def apply(state: State, command: Command) -> Outcome:
-    """Timers that end by the command's time fire first, whether or not it is then refused."""
+    """Apply one command to an auction's state.
+
+    Timers that end by the command's time fire first, whether or not it is then refused.
+    """
     machine = RULEBOOKS[state.parameters.rulebook]
     waiting = machine(state)
     waiting.run_until(command.at)

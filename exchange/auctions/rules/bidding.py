@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, ClassVar
 
-from exchange.auctions.rules.commands import Command, Do, NotAllowed, Why, require
+from exchange.auctions.rules.commands import Command, CommandKind, NotAllowed, RejectionReason, require
 from exchange.auctions.rules.state import Basis, Event, Happened, Lot, Offer, Period, State, Status
 from exchange.corridors.rules import Bounds, Stage
 
@@ -15,7 +15,7 @@ MOST_OFFERS = 5  # Of one buyer for one lot.
 
 
 class Bidding:
-    PERIODS: ClassVar[Mapping[Do, Set[Period]]]  # A trader's commands, and when each is taken.
+    PERIODS: ClassVar[Mapping[CommandKind, Set[Period]]]  # A trader's commands, and when each is taken.
     FOLLOWS: ClassVar[Mapping[Period | None, tuple[Period, ...]]]
     HAS_PREMIUMS: ClassVar[bool] = False
 
@@ -73,53 +73,58 @@ class Bidding:
         state.period_starts, state.period_ends = state.now, state.now + 1_000 * seconds
         # An extra period, which the auctioneer has put in, leaves the plan where it was.
         state.planned = plan.index(name, state.planned) + 1 if name in plan[state.planned :] else state.planned
-        for lot in self.bid_on() if name in self.PERIODS[Do.BID] else ():
+        for lot in self.bid_on() if name in self.PERIODS[CommandKind.BID] else ():
             self.put(lot, ends_at=state.now + (lot.left or 0), left=None)
 
     # Commands
 
     def carry_out(self, command: Command) -> None:
-        require(not self.state.is_stopped or command.do in (Do.ANNUL, Do.TICK, Do.MESSAGE), Why.STOPPED)
+        require(
+            not self.state.is_stopped or command.do in (CommandKind.ANNUL, CommandKind.TICK, CommandKind.MESSAGE),
+            RejectionReason.STOPPED,
+        )
         step = getattr(self, f"do_{command.do}", None)
         if step is None:
-            raise NotAllowed(Why.NOT_IN_RULEBOOK)
+            raise NotAllowed(RejectionReason.NOT_IN_RULEBOOK)
         if command.do in self.PERIODS:
             self.admit(command)
         step(command)
 
     def admit(self, command: Command) -> None:
         state = self.state
-        runs_on = state.period == Period.CLOSING and command.do == Do.BID and self.lot(command).is_bid_on
-        require(state.period in self.PERIODS[command.do] and (runs_on or not state.time_is_up), Why.WRONG_PERIOD)
+        runs_on = state.period == Period.CLOSING and command.do == CommandKind.BID and self.lot(command).is_bid_on
+        require(
+            state.period in self.PERIODS[command.do] and (runs_on or not state.time_is_up), RejectionReason.WRONG_PERIOD
+        )
 
     def lot(self, command: Command) -> Lot:
-        require(command.lot in self.state.lots, Why.NO_LOT)
+        require(command.lot in self.state.lots, RejectionReason.NO_LOT)
         return self.state.lots[command.lot]
 
     def own_lot(self, command: Command) -> Lot:
         lot = self.lot(command)
-        require(lot.seller == command.by, Why.NOT_YOURS)
-        require(not lot.is_dealt, Why.ALREADY_SOLD)
-        require(not lot.leader, Why.HAS_BID)
+        require(lot.seller == command.by, RejectionReason.NOT_YOURS)
+        require(not lot.is_dealt, RejectionReason.ALREADY_SOLD)
+        require(not lot.leader, RejectionReason.HAS_BID)
         return lot
 
     def anothers_lot(self, command: Command) -> Lot:
         lot = self.lot(command)
-        require(lot.seller != command.by, Why.OWN_LOT)
-        require(not lot.is_dealt, Why.ALREADY_SOLD)
-        require(lot.is_on_offer, Why.NOT_ACTIVE)
-        require(command.revision in (None, lot.revision), Why.LOT_CHANGED)
+        require(lot.seller != command.by, RejectionReason.OWN_LOT)
+        require(not lot.is_dealt, RejectionReason.ALREADY_SOLD)
+        require(lot.is_on_offer, RejectionReason.NOT_ACTIVE)
+        require(command.revision in (None, lot.revision), RejectionReason.LOT_CHANGED)
         return lot
 
     def check_price(self, lot: Lot, price: Decimal) -> None:
-        require(lot.is_premium or price + min(each.offset for each in lot.bases) > 0, Why.NOT_POSITIVE)
+        require(lot.is_premium or price + min(each.offset for each in lot.bases) > 0, RejectionReason.NOT_POSITIVE)
         bounds = lot.pre_trade_bounds if self.state.period == Period.PRE_TRADE else lot.trading_bounds
-        require(bounds.allow(price), Why.OUTSIDE_CORRIDOR)
+        require(bounds.allow(price), RejectionReason.OUTSIDE_CORRIDOR)
 
     def part_names(self, lot: Lot) -> Iterator[str]:
         names = (f"{lot.origin}/{number}" for number in range(2, MOST_LOTS + 2))
         for name in (name for name in names if name not in self.state.lots):
-            require(len(self.state.lots) < MOST_LOTS, Why.TOO_MANY)
+            require(len(self.state.lots) < MOST_LOTS, RejectionReason.TOO_MANY)
             yield name
 
     def do_tick(self, command: Command) -> None:
@@ -130,9 +135,9 @@ class Bidding:
 
     def do_lot(self, command: Command) -> None:
         assert command.price is not None and command.quantity and command.bases  # noqa: PT018
-        require(self.state.period is None, Why.WRONG_PERIOD)
-        require(command.lot not in self.state.lots, Why.NAME_TAKEN)
-        require(len(self.state.lots) < MOST_LOTS, Why.TOO_MANY)
+        require(self.state.period is None, RejectionReason.WRONG_PERIOD)
+        require(command.lot not in self.state.lots, RejectionReason.NAME_TAKEN)
+        require(len(self.state.lots) < MOST_LOTS, RejectionReason.TOO_MANY)
         # The price-forming basis comes first, whatever order the journal's JSON has kept.
         bases = [Basis(*pair) for pair in command.bases.items()]
         bases.sort(key=lambda each: (each.name != command.basis, each.offset != 0, each.name))
@@ -143,7 +148,7 @@ class Bidding:
             payment=command.payment or "",
             is_premium=self.HAS_PREMIUMS and command.premium is not False,
         )
-        require(floor <= lot.price, Why.FLOOR_ABOVE_PRICE)
+        require(floor <= lot.price, RejectionReason.FLOOR_ABOVE_PRICE)
         self.check_price(lot, floor)
 
     def do_corridor(self, command: Command) -> None:
@@ -155,19 +160,19 @@ class Bidding:
 
     def do_period(self, command: Command) -> None:
         assert command.name
-        require(command.name in self.FOLLOWS.get(self.state.period, ()), Why.PERIOD_ORDER)
+        require(command.name in self.FOLLOWS.get(self.state.period, ()), RejectionReason.PERIOD_ORDER)
         self.start_period(command.name, command.seconds)
 
     def do_length(self, command: Command) -> None:
         """Of the period under way, from its start (clause 4)."""
-        require(not self.state.time_is_up, Why.WRONG_PERIOD)
+        require(not self.state.time_is_up, RejectionReason.WRONG_PERIOD)
         self.state.period_ends = self.state.period_starts + 1_000 * command.seconds
-        require(self.state.period_ends > self.state.now, Why.TIME_PASSED)
+        require(self.state.period_ends > self.state.now, RejectionReason.TIME_PASSED)
 
     def do_stop(self, command: Command) -> None:
         """In the closing period it waits for running bids (clauses 3.19 and 22). Ours: a reason voids them."""
         running = self.bid_on()
-        require(not running or command.reason or self.state.period == Period.CLOSING, Why.BIDS_RUNNING)
+        require(not running or command.reason or self.state.period == Period.CLOSING, RejectionReason.BIDS_RUNNING)
         for lot in running if command.reason else ():
             self.put(lot, leader="", basis="", bidders=[], ends_at=None, left=None)
         if not self.state.time_is_up:
@@ -177,7 +182,7 @@ class Bidding:
 
     def do_annul(self, command: Command) -> None:
         """Clause 22. Ours: in oil too. The lot is not offered again."""
-        require((lot := self.lot(command)).status == Status.SOLD, Why.NOT_SOLD)
+        require((lot := self.lot(command)).status == Status.SOLD, RejectionReason.NOT_SOLD)
         annulled = self.put(lot, status=Status.ANNULLED, reason=command.reason)
         self.events.append(Event(self.state.now, Happened.ANNULLED, annulled))
 
@@ -187,10 +192,10 @@ class Bidding:
         lot, step = self.anothers_lot(command), self.state.parameters.step
         bases = [each.name for each in lot.bases]
         basis = command.basis or (bases[0] if len(bases) == 1 else "")
-        require(lot.status == Status.ACTIVE, Why.BEING_AMENDED)
-        require(basis in bases, Why.NO_BASIS)
-        require(command.price >= lot.price + (step if lot.leader else 0), Why.TOO_LOW)
-        require((command.price - lot.price) % step == 0, Why.OFF_STEP)
+        require(lot.status == Status.ACTIVE, RejectionReason.BEING_AMENDED)
+        require(basis in bases, RejectionReason.NO_BASIS)
+        require(command.price >= lot.price + (step if lot.leader else 0), RejectionReason.TOO_LOW)
+        require((command.price - lot.price) % step == 0, RejectionReason.OFF_STEP)
         self.check_price(lot, command.price)
         self.put(
             lot,
@@ -205,10 +210,10 @@ class Bidding:
     def do_counter(self, command: Command) -> None:
         """Only while nobody has bid on the seller's terms (clauses 3.14 and 13)."""
         lot, changes = self.anothers_lot(command), changes_in(command)
-        require(not lot.leader, Why.HAS_BID)
-        require(differs(lot, changes), Why.NO_CHANGE)
-        require(all(each.name != command.offer for each in lot.offers), Why.NAME_TAKEN)
-        require(sum(each.buyer == command.by for each in lot.offers) < MOST_OFFERS, Why.TOO_MANY)
+        require(not lot.leader, RejectionReason.HAS_BID)
+        require(differs(lot, changes), RejectionReason.NO_CHANGE)
+        require(all(each.name != command.offer for each in lot.offers), RejectionReason.NAME_TAKEN)
+        require(sum(each.buyer == command.by for each in lot.offers) < MOST_OFFERS, RejectionReason.TOO_MANY)
         if command.price is not None:
             self.check_price(lot, command.price)
         offer = Offer(
@@ -218,6 +223,7 @@ class Bidding:
 
 
 def changes_in(given: Command | Offer) -> dict[str, Any]:
+    """The terms of a lot that a command gives, by name."""
     values = {
         name: getattr(given, name, None) for name in ("price", "quantity", "floor", "basis", "delivery", "payment")
     }
@@ -225,5 +231,6 @@ def changes_in(given: Command | Offer) -> dict[str, Any]:
 
 
 def differs(lot: Lot, changes: Mapping[str, Any]) -> bool:
+    """Whether any of these terms is not what the lot has now."""
     now = vars(lot) | {"basis": lot.bases[0].name if len(lot.bases) == 1 else None}
     return any(now[name] != value for name, value in changes.items())

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Decimal
 from enum import StrEnum, auto
 
-from exchange.auctions.rules.commands import NotAllowed, Why, require
+from exchange.auctions.rules.commands import NotAllowed, RejectionReason, require
 from exchange.core.amounts import KOPECK
 from exchange.corridors.rules import Bounds
 
@@ -24,7 +24,7 @@ class Side(StrEnum):
     SELL = auto()
 
 
-class Do(StrEnum):
+class CommandKind(StrEnum):
     ORDER = auto()
     CANCEL = auto()
     STOP = auto()
@@ -57,7 +57,7 @@ class Command:
     """`at` is in milliseconds. The book does not read `producer` and `schedule`: they are kept for the record."""
 
     at: int
-    do: Do
+    do: CommandKind
     by: str = ""
     order: str = ""
     side: Side | None = None
@@ -116,7 +116,7 @@ class _Queue:
             for other in self._lines[place]:
                 if other.left:
                     if other.owner == order.owner:  # Ours: it is refused whole, since a deal needs two parties.
-                        raise NotAllowed(Why.OWN_ORDER)
+                        raise NotAllowed(RejectionReason.OWN_ORDER)
                     found.append(other)
                     if (wanted := wanted - other.left) <= 0:
                         return found
@@ -144,15 +144,15 @@ class Book:
         """The deals that it makes. If it raises `NotAllowed`, only the clock has moved."""
         if command.at >= CLOSES_AT:
             self._close()
-        if command.do is Do.ORDER:
+        if command.do is CommandKind.ORDER:
             return self._take(command)
-        if command.do is Do.CANCEL:
+        if command.do is CommandKind.CANCEL:
             self._cancel(command)
-        elif command.do is Do.STOP:
-            require(not self.is_closed, Why.STOPPED)
+        elif command.do is CommandKind.STOP:
+            require(not self.is_closed, RejectionReason.STOPPED)
             self._close()
-        elif command.do is Do.ANNUL:
-            require(0 < command.deal <= self._deals and command.deal not in self._annulled, Why.NO_DEAL)
+        elif command.do is CommandKind.ANNUL:
+            require(0 < command.deal <= self._deals and command.deal not in self._annulled, RejectionReason.NO_DEAL)
             self._annulled.add(command.deal)
         return []
 
@@ -168,15 +168,15 @@ class Book:
     def _take(self, command: Command) -> list[Match]:
         price, side = command.price, command.side
         if self.is_closed:
-            raise NotAllowed(Why.STOPPED)
+            raise NotAllowed(RejectionReason.STOPPED)
         if command.order in self.orders:
-            raise NotAllowed(Why.NAME_TAKEN)
+            raise NotAllowed(RejectionReason.NAME_TAKEN)
         if price is None or side is None or price <= 0 or command.lots <= 0:
-            raise NotAllowed(Why.EMPTY_ORDER)
+            raise NotAllowed(RejectionReason.EMPTY_ORDER)
         if price > self._cap:
-            raise NotAllowed(Why.ABOVE_CAP)
+            raise NotAllowed(RejectionReason.ABOVE_CAP)
         if not self._corridor.allow(price):
-            raise NotAllowed(Why.OUTSIDE_CORRIDOR)
+            raise NotAllowed(RejectionReason.OUTSIDE_CORRIDOR)
         order = Order(command.order, command.by, side, price, command.lots)
         matches = self._match(order, command.at)
         if order.left:
@@ -201,10 +201,10 @@ class Book:
 
     def _cancel(self, command: Command) -> None:
         """Whatever of it has made no deal (clause 14, item 7)."""
-        require(not self.is_closed, Why.STOPPED)
+        require(not self.is_closed, RejectionReason.STOPPED)
         order = self.orders.get(command.order)
         if order is None or order.owner != command.by or not order.left:
-            raise NotAllowed(Why.NO_ORDER)
+            raise NotAllowed(RejectionReason.NO_ORDER)
         order.left = 0
 
     def _close(self) -> None:

@@ -5,7 +5,7 @@ from enum import StrEnum, auto
 from exchange.auctions.rules.state import Period
 
 
-class Do(StrEnum):
+class CommandKind(StrEnum):
     LOT = auto()
     CORRIDOR = auto()
     TICK = auto()
@@ -30,7 +30,7 @@ class Command:
     """`journal.FIELDS` says which of these each needs and may have."""
 
     at: int
-    do: Do
+    do: CommandKind
     by: str = ""
     lot: str = ""
     price: Decimal | None = None
@@ -55,7 +55,7 @@ class Command:
     reason: str = ""
 
 
-class Why(StrEnum):
+class RejectionReason(StrEnum):
     """`refusals.py` has a sentence for each."""
 
     STOPPED = auto()
@@ -94,10 +94,11 @@ class Why(StrEnum):
 
 
 class NotAllowed(Exception):
-    def __init__(self, why: Why) -> None:
+    def __init__(self, why: RejectionReason) -> None:
         self.why = why
 
 
-def require(condition: object, why: Why) -> None:
+def require(condition: object, why: RejectionReason) -> None:
+    """Reject the command for this reason unless the condition holds."""
     if not condition:
         raise NotAllowed(why)

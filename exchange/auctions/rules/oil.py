@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from exchange.auctions.rules.bidding import Bidding, changes_in, differs
-from exchange.auctions.rules.commands import Command, Do, Why, require
+from exchange.auctions.rules.commands import Command, CommandKind, RejectionReason, require
 from exchange.auctions.rules.state import Event, Happened, Lot, Period, Status
 
 
@@ -17,13 +17,13 @@ class Oil(Bidding):
         Period.CORRECTION: (Period.CLOSING,),
     }
     PERIODS = {  # Clauses 3.7, 3.8, 3.15 and 3.18.
-        Do.SPLIT: {Period.PRE_TRADE},
-        Do.ACTIVATE: {Period.PRE_TRADE, Period.CORRECTION},
-        Do.BID: {Period.TRADING, Period.CORRECTION, Period.CLOSING},
-        Do.COUNTER: {Period.TRADING, Period.CORRECTION},
-        Do.OPEN: {Period.CORRECTION},
-        Do.CLOSE: {Period.CORRECTION},
-        Do.AMEND: {Period.CORRECTION},
+        CommandKind.SPLIT: {Period.PRE_TRADE},
+        CommandKind.ACTIVATE: {Period.PRE_TRADE, Period.CORRECTION},
+        CommandKind.BID: {Period.TRADING, Period.CORRECTION, Period.CLOSING},
+        CommandKind.COUNTER: {Period.TRADING, Period.CORRECTION},
+        CommandKind.OPEN: {Period.CORRECTION},
+        CommandKind.CLOSE: {Period.CORRECTION},
+        CommandKind.AMEND: {Period.CORRECTION},
     }
 
     def group(self, name: str) -> list[Lot]:
@@ -39,7 +39,7 @@ class Oil(Bidding):
             self.put(replace(lot, name=name, quantity=quantity))
 
     def reduce(self, lot: Lot, quantity: Decimal) -> None:
-        require(quantity <= lot.quantity, Why.TOO_MUCH)
+        require(quantity <= lot.quantity, RejectionReason.TOO_MUCH)
         if quantity < lot.quantity:
             self.events.append(Event(self.state.now, Happened.REDUCED, replace(lot, quantity=lot.quantity - quantity)))
 
@@ -48,11 +48,11 @@ class Oil(Bidding):
         lot = self.own_lot(command)
         if lot.status == Status.WITHDRAWN:
             price = min((each.price for each in self.group(lot.group)), default=lot.price)
-            require(lot.floor <= price, Why.FLOOR_ABOVE_PRICE)
+            require(lot.floor <= price, RejectionReason.FLOOR_ABOVE_PRICE)
             self.check_price(lot, price)
             self.put(lot, status=Status.ACTIVE, price=price, floor_since=self.state.now)
         else:
-            require(self.state.period == Period.PRE_TRADE, Why.WRONG_PERIOD)
+            require(self.state.period == Period.PRE_TRADE, RejectionReason.WRONG_PERIOD)
             self.put(lot, status=Status.ACTIVE)
 
     def do_bid(self, command: Command) -> None:
@@ -69,12 +69,12 @@ class Oil(Bidding):
 
     def do_counter(self, command: Command) -> None:
         """Its quantity may exceed the lot's (clause 3.14)."""
-        require(command.basis in (None, *(each.name for each in self.lot(command).bases)), Why.NO_BASIS)
+        require(command.basis in (None, *(each.name for each in self.lot(command).bases)), RejectionReason.NO_BASIS)
         super().do_counter(command)
 
     def do_open(self, command: Command) -> None:
         """It takes no bids until it is amended or closed, or the period ends (clause 3.16)."""
-        require((lot := self.own_lot(command)).is_on_offer, Why.NOT_ACTIVE)
+        require((lot := self.own_lot(command)).is_on_offer, RejectionReason.NOT_ACTIVE)
         self.put(lot, status=Status.AMENDING)
 
     def do_close(self, command: Command) -> None:
@@ -84,16 +84,16 @@ class Oil(Bidding):
     def do_amend(self, command: Command) -> None:
         """Less quantity, the floor, shipment and payment; and the price of a lot that is in no group (clause 3.16)."""
         lot, changes = self.own_lot(command), changes_in(command)
-        require(lot.status != Status.INACTIVE, Why.NOT_ACTIVE)
+        require(lot.status != Status.INACTIVE, RejectionReason.NOT_ACTIVE)
         require(
             "basis" not in changes and not (lot.group and changes.get("price", lot.price) != lot.price),
-            Why.CANNOT_CHANGE,
+            RejectionReason.CANNOT_CHANGE,
         )
-        require(differs(lot, changes), Why.NO_CHANGE)
+        require(differs(lot, changes), RejectionReason.NO_CHANGE)
         self.reduce(lot, changes.get("quantity", lot.quantity))
         new = replace(lot, **changes)
-        require(new.floor <= new.price, Why.FLOOR_ABOVE_PRICE)
-        require(new.is_premium or new.floor + min(each.offset for each in new.bases) > 0, Why.NOT_POSITIVE)
+        require(new.floor <= new.price, RejectionReason.FLOOR_ABOVE_PRICE)
+        require(new.is_premium or new.floor + min(each.offset for each in new.bases) > 0, RejectionReason.NOT_POSITIVE)
         if new.price != lot.price:
             self.check_price(new, new.price)
         self.put(

@@ -72,7 +72,7 @@ class CoalSessionAdmin(OfAuctioneers):
         intro: list[str] = [
             _("Buyers, sellers and the competition agency are told at once, by mail and on the public site.")
         ]
-        intro += [notices.no_agency_warning()] * (not settings.TROY_COAL_AGENCY_MAIL)
+        intro += [notices.no_agency_warning()] if not settings.TROY_COAL_AGENCY_MAIL else []
         return page(request, "ask", _("Announce trading"), form=form, intro=intro, direct=True)
 
     def suspension_view(self, request: HttpRequest) -> HttpResponse:
@@ -116,8 +116,11 @@ class CoalSessionAdmin(OfAuctioneers):
                 views.title_of(row),
                 **views.book_context(row, EXCHANGE, stamp.at),
                 facts=views.session_facts(row),
-                warnings=[why] * bool(why),
-                links=[Button(_("Download the journal"), auction_routes.AUCTION_JOURNAL.url(row.pk))]
-                * bool(row.machine),
+                warnings=([why] if why else []),
+                links=(
+                    [Button(_("Download the journal"), auction_routes.AUCTION_JOURNAL.url(row.pk))]
+                    if row.machine
+                    else []
+                ),
                 in_charge=self.may_press(request),
             )

@@ -58,7 +58,9 @@ def _book(visit: Visit, number: int) -> dict[str, Any]:
 
 def _ticket(visit: Visit, row: CoalSession, data: Any = None, **options: Any) -> dict[str, Any]:
     producers = participants.sold_for(visit.member, row.day)
-    sides = [Side.BUY] * bool(participants.buyers(row.day, member=visit.member)) + [Side.SELL] * bool(producers)
+    sides = ([Side.BUY] if participants.buyers(row.day, member=visit.member) else []) + (
+        [Side.SELL] if producers else []
+    )
     return {"session": row, "sides": sides, "form": BookOrderForm(data, row, producers, **options)}
 
 

@@ -32,7 +32,10 @@ class Window:
 
 
 def window(*, delivery: Delivery, trading_day: date) -> Window | None:
-    """Clause 11. None if a term contract would be shorter than six months. Ours: in season, what is left of it."""
+    """The months in which a deal is shipped.
+
+    Clause 11. None if a term contract would be shorter than six months. Ours: in season, what is left of it.
+    """
     month = trading_day.replace(day=1)
     if delivery == Delivery.SEASON:
         return Window(month.replace(month=max(month.month, SEASON_STARTS)), month.replace(month=DECEMBER))
@@ -44,16 +47,19 @@ def window(*, delivery: Delivery, trading_day: date) -> Window | None:
 
 
 def lot_wagons(*, delivery: Delivery, wagons: int, shipping: Window) -> int:
-    """A term contract's lot is so many wagons for each of its months (clause 12)."""
+    """How many wagons make a lot. A term contract's lot is so many wagons for each of its months (clause 12)."""
     return wagons * len(shipping.months) if delivery == Delivery.TERM else wagons
 
 
 def is_term_schedule(schedule: Sequence[int], *, wagons: int, shipping: Window) -> bool:
-    """Of one lot (clause 14, item 2). Ours: delivery is monthly, so each month has a wagon at least."""
+    """Whether these wagons by month can be a term contract's schedule.
+
+    Of one lot (clause 14, item 2). Ours: delivery is monthly, so each month has a wagon at least.
+    """
     return len(schedule) == len(shipping.months) and sum(schedule) == wagons and min(schedule) >= 1
 
 
 def evenly(wagons: int, shipping: Window) -> list[int]:
-    """What does not divide goes in the first months."""
+    """Wagons spread evenly over months. What does not divide goes in the first ones."""
     each, more = divmod(wagons, len(shipping.months))
     return [each + (place < more) for place in range(len(shipping.months))]

@@ -21,20 +21,23 @@ def _up(tonnes: Decimal) -> Decimal:
 
 
 def exchange_tonnes(*, tonnes: Decimal, share_percent: Decimal) -> Decimal:
+    """The part of a month's supply plan that must be offered on the exchange, rounded up."""
     return _up(tonnes * share_percent / 100)
 
 
 def publication_due(month: date) -> date:
+    """The day by which a month's supply plan must be published."""
     return months_after(month, -1).replace(day=PUBLISHED_BY)
 
 
 def offering_days(*, start: date, calendar: WorkingCalendar) -> list[date]:
+    """The working days over which a plan's exchange share is offered."""
     first = calendar.on_or_after(start)
     return [calendar.after(first, passed) for passed in range(OFFERING_DAYS)]
 
 
 def earliest_trading_day(*, notice_day: date, calendar: WorkingCalendar) -> date:
-    """Notice on a day off counts from the next working day."""
+    """The first day on which trading can follow a notice. One on a day off counts from the next working day."""
     return calendar.after(calendar.on_or_after(notice_day), NOTICE_DAYS)
 
 
@@ -77,7 +80,10 @@ class Offering:
 
 
 def offering(*, tonnes: Decimal, traded: Sequence[Traded]) -> Offering:
-    """Ours: a day on which the exchange held no whole session is no breach, and its share rolls on."""
+    """What a producer had to offer on each day, against what it did.
+
+    Ours: a day on which the exchange held no whole session is no breach, and its share rolls on.
+    """
     days, sold, planned, reached, is_known = [], NOTHING, NOTHING, NOTHING, True
     for place, day in enumerate(traded, 1):
         share = _up(tonnes * place / len(traded)) - planned

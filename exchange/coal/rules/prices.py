@@ -8,7 +8,7 @@ LEAST_OTC_TONNES = 60  # Only deals of more are registered (clause 22).
 
 @exact
 def weighted_price(deals: Iterable[tuple[Decimal, Decimal | int]]) -> Decimal | None:
-    """Of prices and quantities, to a tiyn (clause 13, item 2)."""
+    """The mean of these prices, weighted by their quantities, to a tiyn (clause 13, item 2)."""
     pairs = list(deals)
     quantity = sum(each for _price, each in pairs)
     return (
@@ -19,10 +19,12 @@ def weighted_price(deals: Iterable[tuple[Decimal, Decimal | int]]) -> Decimal | 
 
 
 def must_lower(*, asked: Decimal, earlier: Sequence[Decimal], has_bids: bool, floors: Iterable[Decimal | None]) -> bool:
-    """With no bids a seller must lower its price, though not below its off-exchange average (clause 14, item 9).
+    """Whether a seller has to lower its price.
 
-    Ours: it has done so if its best open order is cheaper than one of the `earlier` prices.
-    `floors` are that average, and the corridor's lower bound.
+    With no bids a seller must lower its price, though not below its off-exchange average (clause 14, item 9).
+
+    Ours: it has done so if its best open order is cheaper than one of the `earlier` prices. `floors` are that average,
+    and the corridor's lower bound.
     """
     is_lowered = any(asked < price for price in earlier)
     return not (has_bids or is_lowered or any(floor is not None and asked <= floor for floor in floors))

@@ -64,7 +64,7 @@ def test_a_statement_sent_twice_credits_once_and_two_real_payments_alike_both_co
 @settings(max_examples=300)
 @given(st.lists(st.tuples(st.sampled_from([100, 100, 7]), st.sampled_from("ab")), min_size=1, max_size=7), st.data())
 def test_however_a_day_is_cut_and_resent_each_payment_is_taken_once(payments, data):
-    entries = [rules.Entry(date.min, Decimal(amount), "1", purpose, "") for amount, purpose in payments]
+    entries = [rules.StatementEntry(date.min, Decimal(amount), "1", purpose, "") for amount, purpose in payments]
     balances = [Decimal(0), *accumulate(entry.amount for entry in entries)]
     cuts = sorted({0, len(entries), *data.draw(st.sets(st.integers(0, len(entries))))})
     stored, sent = None, []

@@ -5,7 +5,7 @@ import pytest
 
 from clearing.ledger import services
 from clearing.ledger.models import Leg, Purpose
-from clearing.ledger.rules import Entry
+from clearing.ledger.rules import JournalEntry
 from exchange.core.errors import Refused
 from tests.support import STAMP
 
@@ -13,7 +13,7 @@ from tests.support import STAMP
 @pytest.fixture
 def entry(empty):
     bank, fees = services.exchange_account(Purpose.BANK), services.exchange_account(Purpose.FEES)
-    return lambda key, debit, credit: Entry(key, "test", date(2025, 3, 10), [(bank, -debit), (fees, credit)])
+    return lambda key, debit, credit: JournalEntry(key, "test", date(2025, 3, 10), [(bank, -debit), (fees, credit)])
 
 
 def test_the_same_key_and_content_posts_once(entry):

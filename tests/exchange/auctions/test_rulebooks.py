@@ -11,7 +11,7 @@ from decimal import Decimal
 import pytest
 
 from exchange.auctions import journal, refusals, rules
-from exchange.auctions.rules.commands import Why
+from exchange.auctions.rules.commands import RejectionReason
 from exchange.auctions.rules.state import State
 from exchange.core.errors import Refused
 from tests.auctions import random_command
@@ -98,7 +98,7 @@ def test_a_damaged_journal_is_refused_by_its_line(line, cause):
 
 
 def test_every_refusal_has_its_own_sentence():
-    assert len(set(map(refusals.sentence, Why))) == len(Why)
+    assert len(set(map(refusals.sentence, RejectionReason))) == len(RejectionReason)
 
 
 def test_oil_has_four_periods_in_order_and_nothing_is_taken_between_them():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exchange.auctions import replaying
-from exchange.auctions.rules.coal import Book, Command, Do, Parameters, Side
+from exchange.auctions.rules.coal import Book, Command, CommandKind, Parameters, Side
 from exchange.auctions.rules.commands import NotAllowed
 from exchange.core.errors import Refused
 from tests.processes import Cli
@@ -145,7 +145,7 @@ def test_the_book_equals_a_naive_one(drawn):
         placed.append((by, name))
         commands.append((now, do, by, name, side, price, lots))
         try:
-            matches = book.apply(Command(now, Do(do), by, name, Side(side), Decimal(price), lots))
+            matches = book.apply(Command(now, CommandKind(do), by, name, Side(side), Decimal(price), lots))
         except NotAllowed:
             matches = []
         deals += [(each.at, each.sell.name, each.buy.name, each.price) for each in matches for _ in range(each.lots)]
