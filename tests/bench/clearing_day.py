@@ -6,12 +6,11 @@ Run by `make bench`. Both sides use the same server and the same file, in the sa
 import argparse
 import os
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 
 from tests.bench.api import measure_api
-from tests.bench.market import DAY, KINDS, ROOT, SERIES, new_troy, settled, verdict, write_market, write_trades
+from tests.bench.market import DAY, KINDS, SERIES, new_troy, settled, verdict, write_market, write_trades
 
 TARGETS = {"import": 2, "clear": 1.2}
 
@@ -19,9 +18,7 @@ TARGETS = {"import": 2, "clear": 1.2}
 def one_round(folder, floor_script, accounts, verify):
     """By step: the floor's seconds, Troy's seconds and Troy's memory."""
     with new_troy(folder, *KINDS) as run:
-        floor = {"load": "nan", "session": "nan"}
-        if floor_script.exists():
-            floor = dict(line.split("|") for line in settled(run, "dbshell", "--", "-X", "-f", floor_script)[0].split())
+        floor = dict(line.split("|") for line in settled(run, "dbshell", "--", "-X", "-f", floor_script)[0].split())
         results = {
             "import": (float(floor["load"]), *settled(run, "import", "trades", "trades.csv")[1:]),
             "clear": (float(floor["session"]), *settled(run, "clear", DAY)[1:]),
@@ -39,7 +36,7 @@ def main():
     parser.add_argument("--accounts", type=int, default=100_000)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument(
-        "--floor", type=Path, default=ROOT.parent / "shared/bench/floor.sql", help="the yardstick's script"
+        "--floor", type=Path, default=Path(__file__).with_name("floor.sql"), help="another yardstick's script"
     )
     options = parser.parse_args()
     print(f"{options.trades:,} trades, {options.accounts:,} accounts, {len(SERIES)} series, {os.cpu_count()} cores")
@@ -53,8 +50,6 @@ def main():
             )
             figures = (f"{step} {own:.2f} s against {floor:.2f} s" for step, (floor, own, _) in rounds[-1].items())
             print(f"round {number}: {', '.join(figures)}", flush=True)
-    if not options.floor.exists():
-        sys.exit(f"There is no yardstick at {options.floor}, so no ratios. Name one: make bench ARGS='--floor FILE'")
     for step, target in TARGETS.items():
         ratio = statistics.median(result[step][1] / result[step][0] for result in rounds)
         memory = max(result[step][2] for result in rounds)

@@ -25,6 +25,19 @@ from config.catalogue import IMPORTERS, REPORTS
 
 SOURCE = Path(config.__file__).parents[1]
 PACKAGES = ("config", "contracts", "clearing", "fees", "exchange")
+# The Python interface, as docs/development.md states it. Format 1 recorded every module, and its list is still checked.
+INTERFACE_ROOMS = {"rules", "services", "selectors", "models"}
+INTERFACE_MODULES = {
+    "clearing.margin.interface",
+    "clearing.working",
+    "config.catalogue",
+    "exchange.core.amounts",
+    "exchange.core.errors",
+    "exchange.core.reports",
+    "exchange.core.stamp",
+    "exchange.intake.importer",
+    "exchange.members.viewers",
+}
 OF = " :: "  # Between a required item's owner, which is a line itself, and the item.
 
 
@@ -143,7 +156,7 @@ def _migrations():
 def _python():
     for path in _sources():
         parts = path.relative_to(SOURCE).with_suffix("").parts
-        if "migrations" in parts or parts[-1] == "__main__":
+        if not (INTERFACE_ROOMS & set(parts[2:3]) or ".".join(parts) in INTERFACE_MODULES):
             continue
         module = import_module(".".join(parts).removesuffix(".__init__"))
         for node in ast.parse(path.read_text()).body:
