@@ -4,8 +4,9 @@ MESSAGES := config/locale/ru/LC_MESSAGES/django
 READY := .venv/.ready
 RIVALS := .venv/rivals
 MARKS := not slow
+TEMPLATES := $(wildcard */*/templates)
 
-.PHONY: setup demo serve test test-slow test-all test-debian soak races lint bench bench-auction bench-book bench-corridor bench-growth bench-history bench-ledger bench-lists lock messages
+.PHONY: setup demo serve test test-slow test-all test-debian soak races format lint bench bench-auction bench-book bench-corridor bench-growth bench-history bench-ledger bench-lists lock messages
 
 setup: $(READY)
 
@@ -51,10 +52,16 @@ soak: setup
 races: setup
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m tests.unlocked
 
+format: setup
+	$(BIN)/ruff check --quiet --select I --fix .
+	$(BIN)/ruff format .
+	$(BIN)/djangofmt $(TEMPLATES)
+
 # The checks import the settings, which create a data folder: give them one that is thrown away.
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djangofmt --check $(TEMPLATES)
 	$(BIN)/lint-imports --no-cache
 	@export TROY_HOME="$$(mktemp -d)"; unset DATABASE_URL; \
 		trap '$(BIN)/troy stop 2>/dev/null; rm -rf "$$TROY_HOME"' EXIT; \
