@@ -18,6 +18,7 @@ from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
 from clearing.bank.importing import import_statement
+from clearing.cash.models import CashMovement
 from clearing.sessions.holds import Acceptance, Held
 from clearing.sessions.rules import Check
 from clearing.sessions.services import clear_through
@@ -99,6 +100,11 @@ class Market:
             dict(zip(report.columns, map(as_text, row), strict=True)) for row in report.rows(Selection(as_of=as_of))
         )
         return [row for row in rows if where.items() <= row.items()]
+
+    def payments(self):
+        """The reference, account and amount of each."""
+        found = CashMovement.objects.order_by("id").values_list("reference", "account__code", "amount")
+        return [(reference, account, f"{amount:.2f}") for reference, account, amount in found]
 
     def one(self, name, **where):
         (row,) = self.report(name, **where)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 from django.utils import timezone
 from djmoney.money import Money
@@ -16,6 +17,7 @@ from exchange.core.codes import Code
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake import dates, texts
+from exchange.intake.directions import signed, with_directions
 from exchange.intake.header import IN_BYN, Column, Layout
 from exchange.intake.importer import Change, Importer, Record, in_slices
 from exchange.intake.numbers import Number
@@ -42,7 +44,8 @@ class CashRecord(Record):
 class CashImporter(Importer[CashRecord]):
     kind = "cash"
     record_type = CashRecord
-    layouts = (
+    numbered_by = (CashMovement, "reference")
+    layouts = with_directions(
         Layout(
             (
                 Column(
@@ -63,12 +66,15 @@ class CashImporter(Importer[CashRecord]):
                     default=BYN,
                 ),
             )
-        ),
+        )
     )
 
     @cached_property
     def _accounts(self) -> AccountIds:
         return AccountIds()
+
+    def record(self, values: dict[str, Any]) -> CashRecord:
+        return CashRecord(**signed(values))
 
     def stored(self, records: Sequence[CashRecord]) -> Iterable[CashRecord]:
         for some in in_slices(records):

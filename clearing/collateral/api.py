@@ -16,7 +16,7 @@ from exchange.api.shapes import shape
 from exchange.api.views import ApiView, Language, ListView, language_of, path_day, reply, validated
 from exchange.core.locks import snapshot
 from exchange.documents.downloads import download
-from exchange.markets.columns import currency
+from exchange.intake.currencies import currency
 from exchange.markets.models import Admission, Market
 from exchange.members.models import Member
 from exchange.tokens.rules import Scope

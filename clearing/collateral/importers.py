@@ -3,8 +3,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from clearing.cash.importers import MAX_AMOUNT
+from clearing.cash.rules import SAME_PAYMENT_WITHIN
 from clearing.collateral import moves, selectors
 from clearing.collateral.models import Movement
 from clearing.collateral.rules import Move
@@ -13,12 +15,15 @@ from exchange.core.codes import Code
 from exchange.core.errors import Conflict, Refused
 from exchange.core.words import _, grouped
 from exchange.intake import dates, texts
+from exchange.intake.directions import signed, with_directions
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Record
 from exchange.intake.numbers import Number
 from exchange.markets.columns import CURRENCY
 from exchange.markets.importers import OfMarkets
 from exchange.members.importers import MEMBER
+
+FROM_BANK = "BANK-"  # How the reference of a deposit from a bank's statement starts.
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +43,8 @@ class DepositImporter(OfMarkets[DepositRecord]):
     kind = "deposits"
     record_type = DepositRecord
     max_rows = 10_000
-    layouts = (
+    numbered_by = (Movement, "reference")
+    layouts = with_directions(
         Layout(
             (
                 Column("reference", texts.code, ("номер платежа", "номер документа", "номер")),
@@ -47,8 +53,11 @@ class DepositImporter(OfMarkets[DepositRecord]):
                 Column("amount", Number(places=2, least=-MAX_AMOUNT, most=MAX_AMOUNT), ("сумма",)),
                 CURRENCY,
             )
-        ),
+        )
     )
+
+    def record(self, values: dict[str, Any]) -> DepositRecord:
+        return DepositRecord(**signed(values))
 
     def stored(self, records: Sequence[DepositRecord]) -> Iterable[DepositRecord]:
         for row in Movement.objects.filter(key__in=[record.reference.key for record in records]).select_related(
@@ -71,6 +80,15 @@ class DepositImporter(OfMarkets[DepositRecord]):
             )
         if not new.amount:
             raise Refused(_("amount is zero"))
+        if new.amount > 0 and not self.options.confirm and not new.reference.key.startswith(FROM_BANK):
+            near = (new.day - SAME_PAYMENT_WITHIN, new.day + SAME_PAYMENT_WITHIN)
+            alike = Movement.objects.filter(member=member_id, currency=new.currency, date__range=near)
+            for row in alike.filter(key__startswith=FROM_BANK, kopecks=to_kopecks(new.amount))[:1]:
+                said = _(
+                    "the bank's statement has already brought such a deposit, {reference}; "
+                    "if this is another, use --confirm"
+                )
+                raise Refused(said.format(reference=row))
         if market is None:
             raise Refused(_("no market takes collateral in {currency}").format(currency=new.currency))
         if new.day > market.day_at(self.stamp.at):

@@ -14,8 +14,8 @@ from exchange.core.records import names_of
 from exchange.core.words import _, local
 from exchange.documents.uploads import MAX_FILE_MB
 from exchange.intake import dates, texts
+from exchange.intake.currencies import currency
 from exchange.intake.numbers import Number, Spelling
-from exchange.markets.columns import currency
 
 STANDARD = {"step": "1", "bid_seconds": 30, "drop_step": "1", "drop_seconds": 60, "rounds": 3, "at": "14:00"} | {
     "pre_trade_seconds": 600,

@@ -20,7 +20,7 @@ from exchange.core.records import from_data, to_data
 from exchange.core.words import _
 from exchange.documents.downloads import File, download
 from exchange.documents.uploads import MAX_FILE_MB
-from exchange.markets.columns import currency
+from exchange.intake.currencies import currency
 from exchange.markets.models import Admission
 from exchange.members.models import Member
 from exchange.tokens.rules import Scope

@@ -23,8 +23,8 @@ from exchange.corridors.results import CalculationInfo, CorridorInfo, PublicCorr
 from exchange.corridors.rules import Method, Sides, Stage
 from exchange.deals.terms import MAX_TERMS, Term, read_term
 from exchange.intake import dates
+from exchange.intake.currencies import currency
 from exchange.markets.api import GroupFilters
-from exchange.markets.columns import currency
 from exchange.markets.selectors import group_by_code
 from exchange.tokens.rules import Scope
 

@@ -13,7 +13,7 @@ from exchange.corridors.inputs import Exclusion, Ground, Inputs
 from exchange.corridors.rules import Method, Sides, Stage
 from exchange.deals.terms import read_term
 from exchange.intake import texts
-from exchange.markets.columns import currency
+from exchange.intake.currencies import currency
 from exchange.markets.models import Group
 
 EXCLUDE = "exclude:"  # Before a deal's id, it names the list of grounds in that deal's row.

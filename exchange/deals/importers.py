@@ -106,6 +106,7 @@ class DealRecord(Record):
 class DealImporter(OfMarkets[DealRecord]):
     kind = "deals"
     record_type = DealRecord
+    numbered_by = (Deal, "deal_id")
     from_auction = False  # The session has checked its prices, against the corridors as it began.
     max_rows, batch_rows = 5_000_000, 20_000
     layouts = (

@@ -5,8 +5,10 @@ import logging
 import re
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from typing import TypeVar
 
 import httpx
@@ -35,12 +37,13 @@ class _Attempt:
     status: int | None = None
     body: bytes = b""
     error: str = ""
+    sent_at: datetime | None = None  # By the server's clock.
     may_pass: bool = False
 
 
 def fetch(feed: Feed, url: str, *, parse: Callable[[bytes], T], headers: Mapping[str, str], at: datetime) -> T:
     """Call it outside a transaction, so that the log of a failure is kept."""
-    shown_url = _SECRET_PARAMETER.sub(r"\1***", str(httpx.URL(url).copy_with(userinfo=b"")))
+    shown_url = _shown(url)
     for pause in (*PAUSES_SECONDS, None):
         attempt = _request(url, headers)
         if not attempt.error:
@@ -58,6 +61,21 @@ def fetch(feed: Feed, url: str, *, parse: Callable[[bytes], T], headers: Mapping
     raise FetchFailed(f"{shown_url}: {attempt.error}.")
 
 
+def try_once(url: str, *, parse: Callable[[bytes], T], headers: Mapping[str, str]) -> tuple[T, datetime | None]:
+    """For a trial: one attempt, which is not logged. Also gives the server's own time, if it tells it."""
+    attempt = _request(url, headers)
+    try:
+        if not attempt.error:
+            return parse(attempt.body), attempt.sent_at
+    except ValueError as problem:
+        attempt.error = _("the reply cannot be read: {cause}").format(cause=problem)
+    raise FetchFailed(f"{_shown(url)}: {attempt.error}.")
+
+
+def _shown(url: str) -> str:
+    return _SECRET_PARAMETER.sub(r"\1***", str(httpx.URL(url).copy_with(userinfo=b"")))
+
+
 def _request(url: str, headers: Mapping[str, str]) -> _Attempt:
     seconds = settings.TROY_FEED_TIMEOUT
     deadline = time.monotonic() + seconds * WHOLE_REPLY_TIMEOUTS
@@ -66,6 +84,8 @@ def _request(url: str, headers: Mapping[str, str]) -> _Attempt:
         # A redirect is not followed: the headers may hold a licence key meant for this host alone.
         with httpx.stream("GET", url, headers={"Accept": "application/json", **headers}, timeout=seconds) as response:
             attempt.status = response.status_code
+            with suppress(ValueError):
+                attempt.sent_at = parsedate_to_datetime(response.headers.get("Date", "")).replace(tzinfo=UTC)
             for block in response.iter_bytes():
                 body += block
                 if len(body) > MAX_REPLY_MB << 20:

@@ -46,6 +46,7 @@ class Alert(models.Model):
     class Kind(models.TextChoices):
         CHANGED = "changed"  # It differs from the value stored for that day.
         JUMP = "jump"  # It is too far from its neighbour.
+        ODD = "odd"  # It has no neighbour, and is outside the plausible range.
 
     kind = models.CharField(max_length=8, choices=Kind)
     subject = models.CharField(max_length=16)  # USD/BYN, or the metal.

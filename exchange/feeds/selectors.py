@@ -15,6 +15,9 @@ def open_alerts() -> QuerySet[Alert]:
 
 def alert_sentence(alert: Alert) -> str:
     """A sentence that says what a feed gave, and why it was not stored."""
+    if alert.kind == Alert.Kind.ODD:
+        said = _("{subject} of {day}: the feed says {received}, which is outside its usual range. It was not stored.")
+        return said.format(subject=alert.subject, day=alert.date, received=figure(alert.received))
     sentence = (
         _("{subject} of {day}: the feed now says {received}, but {other} is stored. Nothing was overwritten.")
         if alert.kind == Alert.Kind.CHANGED

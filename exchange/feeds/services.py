@@ -23,9 +23,8 @@ from exchange.feeds.models import Alert, Feed
 from exchange.futures.models import Instrument
 from exchange.futures.selectors import earliest_trading_day
 from exchange.marketdata.models import Fixing, Rate
-from exchange.marketdata.rules import suspicious_jumps
+from exchange.marketdata.rules import RATE, doubtful_values
 
-RATE = "USD/BYN"
 FIXINGS_FROM = date(2016, 1, 1)  # The feed goes back to 1968; the specification does not.
 OVERLAP = timedelta(days=14)  # Cleared days are asked for again, for fallbacks and to notice revisions.
 
@@ -125,11 +124,12 @@ def _sift(
     new = {day: value for day, value in received.items() if day not in stored}
     result.known += len(received) - len(new)
     known = {day: value for day, value in stored.items() if value}
-    jumps, values = suspicious_jumps(new=new, stored=known), known | new
+    (jumps, odd), values = doubtful_values(subject, new=new, stored=known), known | new
     doubts = [
         (Alert.Kind.CHANGED, day, stored[day]) for day in received if day in stored and stored[day] != received[day]
     ]
     doubts += [(Alert.Kind.JUMP, day, values[neighbour]) for day, neighbour in jumps.items()]
+    doubts += [(Alert.Kind.ODD, day, None) for day in odd]
     for kind, day, other in doubts:
         alert, raised = Alert.objects.get_or_create(
             kind=kind,
@@ -141,7 +141,7 @@ def _sift(
         if raised:
             result.alerts.append(alert)
             audit.record(stamp, "alert.raised", alert, kind=kind, received=received[day], compared_with=other)
-    return {day: value for day, value in new.items() if day not in jumps}
+    return {day: value for day, value in new.items() if day not in jumps and day not in odd}
 
 
 def _count(subject: str, new: Mapping[date, object], stamp: Stamp, result: Fetched) -> None:

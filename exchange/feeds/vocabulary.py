@@ -9,6 +9,7 @@ COLUMNS = {
 }
 KEYWORDS = {
     "jump": _("jump"),
+    "odd": _("implausible"),
     "lbma": _("LBMA"),
     "national-bank": _("National Bank"),
 }

@@ -5,8 +5,10 @@ UTF-16, UTF-8, then cp1251 if the text reads as Russian.
 """
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 from exchange.core.codes import CYRILLIC_TWINS
@@ -31,8 +33,11 @@ _NOT_RUSSIAN = re.compile(
     "[ЂЃѓЉЊЌЋЏђљњќћџЈјЅѕҐґ¤¦¬‡†‰]"  # cp866 and Asian code pages
     "|(?:§.){3}"  # Cyrillic in GBK
     "|(?<![А-я])[а-я][А-Я]{3}"  # KOI8-R, where the cases are swapped
-    f"|{_LATIN}{{2}}{_ONLY_CYRILLIC}|{_ONLY_CYRILLIC}{_LATIN}{{2}}"  # accents of cp1252 inside Latin words
 )
+# The accents of cp1252 look like this, but so does a name such as «БелTrade». Only Russian has whole words beside it.
+_MIXED_WORD = re.compile(f"{_LATIN}{{2}}{_ONLY_CYRILLIC}|{_ONLY_CYRILLIC}{_LATIN}{{2}}")
+_LETTER = re.compile("[А-я«»№]")
+_RUSSIAN_WORD = re.compile("[А-яЁё]{3}")
 
 
 def detect(stream: IO[bytes]) -> str:
@@ -85,15 +90,26 @@ def _first_bad_line(stream: IO[bytes], encoding: str) -> int | None:
 
 
 def _reads_as_russian(stream: IO[bytes]) -> bool:
+    is_mixed = has_words = False
     for block in _blocks(stream):
         text = block.decode("cp1251", errors="replace")
         # A UTF-8 word means a UTF-8 file with a stray byte, which cp1251 would turn into gibberish.
         if "\ufffd" in text or _UTF8_CYRILLIC_WORD.search(block) or _NOT_RUSSIAN.search(text):
             return False
-    return True
+        is_mixed, has_words = is_mixed or bool(_MIXED_WORD.search(text)), has_words or bool(_RUSSIAN_WORD.search(text))
+    return has_words or not is_mixed
 
 
 def as_utf8(content: bytes) -> bytes:
     """Text with a byte-order mark, as Notepad and PowerShell write it. Anything else is left as it is."""
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     return content.decode(encoding, errors="replace").encode() if encoding else content
+
+
+def bank_text(content: bytes) -> str:
+    """A bank's file in UTF-16, UTF-8, or the Russian code page of Windows or DOS, whichever gives more letters."""
+    with suppress(UnicodeDecodeError):
+        return content.decode(_declared(io.BytesIO(content)) or "utf-8")
+    return max(
+        (content.decode(page, "replace") for page in ("cp1251", "cp866")), key=lambda text: len(_LETTER.findall(text))
+    )

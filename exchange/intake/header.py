@@ -25,7 +25,8 @@ IN_BYN = ("BYN", "руб.", "бел. руб.", "рублей")
 IN_LOTS = ("lots", "шт.", "лот", "лотов", "контрактов")
 
 
-def _squeezed(title: str) -> str:
+def squeezed(title: str) -> str:
+    """One spelling for a heading, whatever its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", fold(title.replace("№", "номер").upper().replace("Ё", "Е").replace("$", "USD")))
 
 
@@ -39,10 +40,11 @@ class Column:
     default: Any = None  # What a blank then means.
     field: str = ""  # The record's field, where it cannot be called `name`.
     loose: bool = False  # A heading that only resembles it is another column, and no misspelling.
+    may_be_blank: bool = False  # The column must be there, but a blank in it means `default`.
 
     @cached_property
     def spellings(self) -> frozenset[str]:
-        return frozenset(_squeezed(title + unit) for title in (self.name, *self.titles) for unit in ("", *self.units))
+        return frozenset(squeezed(title + unit) for title in (self.name, *self.titles) for unit in ("", *self.units))
 
     @property
     def heading(self) -> str:
@@ -51,9 +53,9 @@ class Column:
 
     def resembles(self, title: str) -> bool:
         """True of a misspelling, and of the column's name with words added, as in "Время публикации (UTC)"."""
-        squeezed = _squeezed(title)
-        contains = any(spelling in squeezed for spelling in self.spellings if len(spelling) >= DISTINCTIVE_LETTERS)
-        return contains or bool(difflib.get_close_matches(squeezed, self.spellings, 1, MISSPELLING_SIMILARITY))
+        given = squeezed(title)
+        contains = any(spelling in given for spelling in self.spellings if len(spelling) >= DISTINCTIVE_LETTERS)
+        return contains or bool(difflib.get_close_matches(given, self.spellings, 1, MISSPELLING_SIMILARITY))
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Layout:
     also_has: tuple[str, ...] = ()  # Unread columns by which another publisher's table is recognised.
     skip_blank: str = ""  # A column that such a table leaves blank, or zero, on days without a value.
     others_field: str = ""  # The field that takes every other column, by its heading in lower case.
+    currencies: tuple[str, ...] = ()  # What an unread column of currencies may hold, beside the columns' own units.
 
     @property
     def day_field(self) -> str | None:
@@ -88,7 +91,7 @@ class Header:
     @cached_property
     def _columns(self) -> list[Column | None]:
         by_spelling = {spelling: column for column in self.layout.columns for spelling in column.spellings}
-        return [by_spelling.get(_squeezed(title)) for title in self.titles]
+        return [by_spelling.get(squeezed(title)) for title in self.titles]
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -96,23 +99,23 @@ class Header:
 
     @property
     def missing(self) -> list[str]:
-        present = set(map(_squeezed, self.titles))
+        present = set(map(squeezed, self.titles))
         return [
             *(
                 column.heading
                 for column in self.layout.columns
                 if not column.optional and column.name not in self.places
             ),
-            *(title for title in self.layout.also_has if _squeezed(title) not in present),
+            *(title for title in self.layout.also_has if squeezed(title) not in present),
         ]
 
     @property
     def unknown(self) -> list[str]:
-        expected = set(map(_squeezed, self.layout.also_has))
+        expected = set(map(squeezed, self.layout.also_has))
         return [
             title.strip()
             for title, column in zip(self.titles, self._columns, strict=True)
-            if title.strip() and not column and _squeezed(title) not in expected
+            if title.strip() and not column and squeezed(title) not in expected
         ]
 
     @cached_property

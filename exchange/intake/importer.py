@@ -49,6 +49,7 @@ class Options:
     confirm: bool = False
     header_row: int | None = None  # What to count the header as, where the user never saw it.
     history: bool = False  # Only record the rows: what would follow from them happened long ago.
+    collateral: bool = False  # A bank account that is new holds commodity collateral.
 
 
 class Importer(ABC, Generic[R]):
@@ -59,6 +60,8 @@ class Importer(ABC, Generic[R]):
     layouts: ClassVar[tuple[Layout, ...]]
     max_rows: ClassVar[int] = 250_000
     batch_rows: ClassVar[int] = max_rows + 1  # `check_together` sees one batch at a time.
+    # Where a typed number tells rows apart: their model, which has `key` and `date`, and the record's field for it.
+    numbered_by: ClassVar[tuple[type[Model], str] | None] = None
 
     def __init__(self, source: FileImport, options: Options, warn: Callable[[str], None]) -> None:
         self.source = source

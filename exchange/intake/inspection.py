@@ -1,14 +1,20 @@
-"""A look through a workbook before it is loaded, to refuse what would exhaust memory or time, or be misread."""
+"""A look through an XLSX workbook before it is loaded.
 
+It refuses what would exhaust memory or time, or be misread, and notes how each sheet looks to a person.
+"""
+
+import posixpath
 import re
 import zipfile
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import IO
 from xml.parsers import expat
 
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.intake.cells import can_spell_a_code, shows_percent
 
 MAX_UNPACKED_MB = 128
 MAX_PARTS = 2_000
@@ -16,13 +22,25 @@ MAX_CELLS = 5_000_000  # The reader allocates the whole rectangle, empty cells t
 # Real sheets pack 5 to 30 times. One that packs far better is small to send and slow to read.
 MAX_PACKING, ANY_PACKING_MB = 100, 4
 SHORT_TEXT = 50  # Every cell could hold one of these within a few hundred MB.
+MAX_FORMAT_LENGTH = 255  # Excel's own limit.
 BUILT_IN_PERCENT_FORMATS = ("9", "10")
 
 _CELL_ADDRESS = re.compile(r"([A-Za-z]+)([0-9]+)")
+_TRUE = ("1", "true")
 _PART_LISTED = b"PK\x01\x02"
 
 
-def inspect(stream: IO[bytes]) -> None:
+@dataclass
+class SheetSurvey:
+    """Rows and columns are numbered from 1."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    number_formats: dict[int, dict[int, str]] = field(default_factory=dict)
+
+
+def inspect(stream: IO[bytes]) -> dict[str, SheetSurvey]:
+    """By the sheet's name."""
     _require_few_parts(stream)
     with zipfile.ZipFile(stream) as archive:
         if "xl/workbook.xml" not in archive.namelist():
@@ -38,13 +56,25 @@ def inspect(stream: IO[bytes]) -> None:
                     most=MAX_PACKING
                 )
             )
-        survey = _Survey(_percent_styles(archive), _shared_lengths(archive))
+        names, is_calculated = _sheets_of(archive)
+        survey, found = _Survey(_styles(archive), _shared_lengths(archive), is_calculated), {}
         for part in parts:
             if part.filename.lower().endswith((".xml", ".rels")) or (
                 "worksheets/" in part.filename.lower() and not part.is_dir()
             ):
                 with archive.open(part) as content:
-                    survey.read(content)
+                    found[_file_name(part.filename)] = survey.read(content)
+    return {name: found.get(file_name, SheetSurvey()) for name, file_name in names.items()}
+
+
+def error_in(cell: str) -> Refused:
+    """The reader would give such a cell as empty, and an optional column would lose its value."""
+    return Refused(_("cell {cell} holds a formula error. Correct or clear it").format(cell=cell))
+
+
+def percentage_in(cell: str) -> Refused:
+    """It shows 20% and holds 0.2, and nothing says which of the two is meant."""
+    return Refused(_("cell {cell} is formatted as a percentage. Type the figure as a plain number").format(cell=cell))
 
 
 def require_cells(count: int) -> None:
@@ -92,21 +122,43 @@ def _scan_named(archive: zipfile.ZipFile, name: str, *handlers: Callable[..., No
             _scan(content, *handlers)
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
-    """The indexes of the cell styles that show a number times a hundred."""
-    formats, styles = set(BUILT_IN_PERCENT_FORMATS), []
+def _file_name(path: str) -> str:
+    return posixpath.normpath("/" + path.lower().replace("\\", "/").lstrip("/"))
+
+
+def _sheets_of(archive: zipfile.ZipFile) -> tuple[dict[str, str], bool]:
+    """The part that holds each sheet, by the sheet's name; and whether the formulas have been calculated."""
+    links, targets, asks_to_calculate = {}, {}, []
 
     def on_element(name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
-        if tag == "numFmt" and "%" in re.sub(r'"[^"]*"|\\.', "", attributes.get("formatCode", "")):
-            formats.add(attributes.get("numFmtId", ""))
+        if tag == "sheet":
+            links[attributes.get("name", "")] = next((v for k, v in attributes.items() if k.endswith(":id")), "")
+        elif tag == "Relationship":
+            targets[attributes.get("Id")] = _file_name(posixpath.join("xl", attributes.get("Target", "")))
+        elif tag == "calcPr":
+            asks_to_calculate.append(attributes.get("fullCalcOnLoad") in _TRUE)
+
+    for part in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"):
+        _scan_named(archive, part, on_element)
+    return {name: targets.get(link, "") for name, link in links.items()}, not any(asks_to_calculate)
+
+
+def _styles(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The number format of each cell style that has one of its own, by the style's index."""
+    formats, styles = dict.fromkeys(BUILT_IN_PERCENT_FORMATS, "0%"), []
+
+    def on_element(name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        if tag == "numFmt":
+            formats.setdefault(attributes.get("numFmtId", ""), attributes.get("formatCode", "")[:MAX_FORMAT_LENGTH])
         elif tag == "xf":
-            styles.append(attributes.get("numFmtId"))
+            styles.append(attributes.get("numFmtId", ""))
         elif tag == "cellXfs":  # The styles listed before it are named ones, which cells do not refer to.
             styles.clear()
 
     _scan_named(archive, "xl/styles.xml", on_element)
-    return {str(index) for index, number_format in enumerate(styles) if number_format in formats}
+    return {str(index): formats[number] for index, number in enumerate(styles) if number in formats}
 
 
 def _shared_lengths(archive: zipfile.ZipFile) -> dict[int, int]:
@@ -139,48 +191,81 @@ def _column_number(letters: str) -> int:
 
 
 class _Survey:
-    """One pass over each part: how far its values reach, and whether any would be misread."""
+    """One pass over each part: how far its values reach, whether any would be misread, and how it looks."""
 
-    def __init__(self, percent_styles: set[str], shared_lengths: dict[int, int]) -> None:
-        self._percent_styles, self._shared_lengths = percent_styles, shared_lengths
+    def __init__(self, styles: dict[str, str], shared_lengths: dict[int, int], is_calculated: bool) -> None:
+        self._percent_styles = {index for index, text in styles.items() if shows_percent(text)}
+        self._code_styles = {index: text for index, text in styles.items() if can_spell_a_code(text)}
+        self._shared_lengths = shared_lengths
+        # A program that writes formulas without calculating them stores a zero, and asks Excel to calculate.
+        self._no_values = {""} if is_calculated else {"", "0"}
         self._earlier_area = self._copied = 0
 
-    def read(self, part: IO[bytes]) -> None:
-        self._is_percent = self._is_shared = False
-        self._address = ""
+    def read(self, part: IO[bytes]) -> SheetSurvey:
+        self._found, self._address, self._kind, self._style, self._tag = SheetSurvey(), "", "", "", ""
+        self._formula_value: str | None = None  # None unless the cell is a formula.
         self._row = self._column = self._rows = self._columns = 0
-        _scan(part, self._element, self._text if self._shared_lengths else None)
+        _scan(part, self._element, self._text)
+        self._end_cell()
         self._earlier_area += self._rows * self._columns
+        return self._found
 
     def _element(self, name: str, attributes: dict[str, str]) -> None:
-        tag = name.rpartition(":")[2]
+        self._tag = tag = name.rpartition(":")[2]
         if tag == "c":
+            self._end_cell()
             self._cell(attributes)
-        elif tag == "v" and self._is_percent:
-            # It shows 20% and holds 0.2, and nothing says which of the two is meant.
-            raise Refused(
-                _("cell {cell} is formatted as a percentage. Type the figure as a plain number").format(
-                    cell=self._address
-                )
-            )
-        elif tag in ("v", "is") and (self._row > self._rows or self._column > self._columns):
-            self._rows, self._columns = max(self._rows, self._row), max(self._columns, self._column)
-            require_cells(self._earlier_area + self._rows * self._columns)
+        elif tag in ("v", "is"):
+            self._value()
+        elif tag == "f" and self._kind:
+            self._formula_value = ""
         elif tag == "row":  # A row or a cell with no address follows the one before.
             self._row, self._column = _whole(attributes.get("r", "")) or self._row + 1, 0
+            if _is_hidden(attributes, "ht"):
+                self._found.hidden_rows.add(self._row)
+        elif tag == "col" and _is_hidden(attributes, "width"):
+            first, last = (_whole(attributes.get(end, "")) for end in ("min", "max"))
+            self._found.hidden_columns.append(range(first, last + 1))
+        elif tag == "extLst":  # Its rules have formulas that belong to no cell.
+            self._end_cell()
 
     def _cell(self, attributes: dict[str, str]) -> None:
-        self._address, kind = attributes.get("r", ""), attributes.get("t", "n")
+        self._address, self._kind, self._style = (
+            attributes.get("r", ""),
+            attributes.get("t", "n"),
+            attributes.get("s", ""),
+        )
         if found := _CELL_ADDRESS.fullmatch(self._address):
             self._row, self._column = _whole(found[2]), _column_number(found[1])
         else:
             self._column += 1
-        self._is_percent, self._is_shared = kind == "n" and attributes.get("s") in self._percent_styles, kind == "s"
-        # The reader would return such a cell as empty, and an optional column would lose its value.
-        if kind == "e":
-            raise Refused(_("cell {cell} holds a formula error. Correct or clear it").format(cell=self._address))
+        if self._kind == "e":
+            raise error_in(self._address)
+
+    def _value(self) -> None:
+        if self._kind == "n" and self._style in self._percent_styles:
+            raise percentage_in(self._address)
+        if self._row > self._rows or self._column > self._columns:
+            self._rows, self._columns = max(self._rows, self._row), max(self._columns, self._column)
+            require_cells(self._earlier_area + self._rows * self._columns)
+        if self._kind == "n" and self._style in self._code_styles:
+            self._found.number_formats.setdefault(self._row, {})[self._column] = self._code_styles[self._style]
+        if self._kind != "n" and self._formula_value is not None:  # Its value is a text, which may be empty.
+            self._formula_value = None
+
+    def _end_cell(self) -> None:
+        if self._formula_value is not None and self._formula_value.strip() in self._no_values:
+            said = _("cell {cell} holds a formula with no stored value. Open the workbook in Excel and save it again")
+            raise Refused(said.format(cell=self._address))
+        self._formula_value, self._kind = None, ""
 
     def _text(self, text: str) -> None:
-        if self._is_shared and (length := self._shared_lengths.get(_whole(text))):
+        if self._tag == "v" and self._formula_value is not None:
+            self._formula_value += text
+        elif self._kind == "s" and (length := self._shared_lengths.get(_whole(text))):
             self._copied += length
             _require_size(self._copied)
+
+
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    return attributes.get("hidden") in _TRUE or attributes.get(size) in ("0", "0.0")

@@ -16,12 +16,20 @@ NONE: Final = "none"  # What a column that allows it holds where there is no fig
 _SPACES_AND_SIGNS = str.maketrans("\u00a0\u202f\u2009'’−–", "     --")
 _SIMPLE = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<gap>[ .,])[0-9]{3}((?P=gap)[0-9]{3})*((?!(?P=gap))[.,][0-9]+)?")
+_BELOW_ZERO = re.compile(r"\( ?([0-9][0-9 .,]*?) ?\)|([0-9][0-9 .,]*?) ?-|- ([0-9][0-9 .,]*)")
 _THOUSANDS_OR_FRACTION = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def could_be_thousands(text: str) -> bool:
     """True of 1,342 and 17.035, where the mark may start a fraction or set off thousands."""
     return _THOUSANDS_OR_FRACTION.fullmatch(text) is not None
+
+
+def _with_sign_first(cell: str) -> str:
+    """Accountants also write −400 as (400) and as 400−."""
+    text = cell.translate(_SPACES_AND_SIGNS)
+    found = _BELOW_ZERO.fullmatch(text)
+    return f"-{found[found.lastindex or 0]}" if found else text
 
 
 def _ungrouped(text: str) -> str | None:
@@ -40,7 +48,7 @@ class Spelling:
 
     @classmethod
     def of(cls, cells: Iterable[str], *, comma_is_free: bool) -> "Spelling":
-        texts = {cell.strip().translate(_SPACES_AND_SIGNS) for cell in cells}
+        texts = {_with_sign_first(cell.strip()) for cell in cells}
         certain = "".join(_ungrouped(text) or "" for text in texts if not could_be_thousands(text))
         return cls(frozenset(mark for mark in ".," if mark in certain), comma_is_free)
 
@@ -85,7 +93,7 @@ class Number:
         return int(value) if self.places == 0 else value
 
     def _value(self, cell: str, spelling: Spelling) -> Decimal:
-        text = cell.translate(_SPACES_AND_SIGNS)
+        text = _with_sign_first(cell)
         usual = self.places > 2 and not self.often_thousands
         if could_be_thousands(text) and not spelling.starts_fraction(text[-4], three_places_are_usual=usual):
             fraction = text.replace(",", ".")

@@ -26,13 +26,15 @@ def read_table(stream: IO[bytes], layouts: Sequence[Layout]) -> Table:
     """The file's table in one of the layouts. The format is told by content, not by the file's name."""
     found = []
     near_misses: dict[Sheet, list[tuple[int, Header]]] = defaultdict(list)
-    for sheet in _sheets(stream):
-        for number, header in _candidates(sheet, layouts):
-            if not header.missing:
-                found.append((number, sheet, header))
+    for sheet in (sheets := _sheets(stream)):
+        for number, headers in _candidates(sheet, layouts):
+            if fitting := [header for header in headers if not header.missing]:
+                found.append((number, sheet, max(fitting, key=lambda header: len(header.places))))
                 break
-            if header.layout is layouts[0]:
-                near_misses[sheet].append((number, header))
+            near_misses[sheet].append((number, headers[0]))
+    for sheet in (sheet for _number, sheet, _header in found if sheet.looks.is_hidden):
+        said = _("sheet {name} holds such a table, but is hidden. Show it if it is meant to be read, or delete it")
+        raise Refused(said.format(name=repr(sheet.name)))
     if len({sheet.name for _number, sheet, _header in found}) > 1:
         names = ", ".join(repr(sheet.name) for _number, sheet, _header in found)
         raise Refused(_("sheets {names} each hold such a table. Save them as separate files").format(names=names))
@@ -47,7 +49,7 @@ def read_table(stream: IO[bytes], layouts: Sequence[Layout]) -> Table:
             raise Refused(
                 _("sheet {name}: {cause}").format(name=repr(sheet.name), cause=_no_header(misses, layouts[0]))
             )
-    return Table(chosen, header, number)
+    return Table(chosen, header, number, hidden_sheets=[sheet.name for sheet in sheets if sheet.looks.is_hidden])
 
 
 def _sheets(stream: IO[bytes]) -> list[Sheet]:
@@ -59,15 +61,17 @@ def _sheets(stream: IO[bytes]) -> list[Sheet]:
     stream.seek(0)
     signature = stream.read(4)
     if signature == _OLD_OR_LOCKED_EXCEL:
-        raise Refused(_("this is an old XLS workbook, or one with a password. Save it as plain XLSX or CSV"))
+        from exchange.intake import old_workbook  # Few files need it, and it is slow to load.
+
+        return old_workbook.sheets(stream)
     return workbook.sheets(stream) if signature == _ZIP else delimited.sheets(stream, size)
 
 
-def _candidates(sheet: Sheet, layouts: Sequence[Layout]) -> Iterator[tuple[int, Header]]:
+def _candidates(sheet: Sheet, layouts: Sequence[Layout]) -> Iterator[tuple[int, list[Header]]]:
     try:
         for number, row in enumerate(islice(sheet.rows(), MAX_TITLE_ROWS + 1), 1):
             if len(row) <= MAX_COLUMNS:
-                yield from ((number, Header(layout, row)) for layout in layouts)
+                yield number, [Header(layout, row) for layout in layouts]
     except csv.Error:
         return  # Under a wrong separator the quotes fall out of place.
 

@@ -15,6 +15,7 @@ from exchange.core.words import _, local
 from exchange.intake.header import Header
 from exchange.intake.importer import Change, Importer, Options, R, Record, T
 from exchange.intake.models import FileImport, Replacement
+from exchange.intake.repeats import likely_repeats
 from exchange.intake.rows import TypedRow, values_of
 from exchange.intake.table import Table
 from exchange.intake.texts import shown
@@ -67,6 +68,10 @@ class ImportRun(Generic[R]):
 
     def take_file(self, table: Table, progress: Progress) -> None:
         self._warn_of_unknown(table.header)
+        for sentence in table.hidden_parts():
+            self._warn(sentence)
+        if not self.importer.options.confirm:
+            table.guard_unread_columns()
         label = _("Importing {file}").format(file=self.importer.source.file_name)
         progress(label, 0, 100)
 
@@ -140,6 +145,7 @@ class ImportRun(Generic[R]):
                 self.problems[row] = str(problem)
                 self.conflicts |= isinstance(problem, Conflict)
         self.problems.update(self.importer.check_together(changes))
+        self.problems.update(likely_repeats(self.importer, changes))
         self._store([change for change in changes if change.row not in self.problems])
 
     def _records(

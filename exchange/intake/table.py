@@ -1,19 +1,22 @@
 """A table found in a file: its rows in batches, and their cells as values."""
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import chain, count, islice
 from typing import Any
 
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.intake.cells import as_shown
 from exchange.intake.header import Column, Header
 from exchange.intake.numbers import Number, Spelling
 from exchange.intake.sheet import Sheet
 from exchange.intake.texts import shown, text
+from exchange.intake.unread import UnreadColumn, suspect_columns
 
 SPELLING_SAMPLE_ROWS = 5_000
+HIDDEN_ROWS_NAMED = 30
 REMEMBERED_CELLS = 4_096  # Dates, series and prices repeat, and are parsed once.
 
 
@@ -53,27 +56,71 @@ class Batch:
 
 
 class Unreadable(Refused):
-    """The rest of the file cannot be told into rows."""
+    """The file as a whole cannot be read on from here."""
 
 
 class Table:
-    def __init__(self, sheet: Sheet, header: Header, header_number: int) -> None:
+    def __init__(self, sheet: Sheet, header: Header, header_number: int, hidden_sheets: Sequence[str] = ()) -> None:
         self.sheet = sheet
+        self._hidden_sheets = hidden_sheets
+        self._guards: list[UnreadColumn] = []
         self.header = header
         self.header_number = header_number
         self.counted_from = header_number  # Messages give the row after the header the next number.
         self._titled = {place for place, title in enumerate(header.titles) if title.strip()}
-        spelling = self._spelling()
+        numeric = [column.name for column in header.layout.columns if isinstance(column.reader, Number)]
+        self._numeric = {header.places[name] for name in numeric if name in header.places}
+        self._sample = [row for batch in islice(self.batches(SPELLING_SAMPLE_ROWS), 1) for row in batch.rows]
+        cells = (self._cell(row, name) for row in self._sample for name in numeric)
+        spelling = Spelling.of(cells, comma_is_free=sheet.comma_is_free)
         self.readers = {column.name: self._reader(column, spelling) for column in header.layout.columns}
 
     def batches(self, size: int) -> Iterator[Batch]:
         # Tuples of text, unlike lists, drop out of the garbage collector's rounds.
-        rows = map(tuple, islice(self.sheet.rows(), self.header_number, None))
+        rows: Iterator[Cells] = map(tuple, islice(self.sheet.rows(), self.header_number, None))
+        if self.sheet.looks.number_formats:
+            rows = map(self._as_shown, count(self.header_number + 1), rows)
+        if self._guards:
+            rows = map(self._guarded, count(self.counted_from + 1), rows)
         for number in count(self.counted_from + 1, size):
             first = Batch(number, islice(rows, 1)).rows
             if not first:
                 return
             yield Batch(number, chain(first, islice(rows, size - 1)))
+
+    def guard_unread_columns(self) -> None:
+        """From now on, refuse the file at a cell that is not read and would change its row's meaning."""
+        self._guards = suspect_columns(self.header, self._sample)
+
+    def _guarded(self, number: int, row: Cells) -> Cells:
+        for guard in self._guards:
+            if guard.place < len(row) and (cause := guard.objection(row[guard.place])):
+                raise Unreadable(_("row {row}: {cause}").format(row=number, cause=cause))
+        return row
+
+    def _as_shown(self, number: int, row: Cells) -> Cells:
+        """A code is what its cell shows. A figure is the number in it, whatever is shown around that."""
+        if not (formats := self.sheet.looks.number_formats.get(number)):
+            return row
+        return tuple(
+            as_shown(cell, formats[place]) if place in formats and place not in self._numeric else cell
+            for place, cell in enumerate(row)
+        )
+
+    def hidden_parts(self) -> Iterator[str]:
+        """Sentences on what a person who looks at the workbook does not see."""
+        looks = self.sheet.looks
+        if self._hidden_sheets:
+            yield _("Hidden sheets are not read: {names}.").format(names=", ".join(map(shown, self._hidden_sheets)))
+        if columns := [
+            self.header.titles[place] for place in self.header.places.values() if place in looks.hidden_columns
+        ]:
+            yield _("Hidden columns are read too: {titles}.").format(titles=", ".join(map(shown, columns)))
+        numbered = enumerate(self.sheet.rows(), 1) if looks.hidden_rows else iter(())
+        rows = [str(n) for n, row in numbered if n > self.header_number and n in looks.hidden_rows and any(row)]
+        if rows:
+            listed = ", ".join(rows[:HIDDEN_ROWS_NAMED]) + (", …" if rows[HIDDEN_ROWS_NAMED:] else "")
+            yield _("Hidden or filtered rows are read too ({count}): {rows}.").format(count=len(rows), rows=listed)
 
     def is_blank(self, row: Cells) -> bool:
         name = self.header.layout.skip_blank
@@ -106,12 +153,6 @@ class Table:
         place = self.header.places.get(name)
         return row[place].strip() if place is not None and place < len(row) else ""
 
-    def _spelling(self) -> Spelling:
-        numeric = [column.name for column in self.header.layout.columns if isinstance(column.reader, Number)]
-        sample = chain.from_iterable(batch.rows for batch in islice(self.batches(SPELLING_SAMPLE_ROWS), 1))
-        cells = (self._cell(row, name) for row in sample for name in numeric)
-        return Spelling.of(cells, comma_is_free=self.sheet.comma_is_free)
-
     @staticmethod
     def _reader(column: Column, spelling: Spelling) -> Callable[[str], Any]:
         read = partial(column.reader.read, spelling=spelling) if isinstance(column.reader, Number) else column.reader
@@ -120,7 +161,7 @@ class Table:
         def read_cell(cell: str) -> Any:
             if stripped := cell.strip():
                 return read(stripped)
-            if column.optional:
+            if column.optional or column.may_be_blank:
                 return column.default
             raise Refused(_("is empty"))
 

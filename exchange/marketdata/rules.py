@@ -9,6 +9,10 @@ from enum import StrEnum
 from exchange.calendars.rules import WorkingCalendar
 
 MAX_JUMP_PERCENT = 30
+RATE = "USD/BYN"
+# Wide enough for years to come, and narrow enough to catch old roubles, a price a gram or a lot, or another metal's.
+_RANGES_SINCE_2016 = {RATE: (1, 10), "GOLD": (900, 12_000), "SILV": (10, 200)}
+_EARLIER_RANGES = {RATE: (0, 3), "GOLD": (30, 2_500), "SILV": (1, 60)}
 
 
 class Fallback(StrEnum):
@@ -72,6 +76,33 @@ def _why_not(record: Quote | None) -> Fallback:
     if record is None:
         return Fallback.LONDON_CLOSED
     return Fallback.NOT_SET if record.price is None else Fallback.AFTER_CUT_OFF
+
+
+def plausible_range(subject: str, day: date) -> tuple[Decimal, Decimal] | None:
+    """Ours: where a rate or fixing with no neighbour may lie. None for a metal that Troy knows nothing of."""
+    ranges = _RANGES_SINCE_2016 if day.year >= 2016 else _EARLIER_RANGES
+    return (Decimal(ranges[subject][0]), Decimal(ranges[subject][1])) if subject in ranges else None
+
+
+def _implausible(subject: str, values: Mapping[date, Decimal]) -> dict[date, tuple[Decimal, Decimal]]:
+    """The days whose values lie outside their plausible range, each with that range."""
+    ranges = {day: plausible_range(subject, day) for day in values}
+    return {day: span for day, span in ranges.items() if span and not span[0] <= values[day] <= span[1]}
+
+
+def doubtful_values(
+    subject: str, *, new: Mapping[date, Decimal], stored: Mapping[date, Decimal]
+) -> tuple[dict[date, date], dict[date, tuple[Decimal, Decimal]]]:
+    """The jumps, each with its neighbour's day, and the other values that are implausible, each with its range.
+
+    Only while nothing is stored must a value be plausible. One that is not is never another's neighbour.
+    """
+    odd = {} if stored else _implausible(subject, new)
+    sound = {day: value for day, value in new.items() if day not in odd}
+    jumps = suspicious_jumps(new=sound, stored=stored)
+    if odd and sound:
+        jumps |= suspicious_jumps(new={day: new[day] for day in odd}, stored=sound)
+    return jumps, {day: span for day, span in odd.items() if day not in jumps}
 
 
 def suspicious_jumps(*, new: Mapping[date, Decimal], stored: Mapping[date, Decimal]) -> dict[date, date]:

@@ -2,26 +2,13 @@
 
 import re
 
-from moneyed import CURRENCIES
-
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake import texts
+from exchange.intake.currencies import currency
 from exchange.intake.header import Column
 from exchange.intake.numbers import Number
-
-_BY_NAME = {
-    fold(name): code for name, code in {"тенге": "KZT", "евро": "EUR", "бел. руб.": "BYN", "долл. США": "USD"}.items()
-}
-_BY_NUMBER = {"933": "BYN", "398": "KZT", "840": "USD", "978": "EUR", "643": "RUB", "156": "CNY"}
-
-
-def currency(cell: str) -> str:
-    code = (_BY_NAME | _BY_NUMBER).get(fold(cell), fold(cell))
-    if code not in CURRENCIES or code == "XXX":  # Which stands for no currency.
-        raise Refused(_("{value} is not a currency's code, like KZT").format(value=texts.shown(cell)))
-    return code
 
 
 def country(cell: str) -> str:

@@ -4,7 +4,11 @@ A place is a module, with the new name after a colon if that has changed too. `*
 """
 
 MOVED: dict[str, dict[str, str]] = {
-    "clearing.bank.rules": {"Entry": "clearing.bank.rules:StatementEntry"},
+    "clearing.bank.rules": {
+        "Entry": "clearing.bank.rules:StatementEntry",
+        "words_of": "clearing.bank.purposes",
+        "accounts_named": "clearing.bank.purposes",
+    },
     "clearing.collateral.services": {"news": "clearing.collateral.services:withdrawal_notice"},
     "clearing.explanations.content": {"*": "clearing.working"},
     "clearing.explanations.series": {"deposit_clause": "clearing.released", "deposit_step": "clearing.released"},
@@ -91,7 +95,7 @@ MOVED: dict[str, dict[str, str]] = {
         "add_reason_argument": "exchange.intake.arguments",
     },
     "exchange.core.keywords": {"WORDS": "exchange.core.labels"},
-    "exchange.feeds.services": {"LBMA_PATHS": "exchange.released.retired"},
+    "exchange.feeds.services": {"RATE": "exchange.marketdata.rules", "LBMA_PATHS": "exchange.released.retired"},
     "exchange.intake.services": {
         "MAX_PROBLEMS": "exchange.intake.run",
         "MAX_WARNINGS": "exchange.intake.run",
@@ -100,6 +104,8 @@ MOVED: dict[str, dict[str, str]] = {
         "BadRows": "exchange.intake.run",
         "content_of": "exchange.intake.run",
     },
+    "exchange.intake.workbook": {"EXCEL_DIGITS": "exchange.intake.cells"},
+    "exchange.markets.columns": {"currency": "exchange.intake.currencies"},
     "exchange.members.admin": {"*": "exchange.console.admin.members"},
     "exchange.notices.admin": {"*": "exchange.console.admin.notices"},
     "exchange.tokens.admin": {"*": "exchange.console.admin.tokens"},

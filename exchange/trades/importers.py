@@ -19,6 +19,7 @@ from exchange.intake import dates, texts
 from exchange.intake.header import IN_LOTS, IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import Number
+from exchange.intake.repeats import repeat_sentence
 from exchange.intake.table import Batch, Table
 from exchange.members.selectors import AccountIds
 from exchange.trades.bulk import COLUMNS, BulkLoader
@@ -62,6 +63,7 @@ class TradeRecord(Record):
 class TradeImporter(Importer[TradeRecord]):
     kind = "trades"
     record_type = TradeRecord
+    may_lose_zeros = True  # A file may have been through a spreadsheet.
     max_rows = 10_000_000
     batch_rows = 100_000
     layouts = (
@@ -100,6 +102,8 @@ class TradeImporter(Importer[TradeRecord]):
         self._listing = Listing()
         self._last_id_before = Trade.objects.aggregate(last=Max("id", default=0))["last"]
         self._loader: BulkLoader | None = None
+        self._through = self.cleared_through or date.min
+        self._had_trades = self.may_lose_zeros and Trade.objects.filter(date__gt=self._through).exists()
 
     @cached_property
     def _accounts(self) -> AccountIds:
@@ -217,7 +221,14 @@ class TradeImporter(Importer[TradeRecord]):
             return None  # A subclass that handles batches itself must be given each of them.
         return self._bulk(table).load_file(self.max_rows, on_row)
 
+    def _refuse_repeats(self) -> None:
+        """In SQL, since most files are stored without a look at each row."""
+        if self._had_trades and not self.options.confirm:
+            for row, new, stored in _SQL.run("likely_repeats", after_id=self._last_id_before, through=self._through):
+                raise Refused(_("row {row}: {cause}").format(row=row, cause=repeat_sentence(new, stored)))
+
     def finish(self) -> None:
+        self._refuse_repeats()
         if Trade.objects.aggregate(last=Max("id"))["last"] - self._last_id_before > ANALYZE_AFTER_ROWS:
             analyze(Trade)
         for member, asset, sides, row in _SQL.run("unappointed_makers", after_id=self._last_id_before):
@@ -231,6 +242,8 @@ class TradeImporter(Importer[TradeRecord]):
 
 class PostedTradeImporter(TradeImporter):
     """For the few trades of one request, where loading every account would be most of the work."""
+
+    may_lose_zeros = False
 
     def store_whole(self, table: Table, batch: Batch) -> int | None:
         return None

@@ -101,7 +101,7 @@ class FixingImporter(Importer[FixingRecord]):
         for asset in set() if self.options.confirm else {change.new.asset for change in changes}:
             new = {c.new.day: (c.row, c.new.price) for c in changes if c.new.asset == asset}
             stored = Fixing.objects.filter(instrument__code=asset).values_list("date", "price")
-            problems |= jump_problems(new, dict(stored))
+            problems |= jump_problems(new, dict(stored), asset)
         return problems
 
     def store(self, changes: Sequence[Change[FixingRecord]]) -> None:

@@ -5,17 +5,23 @@ from datetime import date
 from decimal import Decimal
 
 from exchange.core.words import _, figure
-from exchange.marketdata.rules import MAX_JUMP_PERCENT, suspicious_jumps
+from exchange.marketdata.rules import MAX_JUMP_PERCENT, doubtful_values
 
 
 def jump_problems(
-    new: Mapping[date, tuple[int, Decimal | None]], stored: Mapping[date, Decimal | None]
+    new: Mapping[date, tuple[int, Decimal | None]], stored: Mapping[date, Decimal | None], subject: str = ""
 ) -> dict[int, str]:
-    """`new` holds each day's row number and value."""
+    """`new` holds each day's row number and value. With no neighbour stored, values must be plausible for `subject`."""
     added = {day: value for day, (_row, value) in new.items() if value}
     kept = {day: value for day, value in stored.items() if value and day not in new}
-    values = kept | added
+    values, (jumps, odd) = kept | added, doubtful_values(subject, new=added, stored=kept)
+    said = _(
+        "{value} is outside the usual range of {subject}, {low} to {high}; correct it, or use --confirm if it is right"
+    )
     return {
+        new[day][0]: said.format(value=figure(values[day]), subject=subject, low=low, high=high)
+        for day, (low, high) in odd.items()
+    } | {
         new[day][0]: _(
             "{value} is more than {percent} from {neighbour} on {day}; correct it, or use --confirm if it is right"
         ).format(
@@ -24,5 +30,5 @@ def jump_problems(
             neighbour=figure(values[neighbour]),
             day=neighbour,
         )
-        for day, neighbour in suspicious_jumps(new=added, stored=kept).items()
+        for day, neighbour in jumps.items()
     }

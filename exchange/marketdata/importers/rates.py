@@ -14,6 +14,7 @@ from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import NONE, Number
 from exchange.marketdata.importers.jumps import jump_problems
 from exchange.marketdata.models import Rate
+from exchange.marketdata.rules import RATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +40,8 @@ class RateImporter(Importer[RateRecord]):
                     ("курс", "средневзвешенный курс", "курс USD/BYN"),
                     IN_BYN,
                 ),
-            )
+            ),
+            currencies=("USD", "USD/BYN", "USD/BYN_TOD"),
         ),
     )
 
@@ -61,7 +63,7 @@ class RateImporter(Importer[RateRecord]):
         if self.options.confirm:
             return {}
         new = {change.new.day: (change.row, change.new.rate) for change in changes}
-        return jump_problems(new, dict(Rate.objects.values_list("date", "rate")))
+        return jump_problems(new, dict(Rate.objects.values_list("date", "rate")), RATE)
 
     def store(self, changes: Sequence[Change[RateRecord]]) -> None:
         self.save(Rate, changes, lambda new: {"date": new.day, "rate": new.rate, "feed": ""})

@@ -69,7 +69,9 @@ def clear_week(market, week):
         *(f"{a}-3-25,{MON},{price(a, low)},{price(a, low + wide)}" for a, (low, wide) in week["ranges"].items()),
     )
     market.rows("rates", *(f"{day},{rate}" for day, rate in zip(DAYS, week["rates"], strict=True)), confirm=True)
-    market.rows("fixings", *(f"{EXECUTION},{asset},{fixing}" for asset, fixing in week["fixings"].items()))
+    market.rows(
+        "fixings", *(f"{EXECUTION},{asset},{fixing}" for asset, fixing in week["fixings"].items()), confirm=True
+    )
     market.rows(
         "prices", *(f"{day},{asset}-3-25,{price(asset, set_at)}" for (day, asset), set_at in week["prices"].items())
     )

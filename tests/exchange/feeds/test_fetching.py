@@ -73,6 +73,11 @@ def test_an_implausible_value_raises_an_alert_and_is_not_stored(market, feeds):
     assert market.column("rates", "date") == [MON, WED]
 
 
+def test_a_first_value_with_no_neighbour_must_be_plausible(market, feeds):
+    feeds.replies[RATES] = bank_reply({TUE: "31000", WED: "31010"})
+    assert ([alert.kind for alert in fetch(BANK).alerts], market.report("rates")) == (["odd", "odd"], [])
+
+
 def test_a_passing_fault_is_retried_and_each_attempt_is_logged(market, feeds, settings):
     settings.TROY_FEED_TIMEOUT = 0.3
     feeds.replies[RATES] = [(503, b"busy"), HANG, bank_reply({TUE: "3.1"})]

@@ -111,7 +111,7 @@ REFUSED = {
     "line 1 is not valid UTF-8": lambda: ("Сделки\n" + CLEAN).encode("gbk"),
     "is not valid UTF-16": lambda: RUSSIAN.encode("utf-16")[:-1],
     "a line is over 1 MB": lambda: b"x" * (3 << 20),
-    "old XLS workbook": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
+    "damaged or has a password": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
     "the workbook is damaged": lambda: workbook(SHEET)[:-200],
     "each hold such a table": lambda: workbook(SHEET, SHEET),
     "cell I4 holds a formula error": lambda: workbook(

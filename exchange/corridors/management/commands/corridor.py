@@ -20,8 +20,8 @@ from exchange.documents.text import write_plain
 from exchange.documents.xlsx import write_workbook
 from exchange.intake import dates, texts
 from exchange.intake.arguments import add_reason_argument, day_argument
+from exchange.intake.currencies import currency
 from exchange.intake.numbers import Number, Spelling
-from exchange.markets.columns import currency
 from exchange.markets.selectors import group_by_code
 
 _WRITERS: dict[str, Callable[[IO[bytes], CalculationInfo], object]] = {
