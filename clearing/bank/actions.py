@@ -21,7 +21,7 @@ class ImportBankStatement(Action):
         return f"{label('kind:bank')}: {self.payload['name']}"
 
     def carry_out(self, stamp: Stamp) -> Effect:
-        options = Options(confirm=self.payload["confirm"])
+        options = Options(confirm=self.payload["confirm"], collateral=self.payload.get("collateral", False))
         outcome = import_statement(
             stream=io.BytesIO(self.content), name=self.payload["name"], options=options, stamp=stamp
         )
@@ -33,6 +33,8 @@ class ImportBankStatement(Action):
         ]
         counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
         confirmed = [_("The author has confirmed a new bank account, or a contradiction.")] if options.confirm else []
+        if options.collateral:
+            confirmed.append(_("The author says that this bank account holds commodity collateral."))
         return Effect(
             [counts, *outcome.notes],
             [*outcome.warnings, *confirmed],

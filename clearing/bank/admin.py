@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from clearing.bank import reports, selectors
+from clearing.bank.collateral import unseen_movements
 from clearing.bank.models import LINE_PREFIX, BankLine, BankStatement
 from clearing.funds.models import CODE_PREFIX
 from exchange.console import searching
@@ -24,6 +25,13 @@ from exchange.intake import texts
 from exchange.intake.numbers import Number, Spelling
 
 ROWS_SHOWN = 200
+
+
+def _movements(rows: QuerySet[Any], title: str) -> list[Grid]:
+    found = [
+        (row.reference, row.posting_key, row.date, row.member.code, row.unseen) for row in rows.reverse()[:ROWS_SHOWN]
+    ]
+    return [Grid.of(["reference", "posting", "date", "member", "amount"], found, title)] if found else []
 
 
 def _payments(rows: QuerySet[Any], title: str) -> list[Grid]:
@@ -61,6 +69,7 @@ class BankLineAdmin(RecordAdmin):
         "line": str,
         **{name: name for name in ("date", "amount", "party")},
         "payment_purpose": "purpose",
+        "currency": "statement__currency",
         "state": lambda row: row.state,
     }
     more_columns = {
@@ -71,7 +80,7 @@ class BankLineAdmin(RecordAdmin):
         "by": "match__matched_by",
         "file": lambda row: str(row.statement.file_import),
     }
-    list_select_related = ["match"]
+    list_select_related = ["match", "statement"]
     search_fields = ["purpose", "party", "=number"]
     search_help_text = gettext_lazy("A code, number or amount, or a part of the purpose or party")
     row_views = ("match",)
@@ -94,6 +103,9 @@ class BankLineAdmin(RecordAdmin):
         return [] if row.state == "matched" else [Button(_("Match it"), self.url("match", row.pk))]
 
     def grids(self, row: BankLine) -> list[Grid]:
+        if row.statement.is_collateral and row.state != "matched":
+            moved = unseen_movements(row.statement.currency).filter(Q(unseen=row.amount) | Q(unseen__lt=0))
+            return _movements(moved, _("Refunds, and deposits of this amount, that no statement has shown"))
         alike = selectors.unseen_payments().filter(Q(unseen=row.amount) | Q(key__startswith=CODE_PREFIX))
         return (
             []
@@ -102,7 +114,9 @@ class BankLineAdmin(RecordAdmin):
         )
 
     def match_view(self, request: HttpRequest, row: BankLine) -> HttpResponse:
-        intro = [f"{local(row.date)}, {grouped(row.amount)} BYN, {row.party}", row.purpose]
+        intro = [f"{local(row.date)}, {grouped(row.amount)} {row.statement.currency}, {row.party}", row.purpose]
+        if row.statement.is_collateral:
+            intro.append(_("This is collateral, so the account may be a member's own code."))
         form = MatchForm(posted(request), initial={"number": row.pk})
         return ask(request, form, title=_("Match {line}").format(line=row), intro=intro)
 
@@ -110,7 +124,12 @@ class BankLineAdmin(RecordAdmin):
 @admin.register(BankStatement)
 class BankStatementAdmin(RecordAdmin):
     title = gettext_lazy("Bank statements")
-    columns = {"to": "last_day", "from": "first_day", **{name: name for name in ("bank_account", "opening", "closing")}}
+    columns = {
+        "to": "last_day",
+        "from": "first_day",
+        **{name: name for name in ("bank_account", "opening", "closing", "currency")},
+        "is_collateral": "is_collateral",
+    }
     more_columns = {"file": "file_import__file_name", "by": "file_import__imported_by"}
     ordering = ["-last_day", "-id"]
 
@@ -119,10 +138,16 @@ class BankStatementAdmin(RecordAdmin):
 
     def grids(self, row: BankStatement) -> list[Grid]:
         lines = map(reports.line_row, selectors.lines().filter(statement=row).order_by("id")[:ROWS_SHOWN])
-        results = map(astuple, selectors.reconciliations(row.last_day, row.last_day))
-        unseen = selectors.unseen_payments().filter(date__range=(row.first_day, row.last_day))
+        currency = row.currency if row.is_collateral else None
+        results = (
+            astuple(each)[:-1] for each in selectors.reconciliations(row.last_day, row.last_day, collateral=currency)
+        )
+        unseen, listed = (
+            (unseen_movements(currency), _movements) if currency else (selectors.unseen_payments(), _payments)
+        )
+        unseen = unseen.filter(date__range=(row.first_day, row.last_day))
         return [
             Grid.of(reports.RECONCILIATION.columns, results, _("Reconciliation")),
-            *_payments(unseen, _("Payments booked in these days that no statement has shown")),
+            *listed(unseen, _("Payments booked in these days that no statement has shown")),
             Grid.of(reports.LINE_COLUMNS, lines, _("Payments that it brought")),
         ]

@@ -22,6 +22,7 @@ from exchange.api.approvals import RequestInfo, proposed
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply
 from exchange.approvals import actions
+from exchange.core.amounts import BYN
 from exchange.intake.importer import Options
 from exchange.tokens.rules import Scope
 
@@ -37,6 +38,7 @@ class BankLineInfo:
     state: str
     doubt: str | None
     booked_as: str | None
+    currency: str = BYN
 
 
 class BankLineFilters(filters.DayFilters):
@@ -59,8 +61,8 @@ class BankStatements(ApiView):
     def post(self, request: Request) -> HttpResponse:
         """Post a bank's statement.
 
-        The body is the 1CClientBankExchange or camt.053 file itself. Safe to retry. With a person's token it is 202:
-        as in the console, it waits for a supervisor.
+        The body is the file itself, or a ZIP of such files. Safe to retry. With a person's token it is 202: as in the
+        console, it waits for a supervisor. A new bank account is taken only in the console or on the command line.
         """
         content, name, options = self.file(), posting.SOURCE_NAME, Options(dry_run=self.token.user is not None)
         outcome = importing.import_statement(stream=io.BytesIO(content), name=name, options=options, stamp=self.stamp)
@@ -85,6 +87,13 @@ class BankLines(ListView):
 
 class ClosingFilters(filters.Filters):
     date_from, date_to = filters.day("last_day", "gte"), filters.day("last_day", "lte")
+    collateral = django_filters.CharFilter(
+        method="as_it_is", help_text="A currency, for the collateral accounts in it."
+    )
+
+    def as_it_is(self, rows: QuerySet[BankStatement], field: str, currency: str) -> QuerySet[BankStatement]:
+        """The view has narrowed the rows already."""
+        return rows
 
 
 class Reconciliations(ListView):
@@ -93,10 +102,19 @@ class Reconciliations(ListView):
     scopes = BankLines.scopes
     item, filterset_class, exchange_only, key = selectors.Reconciliation, ClosingFilters, True, ("place",)
 
+    @property
+    def _currency(self) -> str | None:
+        return "".join(filter(str.isalpha, self.request.GET.get("collateral", ""))).upper() or None
+
     def rows(self) -> QuerySet[BankStatement]:
-        one_a_day = BankStatement.objects.values("last_day").annotate(first=Min("id")).values("first")
+        one_a_day = (
+            BankStatement.objects.filter(is_collateral=bool(self._currency), currency=self._currency or BYN)
+            .values("last_day")
+            .annotate(first=Min("id"))
+            .values("first")
+        )
         day_number = Cast(Func("last_day", Value("J"), function="to_char"), IntegerField())  # A cursor holds numbers.
         return BankStatement.objects.filter(pk__in=one_a_day).annotate(place=day_number)
 
     def items(self, rows: list[BankStatement]) -> Iterable[selectors.Reconciliation]:
-        return selectors.reconciliations(rows[0].last_day, rows[-1].last_day) if rows else []
+        return selectors.reconciliations(rows[0].last_day, rows[-1].last_day, collateral=self._currency) if rows else []

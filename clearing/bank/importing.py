@@ -9,12 +9,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from clearing.bank import rules, selectors, services
+from clearing.bank.collateral import CollateralMatcher
 from clearing.bank.matching import Directory, Matcher
 from clearing.bank.models import BankDay, BankLine, BankStatement
 from clearing.bank.readers import read_statements
 from clearing.bank.rules import Day, Statement, StatementEntry
 from clearing.cash.rules import SAME_PAYMENT_WITHIN
 from exchange.audit import services as audit
+from exchange.core.amounts import BYN
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
@@ -23,8 +25,17 @@ from exchange.intake.importer import Options
 from exchange.intake.models import FileImport
 from exchange.intake.run import Outcome
 from exchange.intake.services import refused_as_a_whole, register_file
+from exchange.markets.selectors import Markets
 
 KIND = "bank"
+
+
+@dataclass(frozen=True, order=True)
+class AccountUse:
+    """What a bank account holds."""
+
+    currency: str
+    is_collateral: bool
 
 
 @dataclass
@@ -38,29 +49,55 @@ def import_statement(*, stream: IO[bytes], name: str, options: Options, stamp: S
         with books_locked():
             source = register_file(kind=KIND, stream=stream, name=name, options=options, stamp=stamp)
             outcome, known = BankOutcome(warnings=list(read.warnings)), BankStatement.objects.count()
-            _require_known_accounts(read.statements, options)
-            for statement in sorted(read.statements, key=lambda each: (each.bank_account, each.first_day)):
-                _store(statement, read.form, source, options, outcome)
-            _sum_up(outcome, max(statement.last_day for statement in read.statements))
+            statements = sorted(read.statements, key=lambda each: (each.bank_account, each.first_day))
+            uses = _uses_of(statements, options)
+            for statement in statements:
+                _store(statement, statement.form or read.form, uses[statement.bank_account], source, options, outcome)
+            _sum_up(outcome, max(statement.last_day for statement in statements), set(uses.values()))
             audit.record(stamp, "bank.imported", name, added=outcome.added, sha256=source.sha256)
             if options.dry_run or BankStatement.objects.count() == known:
                 transaction.set_rollback(True)
     return outcome
 
 
-def _require_known_accounts(statements: list[Statement], options: Options) -> None:
-    """A statement of the exchange's own account, or of one in another currency, would credit members by mistake."""
-    known = set(BankStatement.objects.values_list("bank_account", flat=True).distinct())
-    sent = sorted({statement.bank_account for statement in statements})
-    known = known or {sent[0]}
-    for account in sent:
-        if account not in known and not options.confirm:
-            said = _("bank account {account} is new beside {known}. If it holds members' BYN too, use --confirm")
-            raise Refused(said.format(account=account, known=", ".join(sorted(known))))
+def _uses_of(statements: list[Statement], options: Options) -> dict[str, AccountUse]:
+    """By bank account. One of the exchange's own, or one in another currency, would credit members by mistake."""
+    stored = BankStatement.objects.values_list("bank_account", "currency", "is_collateral").distinct()
+    known = {account: AccountUse(currency, is_collateral) for account, currency, is_collateral in stored}
+    for statement in statements:
+        account = statement.bank_account
+        use = known.get(account) or _new_use(statement, known, options)
+        if statement.currency not in ("", use.currency):
+            said = _("the statement of {account} is in {currency}, but that account is in {own}")
+            raise Refused(said.format(account=account, currency=statement.currency, own=use.currency))
+        if options.collateral and not use.is_collateral:
+            raise Refused(_("bank account {account} holds members' funds, and not collateral").format(account=account))
+        known[account] = use
+    return {statement.bank_account: known[statement.bank_account] for statement in statements}
 
 
-def _store(statement: Statement, form: str, source: FileImport, options: Options, outcome: BankOutcome) -> None:
-    today = timezone.localdate(source.imported_at)
+def _new_use(statement: Statement, known: dict[str, AccountUse], options: Options) -> AccountUse:
+    account, currency = statement.bank_account, statement.currency or BYN
+    if options.collateral and Markets().taking(currency) is None:
+        raise Refused(_("no market takes collateral in {currency}").format(currency=currency))
+    if currency != BYN and not options.collateral:
+        said = _(
+            "the statement of {account} is in {currency}, and members' funds are in BYN. "
+            "If this account holds commodity collateral, use --collateral"
+        )
+        raise Refused(said.format(account=account, currency=currency))
+    others = sorted(name for name, use in known.items() if not use.is_collateral)
+    if others and not (options.confirm or options.collateral):
+        said = _("bank account {account} is new beside {known}. If it holds members' BYN too, use --confirm")
+        raise Refused(said.format(account=account, known=", ".join(others)))
+    return AccountUse(currency, options.collateral)
+
+
+def _store(
+    statement: Statement, form: str, use: AccountUse, source: FileImport, options: Options, outcome: BankOutcome
+) -> None:
+    market = Markets().taking(use.currency) if use.is_collateral else None
+    today = market.day_at(source.imported_at) if market else timezone.localdate(source.imported_at)
     if (latest := max([statement.first_day, *(entry.day for entry in statement.entries)])) > today:
         raise Refused(_("{day} has not come yet in Minsk.").format(day=latest))
     gap = _gap(statement)
@@ -73,8 +110,8 @@ def _store(statement: Statement, form: str, source: FileImport, options: Options
     if gap:
         outcome.warnings.append(gap)
         entries = _doubting_twins(statement, entries)
-    stored = BankStatement.objects.create(file_import=source, **facts)
-    matcher = Matcher(entries)
+    stored = BankStatement.objects.create(file_import=source, **facts, **vars(use))
+    matcher = CollateralMatcher(entries, use.currency) if use.is_collateral else Matcher(entries)
     verdicts = [matcher.verdict(entry) for entry in entries]
     lines = BankLine.objects.bulk_create(
         BankLine(
@@ -159,11 +196,13 @@ def _doubting_twins(statement: Statement, entries: list[StatementEntry]) -> list
     return [replace(entry, needs_staff=True) if (entry.amount, entry.purpose) in twins else entry for entry in entries]
 
 
-def _sum_up(outcome: BankOutcome, last_day: date) -> None:
+def _sum_up(outcome: BankOutcome, last_day: date, uses: set[AccountUse]) -> None:
     outcome.added, outcome.first_day = len(outcome.lines), min((line.date for line in outcome.lines), default=None)
     if queued := sum(bool(line.doubt) for line in outcome.lines):
         outcome.warnings.append(
             _("Payments that could not be matched wait in the queue: {count}.").format(count=queued)
         )
-    for result in selectors.reconciliations(last_day=last_day, most=1):
-        (outcome.warnings if result.difference else outcome.notes).append(result.sentence)
+    for use in sorted(uses):
+        collateral = use.currency if use.is_collateral else None
+        for result in selectors.reconciliations(last_day=last_day, most=1, collateral=collateral):
+            (outcome.warnings if result.difference else outcome.notes).append(result.sentence)

@@ -2,47 +2,78 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from clearing.bank import rules, selectors
+from django.db.models import QuerySet
+
+from clearing.bank import selectors
 from clearing.bank.models import BankLine
+from clearing.bank.purposes import accounts_named, accounts_named_in, readings, words_of
 from clearing.bank.rules import StatementEntry
 from clearing.cash.models import CashMovement
 from clearing.cash.rules import SAME_PAYMENT_WITHIN
 from clearing.funds.models import CODE_PREFIX, Withdrawal
 from exchange.core.codes import fold
-from exchange.members.models import Account
+from exchange.intake.importer import in_slices
+from exchange.members.models import Account, Member
 
 Doubt = BankLine.Doubt
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """One of: a new payment of an account; shares of payments that are already booked, by key; a doubt; or none."""
+    """One of: an account's new payment; a member's new deposit; shares of booked payments, by key; or a doubt."""
 
     account: Account | None = None
     shares: Mapping[str, Decimal] = field(default_factory=dict)
     doubt: str = ""
+    member: Member | None = None
 
 
 class Directory:
-    """The accounts that these purposes could name."""
+    """The accounts that these purposes could name. With `or_members`, a member's own code counts too."""
 
-    def __init__(self, purposes: Iterable[str]) -> None:
-        keys = {fold(word) for purpose in purposes for word in (purpose.rstrip("."), *rules.words_of(purpose))}
-        self.accounts = {account.key: account for account in Account.objects.filter(key__in=keys)}
-        self._codes = {key: account.code for key, account in self.accounts.items()}
+    def __init__(
+        self, purposes: Iterable[str], pieces: Iterable[Sequence[str]] = (), *, or_members: bool = False
+    ) -> None:
+        cut = [each for each in pieces if each]
+        texts = [*purposes, *(gap.join(each) for each in cut for gap in ("", " "))]
+        keys = {fold(word) for text in texts for word in (text.strip().rstrip("."), *words_of(text))}
+        found = [reading for each in cut for reading in readings(each)]
+        keys |= {fold(reading.word) for reading in found}
+        ends = {fold(reading.word) for reading in found if reading.is_last}
+        self.accounts = {row.key: row for row in _with_keys(Account.objects.select_related("member"), keys, ends)}
+        self.members = {row.key: row for row in _with_keys(Member.objects.all(), keys, ends)} if or_members else {}
+        self._codes = {key: row.code for rows in (self.accounts, self.members) for key, row in rows.items()}
 
     def names(self, purpose: str) -> frozenset[str]:
-        return frozenset(rules.accounts_named(purpose, self._codes))
+        return frozenset(accounts_named(purpose, self._codes))
+
+    def named_by(self, entry: StatementEntry) -> tuple[Collection[str], bool]:
+        """The keys that its purpose may name, and whether it names them beyond doubt."""
+        return accounts_named_in(entry.pieces, self._codes) if entry.pieces else (self.names(entry.purpose), True)
+
+
+def _with_keys(rows: QuerySet[Any], keys: Collection[str], ends: Set[str]) -> list[Any]:
+    """Those with these keys and, where a purpose may be cut off at one of `ends`, one whose key goes on from it."""
+    found = [row for some in in_slices(list(keys)) for row in rows.filter(key__in=some)]
+    cut_off = [row.key for row in found if row.key in ends]
+    return found + [row for key in cut_off for row in rows.filter(key__startswith=key).exclude(key=key)[:1]]
+
+
+def keys_in(entry: StatementEntry) -> set[str]:
+    """Its number, and each word that its purpose may hold."""
+    cut = (reading.word for reading in readings(entry.pieces))
+    return {fold(word) for word in (entry.number, *words_of(entry.purpose), *cut)}
 
 
 class Matcher:
     def __init__(self, entries: Sequence[StatementEntry]) -> None:
-        self._directory = Directory(entry.purpose for entry in entries)
+        self._directory = Directory((entry.purpose for entry in entries), (entry.pieces for entry in entries))
         self._unseen: dict[Decimal, list[CashMovement]] = defaultdict(list)
         for payment in selectors.unseen_payments().filter(unseen__in={entry.amount for entry in entries}):
             self._unseen[payment.unseen].append(payment)
@@ -55,8 +86,8 @@ class Matcher:
     def verdict(self, entry: StatementEntry) -> Verdict:
         if entry.needs_staff:
             return Verdict(doubt=Doubt.IRREGULAR)
-        words = {fold(word) for word in (entry.number, *rules.words_of(entry.purpose))}
-        named = [self._directory.accounts[key] for key in self._directory.names(entry.purpose)]
+        words, (keys, is_sure) = keys_in(entry), self._directory.named_by(entry)
+        named = [self._directory.accounts[key] for key in keys]
         alike = [payment for payment in self._unseen[entry.amount] if could_be(payment, entry.day)]
         for payment in alike:
             # A withdrawal's code is Troy's own. Any other reference, such as 17, could be there by chance.
@@ -69,6 +100,8 @@ class Matcher:
             return Verdict(doubt=Doubt.OTHER_WITHDRAWAL)
         if len(named) != 1:
             return Verdict(doubt=Doubt.SEVERAL_ACCOUNTS if named else Doubt.NO_ACCOUNT)
+        if not is_sure:
+            return Verdict(doubt=Doubt.CUT_PURPOSE)
         (account,) = named
         if (entry.amount < 0 and account.pk in self._owed) or any(payment.account == account for payment in alike):
             return Verdict(doubt=Doubt.MAY_REPEAT)

@@ -5,6 +5,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from exchange.core import fields, guards
+from exchange.core.amounts import BYN
 from exchange.intake.models import Imported
 
 
@@ -21,6 +22,9 @@ class BankStatement(Imported):
     last_day = models.DateField()
     opening = _balance()
     closing = _balance()
+    # Both are fixed by a bank account's first statement.
+    currency = models.CharField(max_length=3, default=BYN, db_default=BYN)
+    is_collateral = models.BooleanField(default=False, db_default=False)  # If not, it holds members' futures funds.
 
     class Meta:
         triggers = [guards.append_only()]
@@ -54,6 +58,8 @@ class BankLine(models.Model):
         MAY_REPEAT = "may-repeat"
         OTHER_WITHDRAWAL = "other-withdrawal"
         IRREGULAR = "irregular"
+        CUT_PURPOSE = "cut-purpose"
+        NO_REFUND = "no-refund"
 
     statement = models.ForeignKey(BankStatement, on_delete=models.PROTECT, related_name="lines")
     form = models.CharField(max_length=16)
@@ -109,7 +115,8 @@ class Share(models.Model):
     """How much of a line is this payment. The bank may pay several together, or one in parts."""
 
     line = models.ForeignKey(BankLine, on_delete=models.PROTECT, related_name="shares")
-    payment_key = fields.code(db_index=True)  # By key, so that it follows the payment through a correction.
+    # By key, so that it follows the payment through a correction. A movement of collateral goes by its posting's key.
+    payment_key = fields.code(db_index=True)
     amount = _balance()
 
     class Meta:

@@ -9,7 +9,18 @@ from exchange.core.records import names_of
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
 
-LINE_COLUMNS = ("line", "date", "amount", "number", "party", "payment_purpose", "state", "doubt", "booked_as")
+LINE_COLUMNS = (
+    "line",
+    "date",
+    "amount",
+    "number",
+    "party",
+    "payment_purpose",
+    "state",
+    "doubt",
+    "booked_as",
+    "currency",
+)
 
 
 def line_row(line: BankLine) -> Row:
@@ -18,7 +29,7 @@ def line_row(line: BankLine) -> Row:
         line.doubt if line.state == "unmatched" else None,
         line.payments or None,
     )
-    return line.pk, line.date, line.amount, line.number, line.party, line.purpose, *outcome
+    return line.pk, line.date, line.amount, line.number, line.party, line.purpose, *outcome, line.statement.currency
 
 
 def _lines(selection: Selection) -> Iterable[Row]:
@@ -32,11 +43,22 @@ UNMATCHED = Report(
     LINE_COLUMNS,
     lambda selection: map(line_row, selectors.queue().filter(date__range=selection.days)),
 )
+_FIGURES = names_of(selectors.Reconciliation)[:-1]
 RECONCILIATION = Report(
     "reconciliation",
     _("the bank's closing balances against the ledger"),
-    names_of(selectors.Reconciliation),
-    lambda selection: map(astuple, selectors.reconciliations(*selection.days)),
+    _FIGURES,
+    lambda selection: (astuple(each)[:-1] for each in selectors.reconciliations(*selection.days)),
+)
+COLLATERAL_RECONCILIATION = Report(
+    "collateral-reconciliation",
+    _("the closing balances of collateral accounts against the ledger"),
+    (*_FIGURES, "currency"),
+    lambda selection: (
+        astuple(each)
+        for currency in selectors.collateral_currencies()
+        for each in selectors.reconciliations(*selection.days, collateral=currency)
+    ),
 )
 
-REPORTS = [BANK, UNMATCHED, RECONCILIATION]
+REPORTS = [BANK, UNMATCHED, RECONCILIATION, COLLATERAL_RECONCILIATION]

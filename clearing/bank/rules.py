@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -20,6 +20,7 @@ class StatementEntry:
     purpose: str
     party: str
     needs_staff: bool = False  # A reversal, a batch that cannot be split, or what may be a repeat.
+    pieces: tuple[str, ...] = ()  # The purpose as the bank cut it, if it did. The last is empty if the end may be lost.
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Statement:
     opening: Decimal
     closing: Decimal
     entries: Sequence[StatementEntry]
+    currency: str = ""  # Blank if the file does not state it.
+    form: str = ""  # Its format, in an archive that may hold several.
 
 
 @dataclass(frozen=True)
@@ -121,40 +124,3 @@ def _less(
 
 def _squeezed(text: str) -> str:
     return re.sub(r"\s+", "", fold(text))
-
-
-_BREAKS = re.compile(r"""[\s,;"«»“”'<>\[\]]+""")
-_EDGES = ".:()№#!"
-_MARKERS = {fold(word) for word in ("л/с", "account", "acc")}
-_LOOSE_MARKERS = {fold(word) for word in ("счёт", "счет", "счёта", "счета", "счёту", "счету")}  # Also "an invoice".
-
-
-def words_of(purpose: str) -> list[str]:
-    """The words of a payment's purpose.
-
-    The part after a colon or a number sign counts on its own too, as in "счёт:M1-H".
-    """
-    words = []
-    for word in _BREAKS.split(purpose):
-        bare = word.strip(_EDGES)
-        head, mark, tail = re.match(r"([^:№]*)([:№]?)(.*)", bare, re.DOTALL).groups()  # type: ignore[union-attr]
-        words += [head, tail.strip(_EDGES)] if mark and fold(head) in _MARKERS | _LOOSE_MARKERS else [bare]
-    return list(filter(None, words))
-
-
-def accounts_named(purpose: str, codes: Mapping[str, str]) -> set[str]:
-    """Keys of the accounts that a payment's purpose names. `codes` gives each account's code by its key.
-
-    A code such as M1-H counts wherever it stands. One that could be a word or a number must be the whole purpose,
-    or be spelt exactly and follow "л/с" or "account"; a word may also follow "счёт".
-    """
-    if (whole := fold(purpose.strip().rstrip("."))) in codes:
-        return {whole}
-    words, named = words_of(purpose), set()
-    for before, word in zip(["", *words], words, strict=False):
-        if (key := fold(word)) in codes:
-            has_letter = any(map(str.isalpha, key))
-            markers = _MARKERS | _LOOSE_MARKERS if has_letter else _MARKERS
-            if (has_letter and not key.isalpha() and len(key) > 2) or (word == codes[key] and fold(before) in markers):
-                named.add(key)
-    return named

@@ -6,9 +6,9 @@ from typing import Any
 from django.db.models import DecimalField, ExpressionWrapper, F, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
-from clearing.bank.models import BankLine, Share
+from clearing.bank.models import BankLine, BankStatement, Share
 from clearing.cash.models import CashMovement
-from exchange.core.amounts import from_kopecks
+from exchange.core.amounts import BYN, from_kopecks
 from exchange.core.sql import SqlFolder
 from exchange.core.words import _, grouped
 
@@ -22,7 +22,7 @@ def queue() -> QuerySet[BankLine]:
 
 def lines() -> QuerySet[BankLine]:
     """Every line of the bank's statements, with what it was matched to."""
-    return BankLine.objects.select_related("match").prefetch_related("shares")
+    return BankLine.objects.select_related("match", "statement").prefetch_related("shares")
 
 
 def unseen_payments() -> QuerySet[Any]:
@@ -52,9 +52,17 @@ class Reconciliation:
     set_aside: Decimal
     in_transit: Decimal
     difference: Decimal
+    collateral: str | None = None  # The currency of the collateral accounts that it is of. None: members' funds.
 
     @property
     def sentence(self) -> str:
+        if self.collateral:
+            said = _("The bank's balance of collateral in {currency} of {day} agrees with the ledger.")
+            if self.difference:
+                said = _(
+                    "The bank's balance of collateral of {day} differs from the ledger by {difference} {currency}."
+                )
+            return said.format(day=self.date, difference=grouped(self.difference), currency=self.collateral)
         if not self.difference:
             return _("The bank's balance of {day} agrees with the ledger.").format(day=self.date)
         said = _("The bank's balance of {day} differs from the ledger by {difference} BYN.")
@@ -62,17 +70,32 @@ class Reconciliation:
 
 
 def reconciliations(
-    first_day: date = date.min, last_day: date = date.max, *, most: int | None = None
+    first_day: date = date.min, last_day: date = date.max, *, most: int | None = None, collateral: str | None = None
 ) -> list[Reconciliation]:
     """The bank's balance against the ledger's, for each day on which a statement closes, oldest first.
 
-    With `most`, only the latest few.
+    With `most`, only the latest few. With `collateral`, of the collateral accounts in that currency.
     """
     found = []
     for day, bank, kopecks, unmatched, set_aside, in_transit in _SQL.run(
-        "reconciliation", first_day=first_day, last_day=last_day, most=most
+        "reconciliation",
+        first_day=first_day,
+        last_day=last_day,
+        most=most,
+        currency=collateral or BYN,
+        is_collateral=bool(collateral),
     ):
         ledger = from_kopecks(kopecks)
         difference = bank - ledger - unmatched - set_aside - in_transit
-        found.append(Reconciliation(day, bank, ledger, unmatched, set_aside, in_transit, difference))
+        found.append(Reconciliation(day, bank, ledger, unmatched, set_aside, in_transit, difference, collateral))
     return found
+
+
+def collateral_currencies() -> list[str]:
+    """The currencies in which there are statements of collateral accounts."""
+    return sorted(BankStatement.objects.filter(is_collateral=True).values_list("currency", flat=True).distinct())
+
+
+def latest_reconciliations() -> list[Reconciliation]:
+    """The latest of members' funds, and that of collateral in each currency."""
+    return [each for name in (None, *collateral_currencies()) for each in reconciliations(most=1, collateral=name)]

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from djmoney.money import Money
 
-from clearing.bank import selectors
+from clearing.bank import collateral, selectors
 from clearing.bank.matching import Verdict, could_be
 from clearing.bank.models import BankLine, Match, Share
 from clearing.cash.models import CashMovement
@@ -30,10 +30,12 @@ def settle(decided: Sequence[tuple[BankLine, Verdict]], *, stamp: Stamp, reason:
             for taken in CashMovement.objects.filter(key__in=[payment.key for payment in new.values()])[:1]:
                 raise Refused(_("the reference {reference} is taken by another payment").format(reference=taken))
             book_cash(movements=list(new.values()), at=stamp.at)
+            deposits = [(line, _reference(line), verdict.member) for line, verdict in some if verdict.member]
+            keys = {line: payment.key for line, payment in new.items()} | collateral.book_deposits(deposits, stamp)
             Share.objects.bulk_create(
                 Share(line=line, payment_key=key, amount=amount)
                 for line, verdict in some
-                for key, amount in ({new[line].key: line.amount} if line in new else verdict.shares).items()
+                for key, amount in ({keys[line]: line.amount} if line in keys else verdict.shares).items()
             )
             _record([line for line, _verdict in some], Match.Outcome.MATCHED, reason, stamp)
 
@@ -44,11 +46,13 @@ def _record(lines: Sequence[BankLine], outcome: Match.Outcome, reason: str, stam
     Match.objects.bulk_create(matches, update_conflicts=True, unique_fields=["line"], update_fields=list(facts))
 
 
+def _reference(line: BankLine) -> str:
+    """It ends with the payer's own number, if it can, so that they know the payment on their statement."""
+    return f"{line}/{line.number}" if re.fullmatch(r"[0-9A-Za-z][0-9A-Za-z_./:-]{0,39}", line.number) else str(line)
+
+
 def _payment(line: BankLine, account: Account) -> CashMovement:
-    """The reference ends with the payer's own number, if it can, so that they know the payment on their statement."""
-    reference = (
-        f"{line}/{line.number}" if re.fullmatch(r"[0-9A-Za-z][0-9A-Za-z_./:-]{0,39}", line.number) else str(line)
-    )
+    reference = _reference(line)
     return CashMovement(
         reference=reference,
         key=fold(reference),
@@ -80,7 +84,9 @@ def match_line(
             )
         if bool(account) + bool(payments) + repeat > 1 or not (account or payments or reason):
             raise Refused(_("Name either an account or booked payments; or give the reason why the line is neither."))
-        if account:
+        if account and line.statement.is_collateral:
+            settle([(line, Verdict(member=collateral.depositor(line, account, reason)))], stamp=stamp, reason=reason)
+        elif account:
             settle(
                 [(line, Verdict(account=_unless_booked(line, account_by_code(account), reason)))],
                 stamp=stamp,
@@ -108,11 +114,14 @@ def _unless_booked(line: BankLine, account: Account, reason: str) -> Account:
 
 def _shares(line: BankLine, references: Sequence[str]) -> dict[str, Decimal]:
     """The line is a part of one payment, or all that is left of each of several."""
-    unseen = dict(
-        selectors.unseen_payments().filter(key__in=[fold(each) for each in references]).values_list("key", "unseen")
-    )
+    if line.statement.is_collateral:
+        found = collateral.unseen_by_reference(line, references)
+    else:
+        payments = selectors.unseen_payments().filter(key__in=[fold(each) for each in references])
+        found = {key: (key, rest) for key, rest in payments.values_list("key", "unseen")}
+    unseen = dict(found.values())
     for reference in references:
-        if fold(reference) not in unseen:
+        if fold(reference) not in found:
             raise Refused(
                 _("There is no payment {reference}, or another line stands for it.").format(reference=shown(reference))
             )
@@ -126,17 +135,26 @@ def _shares(line: BankLine, references: Sequence[str]) -> dict[str, Decimal]:
 
 
 def accounts_of(lines: Iterable[BankLine]) -> dict[str, str]:
-    """The account of each payment that these lines were matched to, by the payment's key."""
+    """The account of each payment that these lines were matched to, by its key. For collateral, the member."""
     keys = [share.payment_key for line in lines for share in line.shares.all()]
-    return dict(CashMovement.objects.filter(key__in=keys, replaced_by=None).values_list("key", "account__code"))
+    accounts = CashMovement.objects.filter(key__in=keys, replaced_by=None).values_list("key", "account__code")
+    return dict(accounts) | collateral.members_of(keys)
 
 
 def match_sentence(line: BankLine) -> str:
     """A sentence that says what a line of the bank's statement was matched to."""
     said = {
-        Match.Outcome.MATCHED: _("{line}, {amount} BYN, is payment {reference} of account {account}."),
-        Match.Outcome.SET_ASIDE: _("{line}, {amount} BYN, is set aside as not members' money."),
-        Match.Outcome.REPEAT: _("{line}, {amount} BYN, repeats another line and counts nowhere."),
+        Match.Outcome.MATCHED: _("{line}, {amount} {currency}, is payment {reference} of account {account}."),
+        Match.Outcome.SET_ASIDE: _("{line}, {amount} {currency}, is set aside as not members' money."),
+        Match.Outcome.REPEAT: _("{line}, {amount} {currency}, repeats another line and counts nowhere."),
     }[Match.Outcome(line.state)]
+    if line.statement.is_collateral and line.state == Match.Outcome.MATCHED:
+        said = _("{line}, {amount} {currency}, is the movement {reference} of the collateral of {account}.")
     accounts = ", ".join(sorted(set(accounts_of([line]).values())))
-    return said.format(line=line, amount=grouped(line.amount), reference=line.payments, account=accounts)
+    return said.format(
+        line=line,
+        amount=grouped(line.amount),
+        currency=line.statement.currency,
+        reference=line.payments,
+        account=accounts,
+    )

@@ -1,6 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
+    "is_collateral": _("Holds collateral"),
     "bank_account": _("Bank account"),
     "booked_as": _("Booked as"),
     "doubt": _("Why it is not matched"),
@@ -11,6 +12,8 @@ COLUMNS = {
     "unmatched": _("In the queue"),
 }
 KEYWORDS = {
+    "cut-purpose": _("the bank has cut its purpose at the code"),
+    "no-refund": _("no such refund of collateral is recorded"),
     "irregular": _("a reversal, a batch, or possibly a repeat"),
     "matched": _("matched"),
     "may-repeat": _("it may already be booked"),

@@ -128,6 +128,7 @@ def sent(request: HttpRequest, proposal: Proposal) -> HttpResponse:
 
 def reworded(problem: str) -> str:
     """An import's advice names the command's flags; here they are tick boxes."""
+    problem = problem.replace("--collateral", _("the box for collateral"))
     return problem.replace("--replace", _("the “Replace” box")).replace("--confirm", _("the “Confirm” box"))
 
 

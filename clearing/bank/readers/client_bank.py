@@ -1,4 +1,7 @@
-"""1CClientBankExchange: lines of `Key=Value`, with a section for each balance and each document."""
+"""1CClientBankExchange: lines of `Key=Value`, with a section for each balance and each document.
+
+Kazakhstan's banks write the same format with keys of their own.
+"""
 
 import codecs
 import re
@@ -6,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from decimal import Decimal
 from functools import partial
 from itertools import pairwise
 
@@ -22,9 +26,13 @@ FORM = "1c"
 SIGNATURE = b"1cclientbankexchange"
 _ENDS = {"секциярасчсчет": "конецрасчсчет", "секциядокумент": "конецдокумента"}
 _BALANCES, _DOCUMENT = _ENDS
+_CURRENCY_KEYS = ("Валюта", "КодВалюты", "ВалютаСчета", "КодВалютыСчета", "ВалютаДокумента", "ВалютаПлатежа")
+_ACCOUNT_KEYS = ("Счет", "РасчСчет", "ИИК")
+_PURPOSE, PURPOSE_LENGTH = "назначениеплатежа", 210
 # How a document's keys begin, to tell them from an = in a purpose.
 _KEY = re.compile(
-    r"(номер|дата|сумма|квитанция|плате|получатель|вид|код|статус|показатель|ока|окт|срок|очеред|назначение|условие|дополн)\w*"
+    r"(номер|дата|сумма|квитанция|плате|получатель|вид|код|статус|показатель|ока|окт|срок|очеред|назначение|условие|дополн"
+    r"|валюта)\w*"
 )
 
 
@@ -33,6 +41,7 @@ class _Section:
     kind: str
     line: int
     fields: dict[str, str] = field(default_factory=dict)
+    lines: dict[str, list[str]] = field(default_factory=dict)  # Each field as it was written, line by line.
 
     @property
     def place(self) -> str:
@@ -42,22 +51,39 @@ class _Section:
         """The first of them that is filled in."""
         return next(filter(None, (self.fields.get(name.lower()) for name in names)), "")
 
-    def read(self, read: Callable[[str], T], name: str) -> T:
+    def read(self, read: Callable[[str], T], *names: str) -> T:
+        name = next((name for name in names if self.get(name)), names[0])
         return value(read, self.get(name), name, self.place)
+
+    @property
+    def currencies(self) -> list[str]:
+        return [self.get(name) for name in _CURRENCY_KEYS]
 
 
 def read(content: bytes) -> Read:
     header, *sections = _sections(_decoded(content))
     balances: dict[str, list[_Section]] = {}
     for section in (section for section in sections if section.kind == _BALANCES):
-        balances.setdefault(section.read(values.bank_account, "РасчСчет"), []).append(section)
+        balances.setdefault(section.read(values.bank_account, "РасчСчет", "ИИК"), []).append(section)
     if not balances:
         raise Refused(_("it has no СекцияРасчСчет with the balances. Export a statement, not payment orders"))
     entries: dict[str, list[StatementEntry]] = {account: [] for account in balances}
+    stated = {account: [text for section in own for text in section.currencies] for account, own in balances.items()}
     for document in (section for section in sections if section.kind == _DOCUMENT):
         for account, entry in _entries(document, entries.keys()):
             entries[account] += [entry] if entry.amount else []
-    return Read(FORM, [_statement(account, header, own, entries[account]) for account, own in balances.items()])
+            stated[account] += document.currencies
+    statements = []
+    for account, own in balances.items():
+        found = values.one_currency([*header.currencies, *stated[account], _currency_in(account)], own[0].place)
+        statement = _statement(account, header, own, entries[account])
+        statements.append(replace(statement, currency=found or ("KZT" if account.startswith("KZ") else "")))
+    return Read(FORM, statements)
+
+
+def _currency_in(account: str) -> str:
+    """A Russian account has its currency as the sixth to eighth of its twenty digits."""
+    return account[5:8] if re.fullmatch("[0-9]{5}(810|643|840|978|156|398|933)[0-9]{12}", account) else ""
 
 
 def _decoded(content: bytes) -> str:
@@ -85,14 +111,17 @@ def _sections(text: str) -> list[_Section]:
             raise Refused(_("line {line}: {value} is out of place").format(line=number, value=shown(line)))
         elif current is header:
             header.fields.setdefault(name, content.strip())
-        elif not equals or (last_name.startswith("назначениеплатежа") and not _KEY.fullmatch(name)):
+        elif not equals or (last_name.startswith(_PURPOSE) and not _KEY.fullmatch(name)):
             name = last_name  # A long purpose runs on to the next line.
             if last_name in current.fields:
                 current.fields[last_name] += " " + line.strip()
+                current.lines[last_name].append(line)
         elif current.fields.setdefault(name, content.strip()) != content.strip():
             raise Refused(
                 _("line {line}: {value} is given twice in its section").format(line=number, value=shown(name))
             )
+        else:
+            current.lines[name] = [content]
         last_name = name
     if current is not header:
         raise Refused(_("{place} never ends, so the file is cut short").format(place=current.place))
@@ -101,15 +130,14 @@ def _sections(text: str) -> list[_Section]:
 
 def _entries(document: _Section, ours: Collection[str]) -> Iterator[tuple[str, StatementEntry]]:
     """One, or two if it moves money between the file's own accounts."""
-    amount = document.read(partial(values.amount, least=0), "Сумма")
-    lines = (document.get(f"НазначениеПлатежа{n}") for n in range(1, 7))
-    purpose = values.words(document.get("НазначениеПлатежа")) or values.words(*lines)
     sides = (("Получатель", "ДатаПоступило", 1, "Плательщик"), ("Плательщик", "ДатаСписано", -1, "Получатель"))
     accounts = {side: _own_account(document, side[0], ours) for side in sides}
     own = [side for side in sides if accounts[side]]
     if not own and len(ours) == 1:  # A bank's own charge may leave our account blank, and give only its date.
         own = [
-            side for side in sides if document.get(side[1]) and not document.get(f"{side[0]}Счет", f"{side[0]}РасчСчет")
+            side
+            for side in sides
+            if document.get(side[1]) and not document.get(*(side[0] + key for key in _ACCOUNT_KEYS))
         ][:1]
         accounts = dict.fromkeys(own, next(iter(ours)))
     if not own:
@@ -117,13 +145,41 @@ def _entries(document: _Section, ours: Collection[str]) -> Iterator[tuple[str, S
     # A bank that lists a transfer once for each account fills in only that account's date.
     for side in [side for side in own if document.get(side[1])] or own:
         _role, day_name, sign, other = side
-        day = document.read(dates.day, day_name if document.get(day_name) else "Дата")
-        party = values.words(document.get(f"{other}1", other))
-        yield accounts[side], StatementEntry(day, sign * amount, values.words(document.get("Номер")), purpose, party)
+        day = document.read(dates.day, day_name, "ДатаОперации") if document.get(day_name, "ДатаОперации") else None
+        yield (
+            accounts[side],
+            StatementEntry(
+                day=day or document.read(dates.day, "Дата", "ДатаДокумента"),
+                amount=sign * _amount(document, sign, is_only_side=len(own) == 1),
+                number=values.words(document.get("Номер", "НомерДокумента")),
+                party=values.words(document.get(f"{other}1", other, f"{other}Наименование")),
+                **values.purpose(_pieces(document), width=PURPOSE_LENGTH),
+            ),
+        )
+
+
+def _amount(document: _Section, sign: int, *, is_only_side: bool) -> Decimal:
+    read = partial(values.amount, least=0)
+    own, other = ("СуммаПриход", "СуммаРасход")[::sign]
+    if is_only_side and document.get(other) and document.read(read, other):
+        said = _("{place} has {name}, but its accounts say that the money went the other way")
+        raise Refused(said.format(place=document.place, name=other))
+    return document.read(read, "Сумма", own) if is_only_side or document.get("Сумма", own) else Decimal(0)
+
+
+def _pieces(document: _Section) -> list[str]:
+    """A purpose may stand whole, in numbered lines, or in both; or the numbered lines may go on from it."""
+    whole = document.lines.get(_PURPOSE, [])
+    numbered = sorted(
+        (int(name[len(_PURPOSE) :]), name) for name in document.lines if re.fullmatch(rf"{_PURPOSE}\d\d?", name)
+    )
+    lines = [line for _number, name in numbered for line in document.lines[name]]
+    first, second = ("".join("".join(each).split()) for each in (whole, lines))
+    return lines if second.startswith(first) else whole if second in first else [*whole, *lines]
 
 
 def _own_account(document: _Section, role: str, ours: Collection[str]) -> str:
-    given = (fold("".join(document.get(role + name).split())) for name in ("Счет", "РасчСчет"))
+    given = (fold("".join(document.get(role + name).split())) for name in _ACCOUNT_KEYS)
     return next((number for number in given if number in ours), "")
 
 
@@ -143,10 +199,7 @@ def _statement(account: str, header: _Section, sections: list[_Section], entries
     for name, sign in (("ВсегоПоступило", 1), ("ВсегоСписано", -1)):
         if all(section.get(name) for section in sections):
             declared = sum(abs(section.read(values.balance, name)) for section in sections)
-            listed = sum(abs(entry.amount) for entry in entries if entry.amount * sign > 0)
-            if declared != listed:
-                said = _("{name} is {declared}, but the documents of {account} come to {listed}")
-                raise Refused(said.format(name=name, declared=declared, account=account, listed=listed))
+            values.require_total(name, Decimal(declared), sign, entries, account)
     first, last = sections[0], sections[-1]
     last_day = day(last, "ДатаКонца") if last.get("ДатаКонца") or header.get("ДатаКонца") else day(last, "ДатаНачала")
     if day(first, "ДатаНачала") == last_day:  # An order may be dated before the one day on which it can have been paid.

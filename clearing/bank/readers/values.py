@@ -1,18 +1,19 @@
-"""What both formats' readers share."""
+"""What the formats' readers share."""
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from clearing.bank.rules import Statement
+from clearing.bank.rules import Statement, StatementEntry
 from clearing.cash.importers import MAX_AMOUNT
 from exchange.core.amounts import padded
 from exchange.core.codes import fold
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.intake.currencies import currency
 from exchange.intake.numbers import Number, Spelling
 from exchange.intake.texts import shown
 
@@ -38,7 +39,7 @@ def value(read: Callable[[str], T], text: str | None, name: str, place: str) -> 
 
 
 def amount(text: str, *, least: Decimal | int | None = None) -> Decimal:
-    # Neither format sets thousands apart, so a mark always starts the fraction.
+    # No format sets thousands apart, so a mark always starts the fraction.
     spelling = Spelling(frozenset(text[-4:-3]) & {".", ","})
     return padded(Decimal(Number(places=2, least=least, most=MAX_AMOUNT).read(text, spelling=spelling)))
 
@@ -58,3 +59,33 @@ def words(*texts: str | None) -> str:
     """A payer's own text. It cannot be sent back for correction, so what is unprintable is dropped, not refused."""
     joined = " ".join(unicodedata.normalize("NFC", " ".join(filter(None, texts))).split())
     return "".join(filter(str.isprintable, joined[:MAX_TEXT_LENGTH]))
+
+
+def purpose(pieces: Sequence[str], *, width: int | None = None) -> dict[str, Any]:
+    """An entry's `purpose` and `pieces`. A piece that fills the format's `width` may have been cut inside a word."""
+    kept, room = [], MAX_TEXT_LENGTH
+    for piece in (each for each in pieces if each):
+        text = "".join(filter(str.isprintable, re.sub(r"\s+", " ", unicodedata.normalize("NFC", piece))))
+        kept.append((text[:room], len(piece) == width or len(text) >= room))
+        if not (room := room - len(kept[-1][0])):
+            break
+    texts = [text for text, _is_full in kept] + ([""] if kept and kept[-1][1] else [])
+    whole = words("".join(text if is_full else text + " " for text, is_full in kept))
+    return {"purpose": whole, "pieces": tuple(texts) if texts[1:] else ()}
+
+
+def one_currency(stated: Iterable[str], place: str) -> str:
+    """The currency that all of these spell, or blank if none is filled in."""
+    found = sorted({value(currency, text, _("the currency"), place) for text in set(stated) if text.strip()})
+    if found[1:]:
+        raise Refused(
+            _("{place} has several currencies: {currencies}").format(place=place, currencies=", ".join(found))
+        )
+    return found[0] if found else ""
+
+
+def require_total(name: str, declared: Decimal, sign: int, entries: Sequence[StatementEntry], account: str) -> None:
+    """That the payments in one direction come to what the statement says."""
+    if declared != (listed := sum(abs(entry.amount) for entry in entries if entry.amount * sign > 0)):
+        said = _("{name} is {declared}, but the documents of {account} come to {listed}")
+        raise Refused(said.format(name=name, declared=declared, account=account, listed=listed))

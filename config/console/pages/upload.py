@@ -23,11 +23,16 @@ class UploadForm(RequestForm):
     file = forms.FileField(max_length=200, widget=forms.FileInput)
     replace = forms.BooleanField(required=False, label=gettext_lazy("Replace stored rows that no session has used"))
     confirm = forms.BooleanField(
-        required=False, label=gettext_lazy("Confirm large jumps, limits at short notice, or a new bank account")
+        required=False,
+        label=gettext_lazy("Confirm what the check has asked about, such as a large jump or a new bank account"),
     )
 
     history = forms.BooleanField(
         required=False, label=gettext_lazy("Past deals: open no contracts and hold no collateral")
+    )
+
+    collateral = forms.BooleanField(
+        required=False, label=gettext_lazy("The first statement of a bank account that holds commodity collateral")
     )
 
     def as_request(self) -> Request:
@@ -41,10 +46,17 @@ class UploadForm(RequestForm):
 @acting
 def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(posted(request), request.FILES or None, initial=request.GET.dict())
-    form.fields["file"].help_text = _("CSV, XLSX or a bank's statement, up to {most} MB.").format(most=MAX_UPLOAD_MB)
+    form.fields["file"].help_text = _("CSV, XLSX, XLS or a bank's statement, up to {most} MB.").format(
+        most=MAX_UPLOAD_MB
+    )
     if form.is_valid():
         draft = approvals.draft(form.as_request(), user=user_of(request), at=timezone.now())
         return redirect("admin:approvals_proposal_change", draft.pk)
     kinds = [(label(f"kind:{kind}"), str(importer.layouts[0])) for kind, importer in IMPORTERS.items()]
-    kinds.append((label(f"kind:{bank.KIND}"), _("a bank's statement, in 1CClientBankExchange or camt.053")))
+    kinds.append(
+        (
+            label(f"kind:{bank.KIND}"),
+            _("a bank's statement in 1CClientBankExchange, camt.053 or the text of Belarus's banks; or a ZIP of them"),
+        )
+    )
     return page(request, "upload", _("Upload a file"), form=form, kinds=Grid.of(["file", "columns"], kinds))

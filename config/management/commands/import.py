@@ -19,14 +19,17 @@ from exchange.intake.services import import_file
 
 class Command(TroyCommand):
     help = _(
-        "Load a CSV or XLSX file, all or nothing. Rows that are already stored are skipped.\n"
+        "Load a CSV, XLSX or XLS file, all or nothing. Rows that are already stored are skipped.\n"
         "Files saved by Russian-locale Excel or 1C, with Russian headers too, are read as they are."
     )
     details = "\n  ".join(
         [
             _("kinds and their columns ([optional]):"),
             *(f"{kind:<14} {importer.layouts[0]}" for kind, importer in IMPORTERS.items()),
-            f"{bank.KIND:<14} " + _("a bank's statement, in 1CClientBankExchange or camt.053"),
+            f"{bank.KIND:<14} "
+            + _(
+                "a bank's statement in 1CClientBankExchange, camt.053 or the text of Belarus's banks; or a ZIP of them"
+            ),
         ]
     )
     examples = ("troy import trades trades.csv", "troy import rates corrected.xlsx --replace --dry-run")
@@ -41,22 +44,35 @@ class Command(TroyCommand):
         parser.add_argument(
             "--confirm",
             action="store_true",
-            help=_("take a large jump in a rate or fixing, a limit at short notice, or a new bank account"),
+            help=_("take what a refusal has asked about, such as a large jump or a new bank account"),
         )
 
         parser.add_argument(
             "--history", action="store_true", help=_("past deals: open no contracts and hold no collateral")
         )
 
+        parser.add_argument(
+            "--collateral",
+            action="store_true",
+            help=_("the first statement of a bank account that holds commodity collateral"),
+        )
+
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["file"]
-        if options["history"] and options["kind"] != "deals":
-            self.wrong_usage(
-                _("{option} does not apply to {report}").format(option="--history", report=options["kind"])
-            )
+        for flag, kind in (("history", "deals"), ("collateral", bank.KIND)):
+            if options[flag] and options["kind"] != kind:
+                self.wrong_usage(
+                    _("{option} does not apply to {report}").format(option=f"--{flag}", report=options["kind"])
+                )
         name = os.fsencode(path.name).decode(errors="replace")
         with _opened(path) as stream, progress_bar() as progress:
-            flags = Options(options["dry_run"], options["replace"], options["confirm"], history=options["history"])
+            flags = Options(
+                options["dry_run"],
+                options["replace"],
+                options["confirm"],
+                history=options["history"],
+                collateral=options["collateral"],
+            )
             given: dict[str, Any] = {"stream": stream, "name": name, "options": flags, "stamp": self.stamp()}
             if options["kind"] == bank.KIND:
                 outcome: Outcome = bank.import_statement(**given)

@@ -77,7 +77,7 @@ def test_a_batch_is_split_if_its_parts_add_up_and_else_left_to_staff():
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("reference,date\n", "neither a 1CClientBankExchange"),
+        ("reference,date\n", "not a bank's statement"),
         (b"<" * ((20 << 20) + 1), "larger than 20 MB"),
         (ONE_C[: ONE_C.rindex("КонецДокумента")], "section at line 24 never ends"),
         (
@@ -92,7 +92,6 @@ def test_a_batch_is_split_if_its_parts_add_up_and_else_left_to_staff():
         (ONE_C.replace("ДатаСписано=11.03", "ДатаСписано=12.03"), "has a payment of 2025-03-12"),
         (ONE_C.replace("КонецРасчСчет", "ВсегоСписано=7\nКонецРасчСчет"), "ВсегоСписано is 7.00"),
         (ONE_C.encode("koi8-r"), "Windows, DOS, UTF-8 or UTF-16"),
-        (CAMT.replace("BYN", "USD"), "only BYN"),
         (CAMT.replace("CLBD", "CLAV"), "Bal CLBD is missing"),
         (CAMT.replace("BkToCstmrStmt", "BkToCstmrAcctRpt"), "not a camt.053"),
         (CAMT[:-30], "not well-formed"),

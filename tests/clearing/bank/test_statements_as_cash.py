@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from clearing.bank import rules
 from clearing.bank.models import BankLine
+from clearing.bank.purposes import accounts_named
 from clearing.bank.services import match_line
 from clearing.funds.services import approve_withdrawal, request_withdrawal
 from clearing.verification.services import verify
@@ -45,7 +46,7 @@ def reconciled(market, day):
     ],
 )
 def test_a_purpose_names_an_account_only_where_it_cannot_be_a_word_or_a_number(purpose, named):
-    assert rules.accounts_named(purpose, {code: code for code in ("M1-H", "B", "C", "123", "ALPHA")}) == named
+    assert accounts_named(purpose, {code: code for code in ("M1-H", "B", "C", "123", "ALPHA")}) == named
 
 
 def test_a_statement_sent_twice_credits_once_and_two_real_payments_alike_both_count(market):

@@ -14,7 +14,9 @@ class Command(TroyCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("line", metavar="LINE", type=int, help=_("its number in `troy report unmatched`"))
         what = parser.add_mutually_exclusive_group()
-        what.add_argument("--account", help=_("book it as a new payment of this account"))
+        what.add_argument(
+            "--account", help=_("book it as a new payment of this account, or as this member's collateral")
+        )
         what.add_argument(
             "--payment",
             dest="payments",
