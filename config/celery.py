@@ -7,13 +7,13 @@ from celery import Celery, signals
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
-from config.serving.broker import broker_url
+from config.serving.broker import broker_url, celery_url
 
 log = logging.getLogger("troy.tasks")
 
 app = Celery("troy", include=["clearing.schedule.tasks", "config.tasks"])
 app.conf.update(
-    broker_url=broker_url().replace("unix://", "redis+socket://", 1),
+    broker_url=celery_url(broker_url()),
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_ignore_result=True,

@@ -46,6 +46,7 @@ def overview() -> str:
         "results": _("print a commodity market's indices and corridors for a month"),
         "calendar": _("confirm a year of a calendar"),
         "verify": _("recompute every session, balance and seal"),
+        "doctor": _("try the database, broker, mail and feeds, and say what to mend"),
         "backup": _("write everything to one file"),
         "restore": _("load a backup into an empty database"),
         "dbshell": _("open psql on the database"),

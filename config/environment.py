@@ -6,6 +6,7 @@ import re
 import secrets
 import shlex
 import tempfile
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from string import Formatter
 from urllib.parse import SplitResult, urlsplit
@@ -61,6 +62,16 @@ def addresses(name: str) -> list[str]:
     found = text(name).replace(",", " ").split()
     if not all(re.fullmatch(r"[^@<>;]+@[\w.-]+", address) for address in found):
         raise ImproperlyConfigured(f"{name} must be mail addresses, with commas between them.")
+    return found
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        found = [ip_network(each) for each in text(name).replace(",", " ").split()]
+    except ValueError:
+        found = None
+    if found is None or any(each.prefixlen == 0 for each in found):  # That would let anyone name their own address.
+        raise ImproperlyConfigured(f"{name} must be addresses or networks, such as 127.0.0.1, 10.0.5.0/24.")
     return found
 
 

@@ -154,13 +154,15 @@ CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if TROY_URL else
 if _public.scheme == "https":  # A proxy in front ends TLS.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
     SECURE_HSTS_SECONDS = 365 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = environment.switch("TROY_HSTS_SUBDOMAINS")
 
+TROY_PROXIES = environment.networks("TROY_PROXIES")
 TROY_WAITING_WRITES = environment.whole_number("TROY_WAITING_WRITES", 24)
 ROOT_URLCONF = "config.urls"
 MIDDLEWARE = [
+    "config.proxies.see_through_proxies",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "config.logs.log_requests",

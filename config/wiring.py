@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 
 from exchange.calendars.services import FOLLOW_CALENDAR
+from exchange.core.allowance import SHARED_COUNT
 from exchange.core.cleared import CLEARED_BOOKS, ClearedBooks
 from exchange.core.tasks import TASK_QUEUE, Enqueue
 from exchange.deals.desk import CORRIDORS_OF, DEAL_DESK, Desk, PriceCorridors
@@ -23,6 +24,7 @@ def wire() -> None:
     FOLLOW_CALENDAR.supplied_by(lambda: refresh_series)
     RECORDS_OF_SERIES.supplied_by(_records_of_series)
     TASK_QUEUE.supplied_by(_task_queue)
+    SHARED_COUNT.supplied_by(_shared_count)
 
 
 def _cleared_books() -> ClearedBooks:
@@ -53,3 +55,9 @@ def _task_queue() -> Enqueue:
     from config.celery import enqueue
 
     return enqueue
+
+
+def _shared_count() -> Callable[[str], int | None]:
+    from config.serving.counting import shared_count
+
+    return shared_count()

@@ -12,6 +12,7 @@ from django.conf import settings as django_settings
 from django.contrib.auth.hashers import make_password
 from django.core.cache import cache
 from django.db import connection, transaction
+from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 from config.postgres.server import EmbeddedServer
@@ -225,8 +226,17 @@ def signed_in(staff):
 
 
 @pytest.fixture(autouse=True)
-def _fresh_allowances():
+def _fresh_allowances(monkeypatch):
+    """Tests in this process count by themselves. Those of a served Troy use its broker."""
     cache.clear()
+    monkeypatch.setattr("config.serving.counting.shared_count", lambda: lambda name: None)
+
+
+@pytest.fixture(autouse=True)
+def _own_language():
+    """A request leaves its language active in the thread."""
+    yield
+    translation.deactivate()
 
 
 @pytest.fixture

@@ -4,11 +4,13 @@ import email
 import email.policy
 import json
 import socket
+import ssl
 import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from tests.processes import eventually
 
@@ -67,9 +69,26 @@ class Feeds:
 
 
 class Mailbox:
+    """`replies` maps an address to the refusal that its mail gets after DATA."""
+
+    def __init__(self, scheme="smtp", certificates=None, password=None):
+        self._options = {}
+        if certificates:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(certificates / "server.pem", certificates / "server.key")
+            self._options = {
+                "smtps": {"ssl_context": context, "auth_require_tls": False},
+                "smtp+tls": {"tls_context": context, "require_starttls": True, "auth_required": True},
+            }[scheme]
+            self._options["authenticator"] = lambda *given: AuthResult(
+                success=given[-1].password == password, handled=False
+            )
+
     def __enter__(self):
-        self.mail, self.refusing, self.port = [], False, free_port()
-        self._controller = Controller(self, hostname="127.0.0.1", port=self.port, server_hostname="localhost")
+        self.mail, self.refusing, self.replies, self.port = [], False, {}, free_port()
+        self._controller = Controller(
+            self, hostname="127.0.0.1", port=self.port, server_hostname="localhost", **self._options
+        )
         self._controller.start()
         return self
 
@@ -79,6 +98,8 @@ class Mailbox:
     async def handle_DATA(self, server, session, envelope):
         if self.refusing:
             return "451 Try again later"
+        if refusal := self.replies.get(envelope.rcpt_tos[0]):
+            return refusal
         self.mail.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 

@@ -32,7 +32,7 @@ from exchange.feeds.models import Feed
 from exchange.feeds.selectors import last_round
 from exchange.feeds.services import base_url
 from exchange.futures.selectors import unexecuted_series
-from exchange.notices.services import unsent
+from exchange.notices.services import refused, unsent
 from exchange.users.models import Role
 
 # Where each narrow role does its work.
@@ -60,6 +60,11 @@ def concerns(now: datetime) -> list[tuple[str, Button | None]]:
     if settings.EMAIL_HOST and (stuck := unsent(now).exclude(error="").last()):
         said = _("Mail is not going out: {cause}").format(cause=stuck.error)
         found.append((said, Button(_("Open"), reverse("admin:notices_notice_changelist"))))
+    if count := refused(now).count():
+        said = _("Mail that the server has refused for good in the last three days: {count}.").format(count=count)
+        found.append(
+            (said, Button(_("Open"), reverse("admin:notices_notice_changelist", query={"refused_at__isnull": "False"})))
+        )
     found += (*_of_expiries(now), *_of_money(), *_of_commodities(now), *_of_coal(now))
     day = next_session_day() or timezone.localdate(now)
     years = {day.year, *unexecuted_series().values_list("year", flat=True)}
@@ -91,7 +96,7 @@ def _of_money() -> Iterator[tuple[str, Button]]:
     if queued := bank.queue().count():
         said = _("Payments that could not be matched wait in the queue: {count}.")
         yield said.format(count=queued), opening("bank_bankline")
-    for result in bank.reconciliations(most=1):
+    for result in bank.latest_reconciliations():
         if result.difference:
             yield result.sentence, opening("bank_bankstatement")
 

@@ -7,6 +7,7 @@ import time
 from contextlib import suppress
 from importlib.metadata import distribution
 from pathlib import Path
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 import redis
 from django.conf import settings
@@ -48,7 +49,7 @@ class EmbeddedValkey:
         with runtime.exclusively(self.home / "valkey.lock"):
             running = self.is_running()
             if running:
-                with suppress(redis.RedisError), _client(self.url) as client:
+                with suppress(redis.RedisError), client_of(self.url) as client:
                     client.shutdown(nosave=True)
                 self._becomes(running=False)
             shutil.rmtree(self.socket.parent, ignore_errors=True)
@@ -68,13 +69,46 @@ def broker_url() -> str:
     return url
 
 
-def _client(url: str) -> redis.Redis:
-    return redis.Redis.from_url(url, socket_timeout=2, socket_connect_timeout=2, retry=None)
+def with_checked_certificate(url: str) -> str:
+    """Unless the address itself says otherwise, a `rediss://` server must prove that it is the one named."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    options = {"ssl_cert_reqs": "required", **dict(parse_qsl(parts.query))}
+    options["ssl_cert_reqs"] = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+    options.setdefault("ssl_check_hostname", "false" if options["ssl_cert_reqs"] == "none" else "true")
+    return parts._replace(query=urlencode(options)).geturl()
+
+
+def celery_url(url: str) -> str:
+    """The same broker as Celery spells it. It has its own scheme for a socket, and its own name for `db`."""
+    address, _mark, query = with_checked_certificate(url).partition("?")
+    options, is_socket = dict(parse_qsl(query)), address.startswith("unix://")
+    if is_socket and (password := options.pop("password", None)):
+        address = address.replace("unix://", f"unix://:{quote(password, safe='')}@", 1)
+    if (number := options.pop("db", None)) and is_socket:
+        options["virtual_host"] = number
+    elif number:
+        address = urlsplit(address)._replace(path=f"/{number}").geturl()
+    return address.replace("unix://", "redis+socket://", 1) + (f"?{urlencode(options)}" if options else "")
+
+
+def client_of(url: str, *, seconds: float = 2) -> redis.Redis:
+    """It gives up after that many seconds, and does not retry."""
+    return redis.Redis.from_url(
+        with_checked_certificate(url), socket_timeout=seconds, socket_connect_timeout=seconds, retry=None
+    )
+
+
+def fault_of(url: str) -> str:
+    """Why the broker does not answer. Blank if it does."""
+    try:
+        with client_of(url) as client:
+            client.ping()
+    except (redis.RedisError, OSError) as error:
+        return str(error)
+    return ""
 
 
 def answers(url: str) -> bool:
-    try:
-        with _client(url) as client:
-            return bool(client.ping())
-    except redis.RedisError:
-        return False
+    return not fault_of(url)

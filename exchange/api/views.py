@@ -150,7 +150,7 @@ def token_of(request: Any) -> Token:
         raise Failure(401, _("Send a token, as in Authorization: Bearer troy_…"))
     token = use_token(secret=secret.strip(), at=timezone.now())
     if token is None:
-        allowance.count(request.META.get("REMOTE_ADDR", ""), most=allowance.BAD_TOKENS_A_MINUTE, at=timezone.now())
+        allowance.count(allowance.address_of(request), most=allowance.BAD_TOKENS_A_MINUTE, at=timezone.now())
         raise Failure(401, _("The token is unknown, revoked or expired."))
     return token
 

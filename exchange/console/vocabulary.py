@@ -17,3 +17,8 @@ COLUMNS = {
     "wagon_tonnes": _("Tonnes in a wagon"),
 }
 KEYWORD_COLUMNS = ["feed"]
+KEYWORDS = {
+    "mail-expired": _("given up"),
+    "mail-refused": _("refused for good"),
+    "mail-sent": _("gone out"),
+}

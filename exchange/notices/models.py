@@ -10,6 +10,7 @@ class Notice(models.Model):
     queued_at = models.DateTimeField()
     tried_at = models.DateTimeField(null=True)
     sent_at = models.DateTimeField(null=True)
+    refused_at = models.DateTimeField(null=True)  # For good: it is sent again only if staff ask.
     error = models.TextField(blank=True)
 
     class Meta:

@@ -3,14 +3,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from smtplib import SMTPRecipientsRefused
+from smtplib import SMTPDataError, SMTPRecipientsRefused, SMTPResponseException, SMTPSenderRefused
 
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import translation
 
+from exchange.audit import services as audit
+from exchange.core.stamp import Stamp
 from exchange.members.models import Member
 from exchange.notices.models import Notice
 from exchange.users.models import User
@@ -18,6 +20,8 @@ from exchange.users.models import User
 RETRY_AFTER = timedelta(minutes=5)
 GIVE_UP_AFTER = timedelta(days=3)  # By then the news would mislead.
 SENT_AT_ONCE = 200
+_TOO_LARGE = 552
+_OF_THE_SERVER = (421, 530, 535)  # It is closing, or wants Troy to sign in.
 
 log = logging.getLogger("troy.notices")
 
@@ -83,30 +87,81 @@ def notify_member(*, key: str, member_id: int, compose: Callable[[], Message], a
 
 def unsent(now: datetime) -> QuerySet[Notice]:
     """The queued mail that has not gone out, and has not been given up on."""
-    return Notice.objects.filter(sent_at=None, queued_at__gt=now - GIVE_UP_AFTER)
+    return Notice.objects.filter(sent_at=None, refused_at=None, queued_at__gt=now - GIVE_UP_AFTER)
+
+
+def refused(now: datetime) -> QuerySet[Notice]:
+    """The recent mail that the server has refused for good."""
+    return Notice.objects.filter(sent_at=None, refused_at__gt=now - GIVE_UP_AFTER)
+
+
+def send_again(*, notices: QuerySet[Notice], stamp: Stamp) -> int:
+    """Put those of these that were refused back in the queue, and say how many there were."""
+    with transaction.atomic():
+        again = notices.filter(sent_at=None).exclude(refused_at=None)
+        if count := again.update(refused_at=None, tried_at=None, error="", queued_at=stamp.at):
+            audit.record(stamp, "mail.requeued", "mail", count=count)
+    return count
 
 
 def send_queued(*, now: datetime) -> None:
     """Send the mail that is due. A crash between sending and recording it sends that mail twice; none is lost."""
     if not settings.EMAIL_HOST:
         return
-    due = unsent(now).filter(Q(tried_at=None) | Q(tried_at__lte=now - RETRY_AFTER)).order_by("id")
+    due = unsent(now).filter(Q(tried_at=None) | Q(tried_at__lte=now - RETRY_AFTER))
+    due = due.order_by(F("tried_at").asc(nulls_first=True), "id")  # Mail that has failed before waits behind the rest.
     for _ in range(SENT_AT_ONCE):
         with transaction.atomic():
             notice = due.select_for_update(skip_locked=True).first()
             if notice is None:
                 return
             failure = _send(notice)
-            notice.tried_at, notice.sent_at, notice.error = now, None if failure else now, str(failure or "")
+            notice.tried_at, notice.sent_at = now, None if failure else now
+            notice.error, notice.refused_at = cause_of(failure) if failure else "", now if _is_final(failure) else None
             notice.save()
-        if failure and not isinstance(failure, SMTPRecipientsRefused):
+        if failure and not (_is_final(failure) or _reply_to_mail(failure)):
             return  # The server is down; the rest would only wait out their timeouts too.
 
 
-def _send(notice: Notice) -> OSError | None:
+def _send(notice: Notice) -> Exception | None:
     try:
         EmailMessage(f"[Troy] {notice.subject}", notice.body, to=[notice.address]).send()
-    except OSError as failure:  # Which smtplib's errors are too.
-        log.warning("notice.failed", extra={"key": notice.key, "error": str(failure)})
+    except (
+        OSError,
+        ValueError,
+    ) as failure:  # smtplib's errors are the first; an address that cannot be sent, the second.
+        log.warning("notice.failed", extra={"key": notice.key, "error": cause_of(failure)})
         return failure
     return None
+
+
+def _reply_to_mail(failure: Exception | None) -> int | None:
+    """The server's code, if it refused this one mail, and not Troy as a sender or all mail for now."""
+    code = None
+    if isinstance(failure, SMTPRecipientsRefused):
+        code = next(iter(failure.recipients.values()))[0]
+    elif isinstance(failure, SMTPDataError) or (
+        isinstance(failure, SMTPSenderRefused) and failure.smtp_code == _TOO_LARGE
+    ):
+        code = failure.smtp_code
+    return None if code in _OF_THE_SERVER else code
+
+
+def _is_final(failure: Exception | None) -> bool:
+    # A certificate that fails its check is a ValueError too, and is the server's fault.
+    is_malformed = isinstance(failure, ValueError) and not isinstance(failure, OSError)
+    return is_malformed or (_reply_to_mail(failure) or 0) >= 500
+
+
+def cause_of(failure: Exception) -> str:
+    """A failure to send, as the server's own reply where there is one."""
+    if isinstance(failure, SMTPRecipientsRefused):
+        code, reply = next(iter(failure.recipients.values()))
+    elif isinstance(failure, SMTPResponseException):
+        code, reply = (
+            failure.smtp_code,
+            failure.smtp_error if isinstance(failure.smtp_error, bytes) else failure.smtp_error.encode(),
+        )
+    else:
+        return str(failure) or type(failure).__name__
+    return f"{code} {' '.join(reply.decode(errors='replace').replace(chr(0), '').split())}"

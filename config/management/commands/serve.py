@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import connection, connections
 
 from config.postgres.server import EmbeddedServer
-from config.serving.broker import EmbeddedValkey, answers
+from config.serving.broker import EmbeddedValkey, fault_of
 from config.serving.parts import PARENT_VARIABLE, run_part
 from config.serving.supervisor import require_free_port, supervise
 from exchange.core.commands import TroyCommand, require_schema
@@ -53,8 +53,8 @@ class Command(TroyCommand):
             started.callback(postgres.stop)
         require_schema(current=True)
         if settings.REDIS_URL:
-            if not answers(settings.REDIS_URL):
-                raise Refused(_("The broker at REDIS_URL does not answer."))
+            if fault := fault_of(settings.REDIS_URL):
+                raise Refused(_("The broker at REDIS_URL does not answer.") + f" {fault}")
             return
         if stop_after and not valkey.is_running():
             started.callback(valkey.stop)
