@@ -8,7 +8,6 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import IO
 
 from exchange.core.codes import CYRILLIC_TWINS
@@ -108,8 +107,13 @@ def as_utf8(content: bytes) -> bytes:
 
 def bank_text(content: bytes) -> str:
     """A bank's file in UTF-16, UTF-8, or the Russian code page of Windows or DOS, whichever gives more letters."""
-    with suppress(UnicodeDecodeError):
-        return content.decode(_declared(io.BytesIO(content)) or "utf-8")
+    declared = _declared(io.BytesIO(content))
+    try:
+        return content.decode(declared or "utf-8")
+    except UnicodeDecodeError as error:
+        if declared or _UTF8_CYRILLIC_WORD.search(content):  # A code page would turn all the rest into gibberish.
+            said = _("line {line} has a stray byte, so the file is damaged. Export it again")
+            raise Refused(said.format(line=1 + content[: error.start].count(b"\n"))) from None
     return max(
         (content.decode(page, "replace") for page in ("cp1251", "cp866")), key=lambda text: len(_LETTER.findall(text))
     )

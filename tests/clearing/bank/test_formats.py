@@ -66,6 +66,7 @@ def test_the_layouts_of_other_banks_read_the_same(content):
         (TEXT.replace("^CR=1342.84", "^CR=1342.85"), "CR is 1342.85, but the documents of .* come to 1342.84"),
         (TEXT.replace("RestOut=1352.34", "RestOut=1352.35"), "closes with 1352.35"),
         (TEXT.replace("^DocDate=11.03.2025^\n", ""), "'Db' is given twice"),
+        (TEXT.encode().replace(b"Payer", b"Pa\xe9yer"), "line 12 has a stray byte"),
         (TEXT.replace("^Type=4^", ""), "does not give a statement's Type and Acc"),
         (KAZAKH.replace("СуммаРасход", "СуммаПриход"), "the money went the other way"),
     ],
