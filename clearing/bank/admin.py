@@ -67,9 +67,10 @@ class BankLineAdmin(RecordAdmin):
     title = gettext_lazy("Bank payments")
     columns = {
         "line": str,
-        **{name: name for name in ("date", "amount", "party")},
-        "payment_purpose": "purpose",
+        **{name: name for name in ("date", "amount")},
         "currency": "statement__currency",
+        "party": "party",
+        "payment_purpose": "purpose",
         "state": lambda row: row.state,
     }
     more_columns = {
@@ -128,9 +129,12 @@ class BankStatementAdmin(RecordAdmin):
         "to": "last_day",
         "from": "first_day",
         **{name: name for name in ("bank_account", "opening", "closing", "currency")},
-        "is_collateral": "is_collateral",
     }
-    more_columns = {"file": "file_import__file_name", "by": "file_import__imported_by"}
+    more_columns = {
+        "is_collateral": "is_collateral",
+        "file": "file_import__file_name",
+        "by": "file_import__imported_by",
+    }
     ordering = ["-last_day", "-id"]
 
     def list_buttons(self) -> list[Button]:

@@ -67,14 +67,14 @@ class Reading:
     @property
     def is_whole(self) -> bool:
         """Whether what touches it is plainly another word, and not more of a code."""
-        return all(not side or self._is_prose(side) for side in (self.before, self.after))
+        last_before = re.split(r"\W", self.before.strip(_EDGES))[-1]
+        first_after = re.split(r"\W", self.after.strip(_EDGES))[0]
+        starts = not self.before or fold(self.before) in _MARKERS or self._is_prose(last_before)
+        return starts and (not self.after or self._is_prose(first_after))
 
     def _is_prose(self, text: str) -> bool:
         has_own_letters = not fold(text).isascii() and fold(self.word).isascii()  # Russian beside a Latin code.
-        letters = text.strip(_EDGES)
-        return has_own_letters or (
-            len(letters) > 1 and letters.isalpha() and letters[1:].islower() and self.word.isupper()
-        )
+        return text.isalpha() and (has_own_letters or (text[1:].islower() and self.word.isupper()))
 
 
 def readings(pieces: Sequence[str]) -> Iterator[Reading]:

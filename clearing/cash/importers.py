@@ -17,7 +17,7 @@ from exchange.core.codes import Code
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake import dates, texts
-from exchange.intake.directions import signed, with_directions
+from exchange.intake.directions import Signs, with_directions
 from exchange.intake.header import IN_BYN, Column, Layout
 from exchange.intake.importer import Change, Importer, Record, in_slices
 from exchange.intake.numbers import Number
@@ -73,8 +73,12 @@ class CashImporter(Importer[CashRecord]):
     def _accounts(self) -> AccountIds:
         return AccountIds()
 
+    @cached_property
+    def _signed(self) -> Signs:
+        return Signs()
+
     def record(self, values: dict[str, Any]) -> CashRecord:
-        return CashRecord(**signed(values))
+        return CashRecord(**self._signed(values))
 
     def stored(self, records: Sequence[CashRecord]) -> Iterable[CashRecord]:
         for some in in_slices(records):

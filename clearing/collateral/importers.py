@@ -3,6 +3,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from clearing.cash.importers import MAX_AMOUNT
@@ -15,7 +16,7 @@ from exchange.core.codes import Code
 from exchange.core.errors import Conflict, Refused
 from exchange.core.words import _, grouped
 from exchange.intake import dates, texts
-from exchange.intake.directions import signed, with_directions
+from exchange.intake.directions import Signs, with_directions
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Record
 from exchange.intake.numbers import Number
@@ -56,8 +57,12 @@ class DepositImporter(OfMarkets[DepositRecord]):
         )
     )
 
+    @cached_property
+    def _signed(self) -> Signs:
+        return Signs()
+
     def record(self, values: dict[str, Any]) -> DepositRecord:
-        return DepositRecord(**signed(values))
+        return DepositRecord(**self._signed(values))
 
     def stored(self, records: Sequence[DepositRecord]) -> Iterable[DepositRecord]:
         for row in Movement.objects.filter(key__in=[record.reference.key for record in records]).select_related(

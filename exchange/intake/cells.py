@@ -65,9 +65,28 @@ def can_spell_a_code(number_format: str) -> bool:
     return bool(_pattern(number_format))
 
 
+@lru_cache(256)
+def shown_beside(number_format: str) -> str:
+    """The text that a format shows with a figure above zero, such as USD or a minus. Blank for a date's format."""
+    texts = []
+    for part in _FORMAT_PART.finditer(number_format):
+        if part["plain"] == ";":
+            break
+        if (part["plain"] or "").lower() in ("d", "m", "y", "h"):
+            return ""
+        symbol = part[0][2:-1].partition("-")[0] if part[0].startswith("[$") else ""
+        texts.append(part["quoted"] or part["escaped"] or symbol or (part[0] if part[0] in "$€₽-" else ""))
+    return "".join(texts).strip()
+
+
+def shows_more(number_format: str) -> bool:
+    """Whether a person sees more than the number in a cell with this format."""
+    return can_spell_a_code(number_format) or bool(shown_beside(number_format))
+
+
 def as_shown(text: str, number_format: str) -> str:
     """A whole number as such a format shows it. Any other text is left as it is."""
-    if not (text.isascii() and text.isdigit()):
+    if not (text.isascii() and text.isdigit() and can_spell_a_code(number_format)):
         return text
     digits, parts, shown = text.lstrip("0"), _pattern(number_format), ""
     places_left = sum(is_digit for is_digit, _text in parts)

@@ -90,10 +90,11 @@ def with_directions(layout: Layout) -> tuple[Layout, ...]:
     (amount,) = (column for column in layout.columns if column.name == "amount")
     others = tuple(column for column in layout.columns if column is not amount)
 
-    def side(name: str, titles: tuple[str, ...], by: str) -> Column:
+    def side(name: str, titles: tuple[str, ...], by: str, *of: str) -> Column:
         spelt = (
             *titles,
             *(f"сумма {title}" for title in titles),
+            *(f"сумма {title}" for title in of),
             f"сумма по {by}",
             f"оборот по {by}",
             f"{name} amount",
@@ -104,22 +105,44 @@ def with_directions(layout: Layout) -> tuple[Layout, ...]:
     return (
         layout,
         Layout((*layout.columns, _MARKER)),
-        Layout((*others, whole, side("debit", _DEBIT, "дебету"), side("credit", _CREDIT, "кредиту"))),
+        Layout(
+            (
+                *others,
+                whole,
+                side("debit", _DEBIT, "дебету", "дебета", "расхода", "списания"),
+                side("credit", _CREDIT, "кредиту", "кредита", "прихода", "поступления", "зачисления"),
+            )
+        ),
     )
 
 
-def signed(values: dict[str, Any]) -> dict[str, Any]:
-    """The values of a row in any of those layouts, with its direction as the sign of `amount`."""
-    amount: Decimal | None = values["amount"]
-    if "direction" in values:
-        if (sign := values.pop("direction")) > 0 > values["amount"]:
+class Signs:
+    """Turns one file's rows, in any of those layouts, into rows whose direction is the sign of `amount`."""
+
+    def __init__(self) -> None:
+        self._debits_are_negative: bool | None = None
+
+    def __call__(self, values: dict[str, Any]) -> dict[str, Any]:
+        amount: Decimal | None = values["amount"]
+        if "direction" in values:
+            self._check(sign := values.pop("direction"), values["amount"])
+            return values | {"amount": sign * abs(values["amount"])}
+        if "debit" not in values:
+            return values
+        debit, credit = (values.pop(name) or Decimal(0) for name in ("debit", "credit"))
+        if (debit and credit) or min(debit, credit) < 0:
+            raise Refused(_("just one of debit and credit must hold an amount, and it must be above zero"))
+        if amount and amount not in (credit - debit, credit + debit):
+            raise Refused(_("its amount is not the one under debit or credit"))
+        return values | {"amount": credit - debit}
+
+    def _check(self, sign: int, amount: Decimal) -> None:
+        if sign > 0 > amount:
             raise Refused(_("it is marked as money in, but its amount is below zero"))
-        return values | {"amount": sign * abs(values["amount"])}
-    if "debit" not in values:
-        return values
-    debit, credit = (values.pop(name) or Decimal(0) for name in ("debit", "credit"))
-    if (debit and credit) or min(debit, credit) < 0:
-        raise Refused(_("just one of debit and credit must hold an amount, and it must be above zero"))
-    if amount and amount not in (credit - debit, credit + debit):
-        raise Refused(_("its amount is not the one under debit or credit"))
-    return values | {"amount": credit - debit}
+        if sign < 0 and self._debits_are_negative is None:
+            self._debits_are_negative = amount < 0
+        # To an accountant, a debit of −400 among debits above zero takes one of them back.
+        if sign < 0 and self._debits_are_negative != (amount < 0):
+            raise Refused(
+                _("some debits are above zero and some below, so one may be a reversal. Give that as a credit")
+            )

@@ -14,7 +14,7 @@ from xml.parsers import expat
 
 from exchange.core.errors import Refused
 from exchange.core.words import _
-from exchange.intake.cells import can_spell_a_code, shows_percent
+from exchange.intake.cells import shows_more, shows_percent
 
 MAX_UNPACKED_MB = 128
 MAX_PARTS = 2_000
@@ -37,6 +37,7 @@ class SheetSurvey:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     number_formats: dict[int, dict[int, str]] = field(default_factory=dict)
+    merged: list[tuple[range, range]] = field(default_factory=list)  # The rows and the columns of each.
 
 
 def inspect(stream: IO[bytes]) -> dict[str, SheetSurvey]:
@@ -195,7 +196,7 @@ class _Survey:
 
     def __init__(self, styles: dict[str, str], shared_lengths: dict[int, int], is_calculated: bool) -> None:
         self._percent_styles = {index for index, text in styles.items() if shows_percent(text)}
-        self._code_styles = {index: text for index, text in styles.items() if can_spell_a_code(text)}
+        self._telling_styles = {index: text for index, text in styles.items() if shows_more(text)}
         self._shared_lengths = shared_lengths
         # A program that writes formulas without calculating them stores a zero, and asks Excel to calculate.
         self._no_values = {""} if is_calculated else {"", "0"}
@@ -226,6 +227,9 @@ class _Survey:
         elif tag == "col" and _is_hidden(attributes, "width"):
             first, last = (_whole(attributes.get(end, "")) for end in ("min", "max"))
             self._found.hidden_columns.append(range(first, last + 1))
+        elif tag == "mergeCell" and len(ends := _CELL_ADDRESS.findall(attributes.get("ref", ""))) == 2:
+            (left, top), (right, bottom) = ((_column_number(letters), _whole(digits)) for letters, digits in ends)
+            self._found.merged.append((range(top, bottom + 1), range(left, right + 1)))
         elif tag == "extLst":  # Its rules have formulas that belong to no cell.
             self._end_cell()
 
@@ -248,8 +252,8 @@ class _Survey:
         if self._row > self._rows or self._column > self._columns:
             self._rows, self._columns = max(self._rows, self._row), max(self._columns, self._column)
             require_cells(self._earlier_area + self._rows * self._columns)
-        if self._kind == "n" and self._style in self._code_styles:
-            self._found.number_formats.setdefault(self._row, {})[self._column] = self._code_styles[self._style]
+        if self._kind == "n" and self._style in self._telling_styles:
+            self._found.number_formats.setdefault(self._row, {})[self._column] = self._telling_styles[self._style]
         if self._kind != "n" and self._formula_value is not None:  # Its value is a text, which may be empty.
             self._formula_value = None
 

@@ -10,7 +10,7 @@ import xlrd
 
 from exchange.core.errors import Refused
 from exchange.core.words import _
-from exchange.intake.cells import can_spell_a_code, cell_text, shows_percent
+from exchange.intake.cells import cell_text, shows_more, shows_percent
 from exchange.intake.inspection import error_in, percentage_in, require_cells
 from exchange.intake.sheet import Looks, Sheet
 
@@ -61,7 +61,7 @@ def _read(book: Any, sheet: Any) -> tuple[list[list[str]], Looks]:
                 raise error_in(xlrd.cellname(row, column))
             if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in percentages:
                 raise percentage_in(xlrd.cellname(row, column))
-            if cell.ctype == xlrd.XL_CELL_NUMBER and can_spell_a_code(styles[cell.xf_index]):
+            if cell.ctype == xlrd.XL_CELL_NUMBER and shows_more(styles[cell.xf_index]):
                 formats[row + 1][column] = styles[cell.xf_index]
             rows[-1][column] = cell_text(_value(cell, book.datemode))
     return rows, Looks(
@@ -69,6 +69,7 @@ def _read(book: Any, sheet: Any) -> tuple[list[list[str]], Looks]:
         hidden_rows={row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden},
         hidden_columns={column for column, info in sheet.colinfo_map.items() if info.hidden or not info.width},
         number_formats=dict(formats),
+        merged=[(range(top + 1, end + 1), range(left, stop)) for top, end, left, stop in sheet.merged_cells],
     )
 
 

@@ -49,7 +49,7 @@ def read_table(stream: IO[bytes], layouts: Sequence[Layout]) -> Table:
             raise Refused(
                 _("sheet {name}: {cause}").format(name=repr(sheet.name), cause=_no_header(misses, layouts[0]))
             )
-    return Table(chosen, header, number, hidden_sheets=[sheet.name for sheet in sheets if sheet.looks.is_hidden])
+    return Table(chosen, header, number, other_sheets=[sheet for sheet in sheets if sheet.name != chosen.name])
 
 
 def _sheets(stream: IO[bytes]) -> list[Sheet]:

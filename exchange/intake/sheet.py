@@ -1,6 +1,12 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from exchange.core.errors import Refused
+
+
+class Unreadable(Refused):
+    """The file as a whole cannot be read on from here."""
+
 
 @dataclass(frozen=True)
 class Looks:
@@ -12,7 +18,8 @@ class Looks:
     is_hidden: bool = False
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
-    number_formats: Mapping[int, Mapping[int, str]] = field(default_factory=dict)  # Those that can spell a code.
+    number_formats: Mapping[int, Mapping[int, str]] = field(default_factory=dict)  # Those that show more than a number.
+    merged: Collection[tuple[range, range]] = ()  # The rows and the columns of each merged cell.
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ from typing import Any
 
 from exchange.core.errors import Refused
 from exchange.core.words import _
-from exchange.intake.cells import as_shown
+from exchange.intake.cells import as_shown, shown_beside
 from exchange.intake.header import Column, Header
+from exchange.intake.merged import unmerged
 from exchange.intake.numbers import Number, Spelling
 from exchange.intake.sheet import Sheet
+from exchange.intake.sheet import Unreadable as Unreadable
 from exchange.intake.texts import shown, text
-from exchange.intake.unread import UnreadColumn, suspect_columns
+from exchange.intake.unread import UnreadColumn, changes_figures, suspect_columns
 
 SPELLING_SAMPLE_ROWS = 5_000
 HIDDEN_ROWS_NAMED = 30
@@ -55,14 +57,10 @@ class Batch:
             ) from error
 
 
-class Unreadable(Refused):
-    """The file as a whole cannot be read on from here."""
-
-
 class Table:
-    def __init__(self, sheet: Sheet, header: Header, header_number: int, hidden_sheets: Sequence[str] = ()) -> None:
+    def __init__(self, sheet: Sheet, header: Header, header_number: int, other_sheets: Sequence[Sheet] = ()) -> None:
         self.sheet = sheet
-        self._hidden_sheets = hidden_sheets
+        self._other_sheets = other_sheets
         self._guards: list[UnreadColumn] = []
         self.header = header
         self.header_number = header_number
@@ -80,6 +78,9 @@ class Table:
         rows: Iterator[Cells] = map(tuple, islice(self.sheet.rows(), self.header_number, None))
         if self.sheet.looks.number_formats:
             rows = map(self._as_shown, count(self.header_number + 1), rows)
+        if self.sheet.looks.merged:
+            numbered, width = enumerate(rows, self.header_number + 1), len(self.header.titles)
+            rows = unmerged(numbered, self.sheet.looks.merged, width=width, figures=self._numeric)
         if self._guards:
             rows = map(self._guarded, count(self.counted_from + 1), rows)
         for number in count(self.counted_from + 1, size):
@@ -91,10 +92,25 @@ class Table:
     def guard_unread_columns(self) -> None:
         """From now on, refuse the file at a cell that is not read and would change its row's meaning."""
         self._guards = suspect_columns(self.header, self._sample)
+        for number, words, is_beside in self._texts_about_figures():
+            if changes_figures(words, self.header.layout, is_beside=is_beside):
+                said = _("row {row} shows {value}, which would change its figures. If it does not, use --confirm")
+                raise Unreadable(said.format(row=number, value=shown(words)))
+
+    def _texts_about_figures(self) -> Iterator[tuple[int, str, bool]]:
+        """The titles, and what figures' formats show: each with its row, and whether it stands beside a figure."""
+        for number, row in enumerate(islice(self.sheet.rows(), max(self.header_number - 1, 0)), 1):
+            for place, cell in enumerate(row):
+                yield number, cell, number == self.header_number - 1 and place in self._numeric
+        seen: set[str] = set()
+        for number, formats in self.sheet.looks.number_formats.items():
+            for number_format in {formats[place] for place in self._numeric & formats.keys()} - seen:
+                seen.add(number_format)
+                yield number, shown_beside(number_format), True
 
     def _guarded(self, number: int, row: Cells) -> Cells:
         for guard in self._guards:
-            if guard.place < len(row) and (cause := guard.objection(row[guard.place])):
+            if cause := guard.cause(row):
                 raise Unreadable(_("row {row}: {cause}").format(row=number, cause=cause))
         return row
 
@@ -108,10 +124,14 @@ class Table:
         )
 
     def hidden_parts(self) -> Iterator[str]:
-        """Sentences on what a person who looks at the workbook does not see."""
+        """Sentences on what a person who looks at the workbook does not see, or what Troy leaves out."""
         looks = self.sheet.looks
-        if self._hidden_sheets:
-            yield _("Hidden sheets are not read: {names}.").format(names=", ".join(map(shown, self._hidden_sheets)))
+        for is_hidden, said in (
+            (True, _("Hidden sheets are not read: {names}.")),
+            (False, _("Other sheets are not read: {names}.")),
+        ):
+            if names := [shown(sheet.name) for sheet in self._other_sheets if sheet.looks.is_hidden == is_hidden]:
+                yield said.format(names=", ".join(names))
         if columns := [
             self.header.titles[place] for place in self.header.places.values() if place in looks.hidden_columns
         ]:
@@ -159,7 +179,7 @@ class Table:
 
         @lru_cache(REMEMBERED_CELLS)
         def read_cell(cell: str) -> Any:
-            if stripped := cell.strip():
+            if (stripped := cell.strip()) and not (column.may_be_blank and stripped in "-–—"):
                 return read(stripped)
             if column.optional or column.may_be_blank:
                 return column.default

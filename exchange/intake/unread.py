@@ -6,13 +6,12 @@ such as the status "posted", does no harm.
 
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
-from exchange.core.errors import Refused
+from exchange.core.amounts import BYN
 from exchange.core.words import _
-from exchange.intake.currencies import currency
+from exchange.intake.currencies import currencies_in, currency, is_currency
 from exchange.intake.header import IN_BYN, IN_USD, Header, Layout
 from exchange.intake.numbers import Number
 from exchange.intake.texts import shown
@@ -23,15 +22,24 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _DIRECTION_TITLE = _words(
-    r"дебет\w*|кредит\w*|дт|кт|д ?/ ?к|к ?/ ?д|приход\w*|расход\w*|списан\w*|направлени\w+|знак|сторона|покупка|продажа"
+    r"дебет[ау]?|кредит[ау]?|дт|кт|к ?/ ?п|д ?/ ?к|к ?/ ?д|приход\w*|расход\w*|списан\w*|направлени\w+"
+    r"|знак|сторона|покупка|продажа"
     r"|(тип|вид) операции|debit|credit|d ?/ ?c|dr|cr|cdtdbtind|direction|sign|side|buy|sell|b ?/ ?s"
 )
 _DIRECTION_CELL = re.compile(
     r"дебет|кредит|дт|кт|д|приход|расход|списание|зачисление|поступление|вывод|покупка|купля|продажа|возврат"
     r"|debit|credit|dr|cr|dbit|crdt|withdrawal|refund|buy|sell"
 )
+_OUTGOING = re.compile(
+    r"(исходящ\w+|выплата|снятие|вывод|возврат|списание|расход|payout|outgoing|withdrawal|refund|debit)(?!\w).*|d|db|out"
+)
+_SCALE = _words(r"тыс|млн|thousands?|millions?")
 _CURRENCY_TITLE = _words(r"валюта|(код|наименование) валюты|вал|currency|ccy|curr?|curr?_?code")
-_CURRENCY_CELL = re.compile(r"byn|byr|usd|eur|rub|rur|kzt|cny|gbp|тенге|евро")
+_CURRENCY_CELL = re.compile(
+    r"(\d+ )?(byn|byr|usd|eur|rub|rur|kzt|cny|gbp|chf)([/_]\S+)?|"
+    r"(\d+ )?(тенге|евро|долл\S* сша|росс?\S* руб\S*)|[$€₽₸]"
+    r"|(тыс|млн)\W+\S+"
+)
 _STATUS_TITLE = _words(
     r"статус\w*|состояни\w+|результат|провед[её]н\w*|исполнен[аоы]?|status|state|result|posted|booked"
 )
@@ -39,13 +47,17 @@ _UNDONE = r"отмен\w+|аннул\w+|сторн\w+|отклон\w+|отозв
 _UNDONE += r"|cancel\w*|annul\w*|reject\w*|revers\w+|void\w*|deleted"
 _UNDONE_TITLE, _UNDONE_CELL = (
     _words(_UNDONE),
-    re.compile(rf"{_UNDONE}|не (провед|исполн)\w+|черновик|pending|failed|draft"),
+    re.compile(
+        rf"((плат[её]ж|сделка|payment|trade) )?({_UNDONE}|не (провед|исполн|оплач)\w+)( банком)?"
+        r"|черновик|pending|failed|draft"
+    ),
 )
 _STANDS = re.compile(
-    r"(провед[её]н|исполнен|выполнен|зачислен|оплачен|принят|обработан|заверш[её]н|подтвержд[её]н|заключ[её]н|зарегистрирован)[аоы]?"
+    r"(провед[её]н|исполнен|выполнен|зачислен|оплачен|принят|обработан|заверш[её]н|подтвержд[её]н|заключ[её]н|зарегистрирован)[аоы]?( банком)?"
     r"|актив\w+|действ(ует|ующ\w+)|успешно|да|истина|ок|posted|booked|book|done|executed|completed?|confirmed|accepted|settled"
     r"|matched|filled|processed|paid|active|success(ful)?|ok|yes|true"
 )
+_TICK_TITLE = re.compile(r"провед[её]н[аоы]?|исполнен[аоы]?|posted|booked")
 _NO = re.compile(r"нет|ложь|no|false|0|-")
 
 
@@ -53,16 +65,45 @@ _NO = re.compile(r"нет|ложь|no|false|0|-")
 class UnreadColumn:
     place: int
     objection: Callable[[str], str]  # To a cell in it; blank if there is none.
+    amount_at: int | None = None  # If the objection is that the money goes out, which an amount below zero says too.
+
+    def cause(self, row: Sequence[str]) -> str:
+        found = self.objection(row[self.place] if self.place < len(row) else "")
+        if found and self.amount_at is not None and re.search("[-−–(]", "".join(row[self.amount_at :][:1])):
+            return ""
+        return found if found and "".join(row).strip() else ""
 
 
 def suspect_columns(header: Header, sample: Sequence[Sequence[str]]) -> list[UnreadColumn]:
     unknown, found = set(header.unknown), []
+    has_only_signs = "amount" in header.places and not {"direction", "debit"} & header.places.keys()
     for place, title in enumerate(header.titles):
-        if title.strip() in unknown:
-            cells = {_plain(row[place]) for row in sample if place < len(row)}
-            if kind := _kind_of(_plain(title).replace("_", " "), cells, header.layout):
-                found.append(UnreadColumn(place, lru_cache(1_024)(partial(_objection, title.strip(), *kind))))
+        if title.strip() not in unknown:
+            continue
+        cells = {_plain(row[place]) for row in sample if place < len(row)}
+        words = _plain(re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", title))
+        needs_tick = bool(_TICK_TITLE.fullmatch(words) and any(cells))
+        if kind := _kind_of(words, cells, header.layout):
+            found.append(UnreadColumn(place, lru_cache(1_024)(partial(_objection, title.strip(), *kind, needs_tick))))
+        elif has_only_signs:
+            stays = partial(_is_not_outgoing, "+" in cells or words in ("тип", "type"))
+            objection = partial(_objection, title.strip(), _("a debit, a credit or a side"), stays, False)
+            found.append(UnreadColumn(place, objection, header.places["amount"]))
     return found
+
+
+def _is_not_outgoing(dash_is_minus: bool, cell: str) -> bool:
+    return not (_OUTGOING.fullmatch(cell) or (dash_is_minus and cell == "-"))
+
+
+def changes_figures(text: str, layout: Layout, *, is_beside: bool = False) -> bool:
+    """Whether a title names another currency or a scale; or, where it stands right beside a figure, money going out."""
+    own = {code for unit in _own_units(layout) for code in currencies_in(unit)}
+    # Everything is settled in BYN, so a title may well say so.
+    if own and not layout.also_has and (currencies_in(text) - own - {BYN} or _SCALE.search(_plain(text))):
+        return True
+    goes_out = bool(_OUTGOING.fullmatch(_plain(text))) or _plain(text) in ("-", "дт", "дебет")
+    return is_beside and goes_out and layout.names[-1] not in ("direction", "credit") and "amount" in layout.names
 
 
 def _plain(text: str) -> str:
@@ -91,16 +132,18 @@ def _kind_of(title: str, cells: set[str], layout: Layout) -> tuple[str, Callable
     return None
 
 
+def _own_units(layout: Layout) -> set[str]:
+    units = {unit for column in layout.columns for unit in column.units if unit in (*IN_BYN, *IN_USD)}
+    return {unit.lower() for unit in (*units, *layout.currencies)}
+
+
 def _is_own_currency(layout: Layout, cell: str) -> bool:
-    units = {unit for column in layout.columns for unit in column.units}
-    own = {unit.lower() for unit in units if unit in (*IN_BYN, *IN_USD)} | {each.lower() for each in layout.currencies}
-    with suppress(Refused):
-        cell = currency(cell).lower()
-    return cell in own
+    cell = re.sub(r"^1 |/(oz|ounce|унц\w*)\W*$", "", cell)
+    return (currency(cell).lower() if is_currency(cell) else cell) in _own_units(layout)
 
 
-def _objection(title: str, kind: str, is_harmless: Callable[[str], object], cell: str) -> str:
-    if not cell.strip() or is_harmless(_plain(cell)):
+def _objection(title: str, kind: str, is_harmless: Callable[[str], object], needs_tick: bool, cell: str) -> str:
+    if is_harmless(_plain(cell)) if cell.strip() else not needs_tick:
         return ""
     return _(
         "column {title} is not read, but looks like {kind} and holds {value}. Leave out the column or such rows; "

@@ -72,4 +72,5 @@ def _looks(sheet: CalamineSheet, survey: SheetSurvey, is_hidden: bool) -> Looks:
             row: {column - first: text for column, text in formats.items()}
             for row, formats in survey.number_formats.items()
         },
+        merged=[(rows, range(columns.start - first, columns.stop - first)) for rows, columns in survey.merged],
     )

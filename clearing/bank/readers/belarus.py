@@ -15,6 +15,7 @@ from clearing.bank.rules import Statement, StatementEntry
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake import dates
+from exchange.intake.currencies import currencies_in
 from exchange.intake.encoding import bank_text
 from exchange.intake.texts import shown
 
@@ -23,6 +24,7 @@ SIGNATURE = b"*****"
 
 _HEADING = re.compile(r"\*{5}\s*\^Type=\d+\^\s*\^Acc=(?P<account>[^^]*)\^")
 _FIELD = re.compile(r"\s*\^(?P<name>\w+)=(?P<text>.*?)(?P<end>\^\s*)?")
+_PURPOSE, _CURRENCY = re.compile(r"Nazn\d{0,2}"), re.compile(r"Curr(Code|ency)?|Val|I[134]")
 # Each balance as one signed figure, or as a credit and a debit. Those with Q are in the account's own currency.
 _OPENING = (("InCreQ", "InDebQ"), ("CrIn", "DebIn"), ("RestIn",))
 _CLOSING = (("OutCreQ", "OutDebQ"), ("CrOut", "DebOut"), ("RestOut",))
@@ -48,17 +50,21 @@ def _parts(lines: list[str], first_number: int) -> tuple[Fields, list[tuple[int,
     own: Fields = {}
     payments: list[tuple[int, Fields]] = []
     unended: list[str] | None = None
+    fields, opener = own, ""
     for number, line in enumerate(lines, first_number):
         if found := _FIELD.fullmatch(line):
             name, text = found["name"], [found["text"]]
-            if name == "DocDate":
-                payments.append((number, {}))
-            fields = payments[-1][1] if payments and name not in _OF_STATEMENT else own
+            if name == (opener := opener or (name if name in ("DocDate", "Num") else "")):
+                payments.append((number, fields := {}))
+            elif name in _OF_STATEMENT:
+                fields = own
             is_figure = name in _OF_STATEMENT or any(name in names for names in _AMOUNTS)
             if fields.setdefault(name, text) != text and is_figure:
                 raise Refused(
                     _("line {line}: {value} is given twice in its section").format(line=number, value=shown(name))
                 )
+            if fields[name] is not text and (_PURPOSE.fullmatch(name) or _CURRENCY.fullmatch(name)):
+                text = fields[name] = [*fields[name][-values.MAX_PIECES :], *text]
             unended = None if found["end"] else text
         elif unended is not None:
             unended.append(line.rstrip().removesuffix("^"))
@@ -101,22 +107,23 @@ def _statement(lines: list[str], first_number: int) -> Statement:
     for sign, names in _TOTALS.items():
         if total := _get(own, *names):
             values.require_total(names[-1], value(values.balance, total, names[-1], place), sign, entries, account)
-    return Statement(account, first_day, last_day, opening, closing, entries, _currency(own, place))
+    return Statement(account, first_day, last_day, opening, closing, entries, _currency(own, lines[0], place))
 
 
-def _currency(own: Fields, place: str) -> str:
+def _currency(own: Fields, heading: str, place: str) -> str:
     """A payment's own `CurrCode` is that of the order, which the bank may have converted, so it does not count."""
     beside_account = re.search(r"[0-9A-Z]{13,34}\s+([A-Z]{3}|[0-9]{3})(?!\S)", _get(own, "Header4"))
-    stated = [_get(own, name) for name in ("CurrCode", "Currency", "Val", "I1", "I3", "I4")]
+    stated = [text for name in filter(_CURRENCY.fullmatch, own) for text in own[name]]
+    stated += currencies_in(" ".join([heading, _get(own, "Header1"), _get(own, "Header4")]))
     found = values.one_currency([*stated, beside_account[1] if beside_account else ""], place)
-    if not found and _get(own, *_OPENING[0]):
+    if not found and (_get(own, *_OPENING[0]) or re.search(r"Type=5\^|валютн", heading)):
         raise Refused(_("{place} is of an account in a foreign currency, but does not say which").format(place=place))
     return found
 
 
 def _entry(fields: Fields, line: int) -> StatementEntry:
     place = _("the section at line {line}").format(line=line)
-    parts = sorted(name for name in fields if re.fullmatch(r"Nazn\d?", name))
+    parts = sorted(filter(_PURPOSE.fullmatch, fields), key=lambda name: (len(name), name))
     return StatementEntry(
         day=_day(fields, place, "OpDate", "DocDate"),
         amount=_net(fields, place, _AMOUNTS),

@@ -21,7 +21,7 @@ from exchange.intake import dates, texts
 
 FORM = "camt.053"
 MAX_ELEMENTS = 1_000_000  # A tree takes many times the memory of its text.
-USTRD_LENGTH = 140
+USTRD_LENGTH, REFERENCE_LENGTH = 140, 35
 _ACCOUNT = ("Acct/Id/IBAN", "Acct/Id/Othr/Id")
 _SIGNS = texts.Keyword({1: ("CRDT",), -1: ("DBIT",)})
 
@@ -162,6 +162,8 @@ def _entries(entry: Element, place: str, currency: str) -> Iterator[StatementEnt
     for detail, share in parts if whole else [(details[0], sign * amount)]:
         other = "RltdPties/" + ("Dbtr" if share > 0 else "Cdtr")
         own_id = _text(detail, "Refs/EndToEndId").replace("NOTPROVIDED", "")
+        pieces, more = _pieces(detail), _text(detail, "AddtlTxInf") or _text(entry, "AddtlNtryInf")
+        last = pieces[-1] if pieces else "" if more else own_id
         yield StatementEntry(
             day=day,
             amount=share,
@@ -170,18 +172,20 @@ def _entries(entry: Element, place: str, currency: str) -> Iterator[StatementEnt
             ),
             party=values.words(_text(detail, f"{other}/Nm", f"{other}/Pty/Nm")),
             **values.purpose(
-                _pieces(detail) or [_text(detail, "AddtlTxInf") or _text(entry, "AddtlNtryInf") or own_id],
+                pieces or [more or own_id],
                 width=USTRD_LENGTH,
+                goes_on=bool(pieces and more[:1].isdigit()) or len(last) == REFERENCE_LENGTH,
+                needs_staff=doubtful,
             ),
-            needs_staff=doubtful,
         )
 
 
 def _pieces(detail: Element) -> list[str]:
-    """A text too long for an element is cut wherever the element ends, even inside a code. A reference is whole."""
-    references = [f"{each.text} " for each in detail.findall("RmtInf/Strd/CdtrRefInf/Ref") if each.text]
-    texts = (each.text or "" for path in ("Strd/AddtlRmtInf", "Ustrd") for each in detail.findall(f"RmtInf/{path}"))
-    pieces = [*references, *texts]
+    """A text too long for an element is cut wherever the element ends, even inside a code."""
+    references = [each.text for each in detail.findall("RmtInf/Strd/CdtrRefInf/Ref") if each.text]
+    texts = (each.text or "" for each in detail.findall("RmtInf//*") if each.tag in ("Ustrd", "AddtlRmtInf"))
+    pieces = [text if len(text) == REFERENCE_LENGTH else f"{text} " for text in references]
+    pieces += [text.strip() if "\n" in text else text for text in texts]  # Such space is the file's own layout.
     return pieces if "".join(pieces).strip() else []
 
 

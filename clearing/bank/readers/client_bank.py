@@ -20,19 +20,20 @@ from exchange.core.codes import fold
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake import dates
+from exchange.intake.currencies import is_currency
 from exchange.intake.texts import shown
 
 FORM = "1c"
 SIGNATURE = b"1cclientbankexchange"
 _ENDS = {"секциярасчсчет": "конецрасчсчет", "секциядокумент": "конецдокумента"}
 _BALANCES, _DOCUMENT = _ENDS
-_CURRENCY_KEYS = ("Валюта", "КодВалюты", "ВалютаСчета", "КодВалютыСчета", "ВалютаДокумента", "ВалютаПлатежа")
+_CURRENCY_KEY = re.compile(r"(код|наименование)? ?валют[аы] ?(сч[её]та|документа|платежа|операции|выписки)?")
 _ACCOUNT_KEYS = ("Счет", "РасчСчет", "ИИК")
-_PURPOSE, PURPOSE_LENGTH = "назначениеплатежа", 210
+_PURPOSE, PURPOSE_LENGTH, LEAST_COPY = "назначениеплатежа", 210, 20
 # How a document's keys begin, to tell them from an = in a purpose.
 _KEY = re.compile(
     r"(номер|дата|сумма|квитанция|плате|получатель|вид|код|статус|показатель|ока|окт|срок|очеред|назначение|условие|дополн"
-    r"|валюта)\w*"
+    r"|валюта|наименование)\w*"
 )
 
 
@@ -57,7 +58,7 @@ class _Section:
 
     @property
     def currencies(self) -> list[str]:
-        return [self.get(name) for name in _CURRENCY_KEYS]
+        return [text for name, text in self.fields.items() if _CURRENCY_KEY.fullmatch(name)]
 
 
 def read(content: bytes) -> Read:
@@ -82,8 +83,9 @@ def read(content: bytes) -> Read:
 
 
 def _currency_in(account: str) -> str:
-    """A Russian account has its currency as the sixth to eighth of its twenty digits."""
-    return account[5:8] if re.fullmatch("[0-9]{5}(810|643|840|978|156|398|933)[0-9]{12}", account) else ""
+    """It is the sixth to eighth of a Russian account's twenty digits. Some banks write it after the number."""
+    found = re.fullmatch("[34][0-9]{4}([0-9]{3})[0-9]{12}|.*[0-9]/?([A-Z]{3})", account)
+    return next((text for text in found.groups() if text and is_currency(text)), "") if found else ""
 
 
 def _decoded(content: bytes) -> str:
@@ -175,7 +177,8 @@ def _pieces(document: _Section) -> list[str]:
     )
     lines = [line for _number, name in numbered for line in document.lines[name]]
     first, second = ("".join("".join(each).split()) for each in (whole, lines))
-    return lines if second.startswith(first) else whole if second in first else [*whole, *lines]
+    is_copy = second in first and len(second) >= LEAST_COPY  # A short tail, such as 2, may be in it by chance.
+    return lines if second.startswith(first) else whole if is_copy else [*whole, *lines]
 
 
 def _own_account(document: _Section, role: str, ours: Collection[str]) -> str:

@@ -18,6 +18,7 @@ from exchange.intake.numbers import Number, Spelling
 from exchange.intake.texts import shown
 
 MAX_TEXT_LENGTH = 2_000
+MAX_PIECES = 20  # The ways of joining them grow as their square.
 
 T = TypeVar("T")
 
@@ -61,17 +62,27 @@ def words(*texts: str | None) -> str:
     return "".join(filter(str.isprintable, joined[:MAX_TEXT_LENGTH]))
 
 
-def purpose(pieces: Sequence[str], *, width: int | None = None) -> dict[str, Any]:
-    """An entry's `purpose` and `pieces`. A piece that fills the format's `width` may have been cut inside a word."""
+def purpose(
+    pieces: Sequence[str], *, width: int | None = None, goes_on: bool = False, needs_staff: bool = False
+) -> dict[str, Any]:
+    """An entry's `purpose`, `pieces` and `needs_staff`.
+
+    A piece that fills the format's `width` may have been cut inside a word. So may the last, if the text
+    `goes_on` elsewhere.
+    """
     kept, room = [], MAX_TEXT_LENGTH
     for piece in (each for each in pieces if each):
         text = "".join(filter(str.isprintable, re.sub(r"\s+", " ", unicodedata.normalize("NFC", piece))))
         kept.append((text[:room], len(piece) == width or len(text) >= room))
         if not (room := room - len(kept[-1][0])):
             break
-    texts = [text for text, _is_full in kept] + ([""] if kept and kept[-1][1] else [])
+    texts = [text for text, _is_full in kept] + ([""] if kept and (kept[-1][1] or goes_on) else [])
     whole = words("".join(text if is_full else text + " " for text, is_full in kept))
-    return {"purpose": whole, "pieces": tuple(texts) if texts[1:] else ()}
+    return {
+        "purpose": whole,
+        "pieces": tuple(texts) if 1 < len(texts) <= MAX_PIECES else (),
+        "needs_staff": needs_staff or len(texts) > MAX_PIECES,
+    }
 
 
 def one_currency(stated: Iterable[str], place: str) -> str:

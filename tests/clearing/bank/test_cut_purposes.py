@@ -61,9 +61,30 @@ def test_at_any_width_the_money_reaches_the_named_account_or_the_queue(empty, fo
         (["Взнос", "M1-H", "без НДС"], {"M1-H"}, True),  # The bank dropped the spaces at the cuts.
         (["л/с M1-C1", "2"], {"M1-C1", "M1-C12"}, False),
         (["л/с M1-C1", "7"], {"M1-C1"}, False),  # The payer may have meant M1-C17, which does not exist.
+        *((["взнос M1-C1", tail], {"M1-C1"}, False) for tail in ("2.Без НДС", "2/без НДС", "2-маржа", "А.Без")),
         (["л/с X", "M1-H"], {"M1-H"}, False),
         (["л/с M1-C1", ""], {"M1-C1"}, False),  # The last field is full, so the rest may be lost.
     ],
 )
 def test_a_code_at_a_cut_is_sure_only_if_no_other_code_could_go_on_from_it(pieces, named, sure):
     assert accounts_named_in(pieces, {code: code for code in ("M1-H", "M1-C1", "M1-C12")}) == (named, sure)
+
+
+@pytest.mark.parametrize(
+    ("write", "whole", "pieces"),
+    [
+        (client_bank, "@", "по договору 12 на M1-C1\nНазначениеПлатежа1=2"),
+        (camt, "@</Ustrd>", "взнос M1-C1</Ustrd><Strd><AddtlRmtInf>2 без НДС</AddtlRmtInf></Strd>"),
+        (camt, "@</Ustrd></RmtInf>", "взнос M1-C1</Ustrd></RmtInf><AddtlTxInf>2 без НДС</AddtlTxInf>"),
+        (camt, "@", "\n  взнос M1-C1\n</Ustrd><Ustrd>\n  2\n"),
+        (camt, "<Ustrd>@</Ustrd>", f"<Strd><CdtrRefInf><Ref>{'M1-C1':>35}</Ref></CdtrRefInf></Strd>"),
+        (belarus_text, "@", "взнос M1-C1^\n^Nazn=2"),
+        (belarus_text, "@", "взнос M1-C1^\n^Nazn10=2"),
+        (belarus_text, "@", "M1-C1 " + "\n".join("a1" * 900)),
+    ],
+    ids=range(8),
+)
+def test_a_tail_counts_wherever_the_bank_puts_it(empty, write, whole, pieces):
+    empty.rows("accounts", *(f"M1,First,{code},client" for code in CODES))
+    empty.bank_file(bank_statement(("1", MON, "1", "@"), write=write).replace(whole, pieces))
+    assert (empty.payments(), len(empty.report("unmatched"))) == ([], 1)

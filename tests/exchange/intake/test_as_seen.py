@@ -14,12 +14,14 @@ from tests.support import GOLD, MON
 HEADER, DAY = ["reference", "date", "account", "amount"], date.fromisoformat(MON)
 
 
-def xlsx(*sheets, hidden_sheet=None, hidden_row=None, hidden_column=None):
+def xlsx(*sheets, hidden_sheet=None, hidden_row=None, hidden_column=None, merged=None):
     """A cell is a value, or a value and its number format."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"default_date_format": "dd.mm.yyyy"}) as book:
         for place, rows in enumerate(sheets):
             sheet = book.add_worksheet(f"Лист{place + 1}")
+            if merged:
+                sheet.merge_range(1, merged, 2, merged, "")
             for line, column, value, shown in cells_of(rows):
                 sheet.write(line, column, value, book.add_format({"num_format": shown}) if shown else None)
             sheet.hide() if place == hidden_sheet else sheet.activate()
@@ -30,12 +32,14 @@ def xlsx(*sheets, hidden_sheet=None, hidden_row=None, hidden_column=None):
     return stream.getvalue()
 
 
-def xls(*sheets, hidden_sheet=None, hidden_row=None, hidden_column=None):
+def xls(*sheets, hidden_sheet=None, hidden_row=None, hidden_column=None, merged=None):
     book, stream = xlwt.Workbook(), io.BytesIO()
     for place, rows in enumerate(sheets):
         sheet = book.add_sheet(f"Лист{place + 1}")
         for line, column, value, shown in cells_of(rows):
             sheet.write(line, column, value, xlwt.easyxf(num_format_str=shown or "General"))
+        if merged:
+            sheet.merged_ranges.append((1, 2, merged, merged))
         sheet.visibility = int(place == hidden_sheet)
         if hidden_row:
             sheet.row(hidden_row - 1).hidden = True
@@ -107,6 +111,22 @@ def test_a_hidden_table_is_refused_and_other_hidden_things_are_named(market, boo
         "Hidden or filtered rows are read too (1): 3.",
     ]
     assert stored(market) == [("P1", "5.00"), ("P2", "7.00")]
+
+
+def test_a_merged_cell_gives_each_row_what_it_shows_but_a_merged_amount_is_refused(market, book):
+    table = [HEADER, ["P1", DAY, "A", 5], ["P2", DAY, "C", 7]]
+    with pytest.raises(Refused, match="rows 2 and 3 share a merged figure"):
+        market.load("cash", book(table, merged=3))
+    assert market.load("cash", book(table, [["P3"]], merged=2)).warnings == ["Other sheets are not read: 'Лист2'."]
+    assert market.payments() == [("P1", "A", "5.00"), ("P2", "A", "7.00")]
+
+
+def test_an_amount_that_is_shown_in_another_currency_or_as_a_debit_is_refused(market, book):
+    for shown in ("#,##0.00 [$USD]", "[$$-409]#,##0.00", "-#,##0.00", '#,##0.00" Дт"'):
+        with pytest.raises(Refused, match="row 2 shows"):
+            market.load("cash", book([HEADER, ["P1", DAY, "A", (400, shown)]]))
+    market.load("cash", book([HEADER, ["P1", DAY, "A", (400, r"_-* #,##0.00\ [$Br-423]_-;\-* #,##0.00")]]))
+    assert stored(market) == [("P1", "400.00")]
 
 
 def test_a_formula_counts_by_its_stored_value_and_is_refused_without_one(market):

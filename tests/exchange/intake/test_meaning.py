@@ -24,6 +24,8 @@ def cash(titles, *cells):
         cash("Сумма;Сумма по дебету;Сумма по кредиту", "1000;;1000", "400;400;"),
         cash("Сумма", "+1000", "(400)"),
         cash("Сумма", "1000", "400-"),
+        cash("Сумма расхода;Сумма прихода", "-;1000", "400;—"),
+        cash("Сумма;Назначение;Кредитная организация", "1000;Взнос;Банк", "-400;Возврат средств;-"),
         cash("Сумма;Статус;Вал.;Комментарий", "1000;Проведён;BYN;март", "−400;;933;"),
     ],
     ids=lambda content: content.partition("\n")[0].partition("Счёт;")[2],
@@ -44,6 +46,19 @@ def test_money_in_and_out_is_read_in_its_usual_spellings(market, content):
         (cash("Сумма;Дебет;Кредит", "500;400;"), "not the one under debit or credit"),
         (cash("Сумма;Расход", "400;400"), "'Расход' is not read, but looks like a debit"),
         (cash("Сумма;Графа 5", "1000;приход", "400;расход"), "'Графа 5' is not read, but looks like a debit"),
+        (cash("Сумма;Д/К", "400;Д", "-400;Д"), "row 3: some debits are above zero and some below"),
+        *(
+            (cash("Сумма;Тип", f"400;{kind}"), "looks like a debit")
+            for kind in ("Исходящий", "OUT", "-", "Вывод средств")
+        ),
+        *((cash("Сумма;Ед.", f"400;{unit}"), "looks like a currency") for unit in ("$", "долл. США", "тыс. руб.")),
+        *(
+            (f"{title}\n" + cash("Сумма", "400"), "row 1 shows")
+            for title in ("Валюта: USD", "Реестр, тыс. руб.", ";;;Расход")
+        ),
+        (cash("Сумма;Проведён", "1;Да", "400;"), "row 3: column 'Проведён'"),
+        (cash("Сумма;IsCancelled", "400;1"), "looks like a status"),
+        (cash("Сумма;Примечание", "400;Платёж отменён"), "looks like a status"),
         (cash("Сумма;Вал.", "400;USD"), "USD"),
         (cash("Сумма;Ед.", "400;EUR"), "looks like a currency and holds 'EUR'"),
         (cash("Сумма;Статус", "1;Проведён", "400;Отклонён"), "row 3: column 'Статус' .* holds 'Отклонён'"),
@@ -94,6 +109,13 @@ def test_a_row_that_differs_only_in_leading_zeros_is_a_likely_repeat(market, kin
 def test_the_first_rate_or_fixing_must_be_plausible_or_confirmed(empty, kind, rows):
     assert "is outside the usual range" in empty.refusal(kind, *rows)
     assert empty.rows(kind, *rows, confirm=True).added == len(rows)
+
+
+def test_another_currencys_rate_is_not_taken_for_the_dollars(empty):
+    for content in (f"Дата;Курс;Инструмент\n{MON};3,55;EUR/BYN_TOD", f"Курс евро\nДата;Курс\n{MON};3,55"):
+        with pytest.raises(Refused, match=r"EUR/BYN_TOD|Курс евро"):
+            empty.load("rates", content)
+    assert empty.load("rates", f"Курс доллара США, BYN\nДата;Курс;Валюта\n{MON};3,25;1 USD").added == 1
 
 
 def test_a_name_in_two_alphabets_is_read_from_cp1251(empty):
