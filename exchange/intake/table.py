@@ -12,8 +12,7 @@ from exchange.intake.cells import as_shown, shown_beside
 from exchange.intake.header import Column, Header
 from exchange.intake.merged import unmerged
 from exchange.intake.numbers import Number, Spelling
-from exchange.intake.sheet import Sheet
-from exchange.intake.sheet import Unreadable as Unreadable
+from exchange.intake.sheet import Sheet, Unreadable
 from exchange.intake.texts import shown, text
 from exchange.intake.unread import UnreadColumn, changes_figures, suspect_columns
 

@@ -104,6 +104,7 @@ MOVED: dict[str, dict[str, str]] = {
         "BadRows": "exchange.intake.run",
         "content_of": "exchange.intake.run",
     },
+    "exchange.intake.table": {"Unreadable": "exchange.intake.sheet"},
     "exchange.intake.workbook": {"EXCEL_DIGITS": "exchange.intake.cells"},
     "exchange.markets.columns": {"currency": "exchange.intake.currencies"},
     "exchange.members.admin": {"*": "exchange.console.admin.members"},

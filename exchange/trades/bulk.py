@@ -22,7 +22,8 @@ from exchange.core.sql import copy_into
 from exchange.futures.listing import Listing, price_in_ticks
 from exchange.futures.models import Series
 from exchange.futures.rules import SeriesCode
-from exchange.intake.table import Batch, Cells, Table, Unreadable
+from exchange.intake.sheet import Unreadable
+from exchange.intake.table import Batch, Cells, Table
 from exchange.members.selectors import AccountIds
 from exchange.trades.models import Trade
 
