@@ -8,11 +8,13 @@ from django.utils import timezone
 
 from clearing.calls import rules, selectors
 from clearing.calls.due import AmountDue, amounts_due
+from clearing.calls.paying import PaymentOrder, payment_for
 from clearing.sessions.api import AccountDayFilters
 from clearing.sessions.models import Balance
 from clearing.sessions.selectors import latest_session
 from exchange.api import filters
 from exchange.api.views import ListView
+from exchange.members.parties import payee
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class AccountDueInfo:
     amount: AmountDue
     member: str
     account: str
+    payment: PaymentOrder | None = None
 
 
 class AmountDueFilters(filters.Filters):
@@ -54,7 +57,7 @@ class AmountDueFilters(filters.Filters):
 
 
 class AmountsDue(ListView):
-    """For each account under a call: the one amount to pay now, by when, and how much of it is late.
+    """For each account under a call: the one amount to pay now, by when, how much of it is late, and how to pay.
 
     An account that has paid is left out, so a page may be shorter than its limit.
     """
@@ -67,4 +70,7 @@ class AmountsDue(ListView):
     def items(self, rows: list[Balance]) -> Iterable[AccountDueInfo]:
         found = amounts_due(latest_session(), [row.account_id for row in rows], today=timezone.localdate(self.stamp.at))
         by_id = sorted(found, key=lambda each: each.account_id)
-        return (AccountDueInfo(each.amount, each.member, each.account) for each in by_id)
+        pay_to = payee()
+        return (
+            AccountDueInfo(each.amount, each.member, each.account, payment_for(each.account, pay_to)) for each in by_id
+        )

@@ -8,11 +8,13 @@ from functools import cache, partial
 from django.utils import timezone
 
 from clearing.calls.due import AccountDue, account_sentence, amounts_due, in_all, sentence_of
+from clearing.calls.paying import how_to_pay
 from clearing.calls.rules import State
 from clearing.calls.selectors import Call, calls_of, current_sessions
 from clearing.sessions.models import Reversal, Session
 from clearing.sessions.selectors import latest_session
 from exchange.core.words import _
+from exchange.members.parties import Party, payee
 from exchange.members.viewers import Viewer
 from exchange.notices.models import Notice
 from exchange.notices.services import GIVE_UP_AFTER, Message, member_addresses, notify, notify_staff
@@ -59,7 +61,7 @@ def _notify(
     """`due` gives a member's amounts to pay, or with None everybody's."""
 
     def compose(told: list[Call], member_id: int | None = None) -> Message:
-        return _message(state, told, due(member_id))
+        return _message(state, told, due(member_id), payee() if member_id else None)
 
     if calls and state != State.MET:
         notify_staff(key=key, compose=partial(compose, calls), at=at)
@@ -80,7 +82,7 @@ def _notify(
             )
 
 
-def _message(state: State, calls: list[Call], due: list[AccountDue]) -> Message:
+def _message(state: State, calls: list[Call], due: list[AccountDue], pay_to: Party | None) -> Message:
     """Whichever call the news is of, every mail asks for the same one amount: all that is due now."""
     subject = {
         State.OPEN: _("Margin call of {day}: pay by the session of {due}"),
@@ -94,6 +96,8 @@ def _message(state: State, calls: list[Call], due: list[AccountDue]) -> Message:
     lines += (account_sentence(each) for each in due[:ACCOUNTS_LISTED])
     if len(due) > ACCOUNTS_LISTED:
         lines.append(_("And {count} more.").format(count=len(due) - ACCOUNTS_LISTED))
+    if due and pay_to:
+        lines += ["", *how_to_pay([each.account for each in due], pay_to)]
     return Message(subject.format(day=calls[0].day, due=calls[0].due), "\n".join(lines))
 
 

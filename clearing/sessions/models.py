@@ -70,6 +70,7 @@ class Session(models.Model):
     last_cancellation_id = models.IntegerField()
     last_cash_id = models.BigIntegerField()
     last_transfer_id = models.IntegerField()
+    last_particulars_id = models.IntegerField(default=0, db_default=0)  # Only for the headings of its statements.
     run_at = models.DateTimeField()
     run_by = models.TextField()
 

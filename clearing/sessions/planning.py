@@ -25,6 +25,7 @@ from exchange.futures import selectors as futures
 from exchange.futures.models import Series
 from exchange.marketdata import selectors as marketdata
 from exchange.marketdata.rules import Lookup, find_fixing, find_rate
+from exchange.members.parties import newest_particulars
 from exchange.trades.models import Cancellation, Trade
 from fees.tariffs.selectors import tariff_on
 
@@ -74,6 +75,7 @@ def _new_session(day: date, previous: Session | None, calendar: WorkingCalendar,
         last_trade_id=_last_id(Trade),
         last_cancellation_id=_last_id(Cancellation),
         last_cash_id=_last_id(CashMovement),
+        last_particulars_id=newest_particulars(),
         last_transfer_id=_last_id(Transfer),
         run_at=stamp.at,
         run_by=stamp.actor,

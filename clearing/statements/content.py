@@ -6,6 +6,8 @@ from decimal import Decimal
 
 from djmoney.money import Money
 
+from exchange.members.parties import Parties
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -112,6 +114,7 @@ class Statement:
     transfers: list[TransferLine]
     terms: Terms
     notes: list[str]
+    parties: Parties | None = None  # Null within a set, which names them once.
 
 
 @dataclass(frozen=True)
@@ -144,3 +147,4 @@ class StatementSet:
     accounts: list[AccountTotals]
     sessions: list[SessionLine]
     statements: list[Statement]
+    parties: Parties | None = None

@@ -18,17 +18,23 @@ from clearing.statements.content import (
     TransferLine,
 )
 from exchange.core.labels import label, word
-from exchange.core.records import cells_of, names_of
+from exchange.core.records import cells_of, names_of, to_data
 from exchange.core.tables import Cell, as_json, as_readable, table_lines, text_stream, write_csv
 from exchange.core.words import _
 from exchange.documents.pdf import write_pdf
-from exchange.documents.text import write_plain
+from exchange.documents.text import side_lines, write_plain
 from exchange.documents.xlsx import write_workbook
+from exchange.members import sides
 
 Content = Statement | StatementSet
 
 _SECTIONS = (Heading, Funds, CashLine, PositionLine, TradeLine, TransferLine, Terms)
-CSV_COLUMNS = ("record", *dict.fromkeys(name for section in _SECTIONS for name in names_of(section)), "note")
+CSV_COLUMNS = (
+    "record",
+    *dict.fromkeys(name for section in _SECTIONS for name in names_of(section)),
+    "note",
+    *sides.CSV_COLUMNS,
+)
 
 
 def write_json(stream: IO[bytes], statement: Content) -> None:
@@ -48,6 +54,7 @@ def _day_as_json(statement: Statement) -> dict[str, Any]:
         },
         "terms": cells_of(statement.terms),
         "notes": statement.notes,
+        "parties": to_data(statement.parties),
     }
 
 
@@ -58,12 +65,14 @@ def _set_as_json(content: StatementSet) -> dict[str, Any]:
         "accounts": [{"account": each.account, **cells_of(each.totals)} for each in content.accounts],
         "sessions": list(map(cells_of, content.sessions)),
         "statements": list(map(_day_as_json, content.statements)),
+        "parties": to_data(content.parties),
     }
 
 
 def write_flat_csv(stream: IO[bytes], statement: Content) -> None:
     """One table, so that any CSV reader takes it. `record` says what a row is, and so which columns it fills."""
     rows = _day_as_rows(statement) if isinstance(statement, Statement) else _set_as_rows(statement)
+    rows = chain([next(rows) | sides.csv_cells(statement.parties)], rows)
     write_csv(stream, CSV_COLUMNS, ([row.get(column) for column in CSV_COLUMNS] for row in rows))
 
 
@@ -108,6 +117,7 @@ def _text_lines(statement: Statement) -> Iterator[str]:
         f" ({word(heading.status)})" if heading.status == "superseded" else ""
     )
     yield f"{heading.member_name} ({heading.member}). " + _("Amounts in BYN, prices in USD a lot.")
+    yield from side_lines(sides.sides_of(statement.parties, heading.member))
     figures = {name: as_readable(cell) for name, cell in cells_of(funds).items() if cell is not None}
     yield ""
     for name, figure in figures.items():

@@ -24,6 +24,7 @@ from exchange.core.tables import Row
 from exchange.core.words import Phrase, _
 from exchange.documents.content import Document, Section
 from exchange.documents.pdf import MAX_PDF_ROWS, cut_short
+from exchange.members.sides import sides_of
 
 WARNINGS_SHOWN = 50
 _POSITIONS = (
@@ -92,6 +93,8 @@ def for_print(content: StatementSet) -> Document:
         if name in sections and sum(len(section.rows) for section in sections.values()) > MAX_PDF_ROWS:
             left_out.append(sections.pop(name).title)
     document = _document(content, (section.without(*needless) for section in sections.values()))
+    if document.sides:  # They name the member.
+        document = replace(document, subtitle=_("Amounts in BYN, prices in USD a lot."))
     return replace(document, warnings=[cut_short(left_out), *document.warnings]) if left_out else document
 
 
@@ -103,6 +106,7 @@ def _document(content: StatementSet, sections: Iterable[Section]) -> Document:
     return Document(
         title=title_of(content),
         subtitle=f"{content.member_name} ({content.member}). " + _("Amounts in BYN, prices in USD a lot."),
+        sides=sides_of(content.parties, content.member),
         figures=[
             *((label(name), cell) for name, cell in cells_of(content.totals).items()),
             *([(label("call_due"), due)] if due else []),

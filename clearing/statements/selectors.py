@@ -1,6 +1,7 @@
 """An account's day. `with_reason` is for staff: why a session was reversed may name another member."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, time
 from decimal import Decimal
 from typing import Any
@@ -14,14 +15,19 @@ from clearing.statements.sealed import Attempt, Sealed, attempt_of
 from exchange.core.amounts import BYN, from_kopecks, padded
 from exchange.core.sql import SqlFolder, array_literal
 from exchange.members.models import Account
+from exchange.members.parties import parties_as_of
 
 _SQL = SqlFolder("clearing.statements")
 
 
 def statement(*, account: Account, day: date, attempt: int | None = None, with_reason: bool = True) -> Statement:
     """An account's statement for a day: of its latest attempt, unless a superseded one is asked for."""
-    (only,) = statements([(attempt_of(day, attempt), account)], with_reason=with_reason)
-    return only
+    found = attempt_of(day, attempt)
+    (only,) = statements([(found, account)], with_reason=with_reason)
+    newest = found.sealed.session.last_particulars_id
+    return replace(
+        only, parties=parties_as_of(newest, member_id=account.member_id, member_name=only.heading.member_name)
+    )
 
 
 def statements(wanted: Sequence[tuple[Attempt, Account]], *, with_reason: bool) -> Iterator[Statement]:

@@ -16,6 +16,7 @@ from exchange.core.errors import NotFound, Refused
 from exchange.core.sql import SqlFolder, array_literal
 from exchange.core.words import _, grouped
 from exchange.members.models import Account, Member
+from exchange.members.parties import Parties, parties_as_of
 
 MAX_DAYS = 366
 MAX_PERIOD_ROWS = 200_000  # A statement is built in memory. One day has no limit: it cannot be narrowed.
@@ -73,13 +74,15 @@ def _build(
         SessionLine(each.sealed.session.date, each.sealed.session.attempt, each.status, each.sealed.seal)
         for each in found
     ]
+    name, newest = kept_name.name if kept_name else member.name, by_id[max(by_id)].sealed.session.last_particulars_id
     return assemble(
         member=member.code,
-        member_name=kept_name.name if kept_name else member.name,
+        member_name=name,
         account=holder.code if isinstance(holder, Account) else None,
         period=period,
         sessions=sessions,
         days=days,
+        parties=parties_as_of(newest, member_id=member.pk, member_name=name),
     )
 
 
@@ -92,6 +95,7 @@ def of_one(statement: Statement) -> StatementSet:
         period=(heading.date, heading.date),
         sessions=[SessionLine(heading.date, heading.attempt, heading.status, heading.seal)],
         days=[statement],
+        parties=statement.parties,
     )
 
 
@@ -103,6 +107,7 @@ def assemble(
     period: tuple[date, date],
     sessions: list[SessionLine],
     days: list[Statement],
+    parties: Parties | None = None,
 ) -> StatementSet:
     by_account = defaultdict(list)
     for day in days:
@@ -110,7 +115,7 @@ def assemble(
     first, last = sessions[0].date, sessions[-1].date
     accounts = [AccountTotals(code, _totals(own, first, last)) for code, own in sorted(by_account.items())]
     totals = _totals(days, first, last)
-    return StatementSet(member, member_name, account, *period, BYN, totals, accounts, sessions, days)
+    return StatementSet(member, member_name, account, *period, BYN, totals, accounts, sessions, days, parties)
 
 
 def _totals(days: Sequence[Statement], first: date, last: date) -> FundsTotals:

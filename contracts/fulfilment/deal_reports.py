@@ -5,7 +5,6 @@ import zipfile
 from datetime import datetime
 from typing import Any
 
-from django.conf import settings
 from django.db.models import QuerySet
 
 from contracts.fulfilment import selectors
@@ -21,6 +20,7 @@ from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, local
 from exchange.documents.downloads import File, file_name
+from exchange.members.parties import exchange_name
 from exchange.members.viewers import EXCHANGE
 
 MADE_A_TICK = 200
@@ -65,7 +65,7 @@ def _pdf(row: CoalDeal) -> bytes:
         )
         return {
             "title": _("Report of an exchange deal"),
-            "subtitle": " · ".join(filter(None, (deal.code, settings.TROY_EXCHANGE_NAME))),
+            "subtitle": " · ".join(filter(None, (deal.code, exchange_name()))),
             "blocks": [
                 (label("deal_id"), [f"{label(name)}: {value}" for name, value in made.items()]),
                 (_("Parties"), [f"{name}: {value}" for name, value in parties]),

@@ -8,7 +8,6 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import IO, Any
 
-from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import translation
 
@@ -33,6 +32,7 @@ from exchange.documents.pdf import MAX_PDF_ROWS, cut_short, write_pdf
 from exchange.documents.text import write_plain
 from exchange.documents.xlsx import write_workbook
 from exchange.intake.texts import shown
+from exchange.members.parties import exchange_name
 from exchange.members.viewers import Viewer
 
 
@@ -154,7 +154,7 @@ def _document(schedule: CarrierSchedule, most_rows: int | None = None) -> Docume
     is_cut = most_rows is not None and len(rows) > most_rows
     return Document(
         title=f"{title}: {schedule.carrier}",
-        subtitle=" · ".join(filter(None, (_("As of {day}").format(day=schedule.date), settings.TROY_EXCHANGE_NAME))),
+        subtitle=" · ".join(filter(None, (_("As of {day}").format(day=schedule.date), exchange_name()))),
         figures=[
             (label("wagons"), sum(line.wagons for line in lines)),
             (label("tonnes"), sum((line.tonnes for line in lines), Decimal(0))),

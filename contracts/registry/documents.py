@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from django.conf import settings
 from django.utils import timezone, translation
 
 from contracts.registry.models import Contract, Step, StoredFile
@@ -21,6 +20,7 @@ from exchange.core.words import _, grouped, local
 from exchange.deals.models import Deal
 from exchange.deals.terms import KNOWN_TERMS
 from exchange.documents.typesetting import typeset
+from exchange.members.parties import exchange_name
 
 TEMPLATE = "contracts.registry/paper.typ"
 _NOT_IN_FONT = re.compile("[^\x00-\u052f\u1e00-\u22ff]")  # Latin, Greek, Cyrillic, punctuation and signs.
@@ -80,9 +80,7 @@ def contract_pdf(contract: Contract, *, english: bool, extra_ru: str, extra_en: 
 
 def _clauses(deal: Deal, extra: str, *, bilingual: bool, extended: bool) -> list[Block]:
     parties = [f"{side}: {name}." for side, name in party_facts(deal)]
-    exchange = (
-        [f"{word('exchange').capitalize()}: {settings.TROY_EXCHANGE_NAME}."] if settings.TROY_EXCHANGE_NAME else []
-    )
+    exchange = [f"{word('exchange').capitalize()}: {exchange_name()}."] if exchange_name() else []
     further = [(_("Further terms"), [line for line in extra.splitlines() if line.strip()])] if extended else []
     return [
         (_("Parties"), [*parties, *exchange]),

@@ -58,11 +58,16 @@ class RowForm(RequestForm):
             field.help_text = _("Type “none” if there is none.")
         return field
 
+    def _cell(self, column: Column) -> str:
+        """The form showed what is stored, so a field left blank was erased on purpose."""
+        typed: str = self.cleaned_data[column.name]
+        return typed or ("none" if column.blank_keeps and self._replace else "")
+
     def as_request(self) -> Request:
         importer = self._owner.importer
         columns = importer.layouts[0].columns
         header = [column.heading for column in columns]  # Errors name a column by its heading.
-        content = written([header, [self.cleaned_data[column.name] for column in columns]])
+        content = written([header, list(map(self._cell, columns))])
         payload = {
             "kind": importer.kind,
             "name": " ".join(" ".join(self.cleaned_data[name] for name in self._owner.key).split()),

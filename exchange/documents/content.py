@@ -24,6 +24,20 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Side:
+    """A party to a document."""
+
+    role: str
+    name: str
+    details: Sequence[str] = ()
+    signatories: Sequence[tuple[str, str]] = ()  # Each is a post and a name, over a line to sign on.
+
+    @property
+    def lines(self) -> list[str]:
+        return [f"{self.role}: {self.name}", *self.details]
+
+
+@dataclass(frozen=True)
 class Document:
     title: str
     subtitle: str
@@ -32,3 +46,5 @@ class Document:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()  # Small print, at the end.
     footer: str = ""
+    sides: Sequence[Side] = ()  # The issuer first.
+    upright: bool = False  # Its tables are narrow enough for a page in portrait.

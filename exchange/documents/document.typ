@@ -11,7 +11,7 @@
 #set text(font: "Libertinus Serif", size: 9pt, lang: data.language, number-width: "tabular", hyphenate: false)
 #set page(
   paper: "a4",
-  flipped: true,
+  flipped: not data.upright,
   margin: (x: 15mm, top: 15mm, bottom: 15mm),
   header: context if here().page() > 1 { text(8pt, fill: soft, data.title) },
   footer: context text(8pt, fill: soft, grid(
@@ -23,6 +23,18 @@
 
 #block(below: 9pt, text(17pt, weight: "bold", fill: blue, breakable(data.title)))
 #block(text(11pt, breakable(data.subtitle)))
+
+#if data.sides.len() > 0 {
+  block(width: 100%, stroke: (top: 0.6pt + blue), inset: (top: 7pt), grid(
+    columns: (1fr, 1fr),
+    column-gutter: 18pt,
+    ..data.sides.map(side => {
+      block(below: 5pt, text(8pt, fill: soft, side.role))
+      block(below: 5pt, text(10.5pt, weight: "bold", breakable(side.name)))
+      for line in side.details { block(above: 4pt, below: 0pt, breakable(line)) }
+    }),
+  ))
+}
 
 #if data.figures.len() > 0 {
   block(width: 100%, fill: pale, inset: 9pt, radius: 3pt, grid(
@@ -66,3 +78,21 @@
   if data.notes.len() > 0 { text(weight: "bold", data.notes_title) }
   for note in data.notes { block(above: 5pt, below: 0pt, note) }
 })
+
+#if data.sides.any(side => side.signatories.len() > 0) {
+  block(above: 18pt, breakable: false, grid(
+    columns: (1fr, 1fr),
+    column-gutter: 18pt,
+    ..data.sides.map(side => if side.signatories.len() > 0 {
+      block(below: 0pt, text(8pt, fill: soft, side.role))
+      for (post, person) in side.signatories {
+        block(above: 14pt, grid(
+          columns: (1fr, 28mm, 1fr),
+          column-gutter: 6pt,
+          align: bottom,
+          breakable(post), line(length: 100%, stroke: 0.4pt), breakable(person),
+        ))
+      }
+    }),
+  ))
+}

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from decimal import Decimal
 from typing import IO, Any
 
@@ -25,7 +26,8 @@ def cut_short(titles: Sequence[str]) -> str:
 def write_pdf(stream: IO[bytes], document: Document) -> None:
     """The same document gives the same bytes."""
     data = {
-        **{name: getattr(document, name) for name in ("title", "subtitle", "warnings", "notes", "footer")},
+        **{name: getattr(document, name) for name in ("title", "subtitle", "warnings", "notes", "footer", "upright")},
+        "sides": [asdict(side) for side in document.sides],
         "language": get_language(),
         "notes_title": _("Notes"),
         "page": _("Page"),

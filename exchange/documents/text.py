@@ -1,10 +1,10 @@
 """A document for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO
 
 from exchange.core.tables import as_readable, table_lines, text_stream
-from exchange.documents.content import Document
+from exchange.documents.content import Document, Side
 
 
 def write_plain(stream: IO[bytes], document: Document) -> None:
@@ -12,8 +12,16 @@ def write_plain(stream: IO[bytes], document: Document) -> None:
         text.writelines(line + "\n" for line in _lines(document))
 
 
+def side_lines(sides: Sequence[Side]) -> Iterator[str]:
+    """Those that say more than the subtitle, which names the member."""
+    for side in sides:
+        if side.details or (side is sides[0] and len(sides) > 1):
+            first, *details = side.lines
+            yield from (first, *(f"  {line}" for line in details))
+
+
 def _lines(document: Document) -> Iterator[str]:
-    yield from (document.title, document.subtitle, *document.warnings, "")
+    yield from (document.title, document.subtitle, *side_lines(document.sides), *document.warnings, "")
     figures = [(caption, as_readable(cell)) for caption, cell in document.figures]
     width = max((len(caption + figure) for caption, figure in figures), default=0) + 2
     yield from (caption + figure.rjust(width - len(caption)) for caption, figure in figures)

@@ -23,6 +23,7 @@ def write_workbook(stream: IO[bytes], document: Document) -> None:
             *([text] for text in (document.subtitle, *document.warnings, None)),
             *document.figures,
             *([text] for text in (None, *document.notes, document.footer)),
+            *([text] for side in document.sides for text in (None, *side.lines)),
         ]
         for line, cells in enumerate(lines, 1):
             for column, cell in enumerate(cells):

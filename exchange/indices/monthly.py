@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import IO
 
-from django.conf import settings
 from django.db.models import F, Q
 from django.utils import timezone, translation
 
@@ -26,6 +25,7 @@ from exchange.documents.text import write_plain
 from exchange.documents.xlsx import write_workbook
 from exchange.indices.selectors import MonthlyIndex, indices
 from exchange.markets.models import Group, Market
+from exchange.members.parties import exchange_name
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def _document(report: MonthlyReport) -> Document:
         title=_("Results of trading in {month}: {market}").format(
             month=f"{report.month:%Y-%m}", market=word(report.market)
         ),
-        subtitle=settings.TROY_EXCHANGE_NAME,
+        subtitle=exchange_name(),
         figures=[(titles[segment], sum(row.deals for row in rows)) for segment, rows in by_segment.items()],
         sections=[each for each in sections if each.rows],
         warnings=[text for text, applies in warnings.items() if applies],

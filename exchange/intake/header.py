@@ -41,6 +41,7 @@ class Column:
     field: str = ""  # The record's field, where it cannot be called `name`.
     loose: bool = False  # A heading that only resembles it is another column, and no misspelling.
     may_be_blank: bool = False  # The column must be there, but a blank in it means `default`.
+    blank_keeps: bool = False  # Its importer reads a blank as "leave what is stored", and "none" as "erase it".
 
     @cached_property
     def spellings(self) -> frozenset[str]:

@@ -1,6 +1,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+
+from django.contrib.postgres.aggregates import ArrayAgg
 
 from exchange.core.codes import CYRILLIC_TWINS, Code
 from exchange.core.errors import Refused
@@ -9,7 +12,10 @@ from exchange.core.words import _
 from exchange.intake import texts
 from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Importer, Record
+from exchange.members.detail_columns import DETAILS, EMAIL, with_stored
+from exchange.members.detail_importers import BankAccountImporter, ContactImporter, ExchangeImporter
 from exchange.members.models import Account, AccountKind, Member
+from exchange.members.parties import keep_particulars
 
 MEMBER = Column("member", texts.code, ("участник", "код участника", "участник торгов"))
 MEMBER_NAME = Column(
@@ -142,6 +148,9 @@ class MemberRecord(Record):
     member: Code
     member_name: str
     email: str
+    address: str = ""
+    tax_number: str = ""
+    phone: str = ""
 
     @property
     def key(self) -> Code:
@@ -151,18 +160,20 @@ class MemberRecord(Record):
 class MemberImporter(Importer[MemberRecord]):
     kind = "members"
     record_type = MemberRecord
-    layouts = (
-        Layout(
-            (
-                MEMBER,
-                MEMBER_NAME,
-                Column("email", texts.email, ("почта", "электронная почта"), optional=True, default=""),
-            )
-        ),
-    )
+    layouts = (Layout((MEMBER, MEMBER_NAME, EMAIL, *DETAILS)),)
+
+    @cached_property
+    def _members(self) -> dict[str, Member]:
+        return {member.key: member for member in Member.objects.all()}
+
+    def record(self, values: dict[str, Any]) -> MemberRecord:
+        return MemberRecord(**with_stored(values, self._members.get(values["member"].key)))
 
     def stored(self, records: Sequence[MemberRecord]) -> Iterable[MemberRecord]:
-        return (MemberRecord(Code.of(row.code), row.name, row.email, id=row.pk) for row in Member.objects.all())
+        return (
+            MemberRecord(Code.of(row.code), row.name, row.email, row.address, row.tax_number, row.phone, id=row.pk)
+            for row in self._members.values()
+        )
 
     def check(self, new: MemberRecord, old: MemberRecord | None) -> None:
         if old is None:
@@ -170,11 +181,24 @@ class MemberImporter(Importer[MemberRecord]):
 
     def store(self, changes: Sequence[Change[MemberRecord]]) -> None:
         codes = {change.new.member: (change.old or change.new).member.text for change in changes}  # Seals hold them.
-        self.save(
-            Member,
-            changes,
-            lambda new: {"code": codes[new.member], "key": new.member.key, "name": new.member_name, "email": new.email},
-        )
+
+        def fields(new: MemberRecord) -> dict[str, Any]:
+            names = {"code": codes[new.member], "key": new.member.key, "name": new.member_name}
+            return names | {column.name: getattr(new, column.name) for column in (EMAIL, *DETAILS)}
+
+        self.save(Member, changes, fields)
+        self._warn_of_one_firm({change.new.tax_number for change in changes} - {""})
+
+    def _warn_of_one_firm(self, tax_numbers: set[str]) -> None:
+        """One firm under two codes could trade with itself, and get round a position limit."""
+        sharing = Member.objects.filter(tax_number__in=tax_numbers).values_list("tax_number")
+        for number, codes in sharing.annotate(codes=ArrayAgg("code", order_by="code")):
+            if codes[1:]:
+                said = _("The members {members} have one tax number, {number}.")
+                self.warn(said.format(members=", ".join(codes), number=number))
+
+    def finish(self) -> None:
+        keep_particulars(self.source)
 
 
 def _require_one_alphabet(code: Code) -> None:
@@ -187,4 +211,4 @@ def _require_one_alphabet(code: Code) -> None:
         )
 
 
-IMPORTERS = [AccountImporter, MemberImporter]
+IMPORTERS = [AccountImporter, MemberImporter, ExchangeImporter, BankAccountImporter, ContactImporter]

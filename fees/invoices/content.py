@@ -1,10 +1,11 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from django.utils import timezone
 
 from exchange.core.amounts import BYN, from_kopecks, padded
+from exchange.members.parties import Parties, parties_as_of
 from fees.invoices import rules
 from fees.invoices.models import Invoice, InvoiceLine
 
@@ -37,6 +38,7 @@ class FeeInvoice:
     heading: InvoiceHeading
     lines: list[rules.Line]
     taxes: list[rules.Tax]
+    parties: Parties | None = None
 
 
 def heading_of(invoice: Invoice, *, superseded: bool) -> InvoiceHeading:
@@ -69,4 +71,8 @@ def line_of(row: InvoiceLine, account: str) -> rules.Line:
 def content_of(invoice: Invoice, heading: InvoiceHeading) -> FeeInvoice:
     rows = invoice.lines.select_related("account").order_by("account__code", "asset", "vat_percent")
     lines = [line_of(row, row.account.code) for row in rows]
-    return FeeInvoice(heading, lines, rules.taxes(lines))
+    kept = parties_as_of(
+        invoice.billing.last_particulars_id, member_id=invoice.member_id, member_name=invoice.member_name
+    )
+    parties = replace(kept, exchange=replace(kept.exchange, name=heading.issuer))
+    return FeeInvoice(heading, lines, rules.taxes(lines), parties)

@@ -13,10 +13,15 @@ from exchange.documents.content import Document, Section
 from exchange.documents.pdf import MAX_PDF_ROWS, cut_short, write_pdf
 from exchange.documents.text import write_plain
 from exchange.documents.xlsx import write_workbook
+from exchange.members import sides
 from fees.invoices.content import FeeInvoice, InvoiceHeading
 from fees.invoices.rules import Line, Tax
 
-CSV_COLUMNS = ("record", *dict.fromkeys(name for part in (InvoiceHeading, Line, Tax) for name in names_of(part)))
+CSV_COLUMNS = (
+    "record",
+    *dict.fromkeys(name for part in (InvoiceHeading, Line, Tax) for name in names_of(part)),
+    *sides.CSV_COLUMNS,
+)
 
 
 def title(number: str, month: str) -> str:
@@ -69,11 +74,16 @@ def document_of(invoice: FeeInvoice) -> Document:
             ),
         ],
         footer=_("Seal of the month's last session: {seal}").format(seal=heading.seal),
+        sides=sides.sides_of(invoice.parties, heading.member, signed=True),
+        upright=True,
     )
 
 
 def _write_pdf(stream: IO[bytes], invoice: FeeInvoice) -> None:
     document = document_of(invoice)
+    if document.sides:  # They name the parties.
+        issued = _("Issued on {day}.").format(day=invoice.heading.issued_on)
+        document = replace(document, subtitle=f"{issued} " + _("Amounts in BYN."))
     if len(invoice.lines) > MAX_PDF_ROWS:
         document = replace(
             document, sections=document.sections[1:], warnings=[cut_short([_("Fees")]), *document.warnings]
@@ -94,6 +104,7 @@ def _write_csv(stream: IO[bytes], invoice: FeeInvoice) -> None:
     rows: list[dict[str, Cell]] = [
         {"record": name, "number": invoice.heading.number, **cells_of(part)} for name, part in records
     ]
+    rows[0] |= sides.csv_cells(invoice.parties)
     write_csv(stream, CSV_COLUMNS, ([row.get(column) for column in CSV_COLUMNS] for row in rows))
 
 

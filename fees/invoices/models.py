@@ -11,6 +11,7 @@ class Billing(models.Model):
     month = models.DateField()  # Its first day.
     seal = models.CharField(max_length=64, unique=True)  # Of the month's last session.
     issuer = models.TextField(blank=True)
+    last_particulars_id = models.IntegerField(default=0, db_default=0)  # Pins the parties' details.
     issued_at = models.DateTimeField()
 
     class Meta:

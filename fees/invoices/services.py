@@ -2,7 +2,6 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 
-from django.conf import settings
 from djmoney.money import Money
 
 from exchange.audit import services as audit
@@ -11,6 +10,7 @@ from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
 from exchange.members.models import Member
+from exchange.members.parties import exchange_name, newest_particulars
 from exchange.notices.services import Message, notify_member
 from fees.invoices import routes, rules
 from fees.invoices.content import line_of
@@ -25,7 +25,9 @@ def issue_invoices(
     with books_locked():
         earlier = list(Invoice.objects.filter(billing__month=month).order_by("id"))
         replaced = {invoice.member_id: invoice for invoice in earlier}
-        billing = Billing.objects.create(month=month, seal=seal, issuer=settings.TROY_EXCHANGE_NAME, issued_at=stamp.at)
+        billing = Billing.objects.create(
+            month=month, seal=seal, issuer=exchange_name(), last_particulars_id=newest_particulars(), issued_at=stamp.at
+        )
         issued = []
         for place, member in enumerate(Member.objects.filter(pk__in=lines).order_by("code"), len(earlier) + 1):
             own = [line_of(row, "") for row in lines[member.pk]]

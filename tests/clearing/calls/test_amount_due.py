@@ -42,7 +42,9 @@ def test_the_portal_shows_one_amount_by_when_and_how_much_of_it_is_late(called_t
 
 def test_the_api_today_and_every_mail_ask_for_the_same_amount(called_twice, broker, signed_in, mailbox):
     broker("M1")
-    assert Caller(member="M1").read("amounts-due")["results"] == [
+    found = Caller(member="M1").read("amounts-due")["results"]
+    assert found[0].pop("payment")["purpose"].endswith("л/с A")
+    assert found == [
         {"member": "M1", "account": "A", "to_pay": "1800.18", "due": WED, "overdue_amount": "600.06", "sooner": []}
     ]
     (row,) = signed_in("auditor").get("/").context["calls"].rows

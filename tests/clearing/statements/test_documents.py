@@ -58,7 +58,8 @@ def test_a_members_period_sums_flows_and_takes_balances_from_its_ends(member):
         ],  # A's spare funds do not meet B's call.
     ]
     assert found["statements"] == [
-        member.read(f"statements/{code}/{day}.json") for code, day in (("A", MON), ("A", TUE), ("B", TUE))
+        member.read(f"statements/{code}/{day}.json") | {"parties": None}
+        for code, day in (("A", MON), ("A", TUE), ("B", TUE))
     ]
     assert member.read(f"members/M1/statements/{TUE}.json")["totals"]["opening"] == "9999.40"
     rows = list(csv.DictReader(io.StringIO(member.read(f"statements/A/{MON}/{TUE}.csv").decode())))

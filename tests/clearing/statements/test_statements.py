@@ -33,7 +33,9 @@ def written(market, name, account="MINE"):
 
 
 def test_json_holds_every_figure_with_its_inputs(cleared):
-    assert json.loads(written(cleared, "json")) == {
+    found = json.loads(written(cleared, "json"))
+    assert found.pop("parties")["member"]["name"] == "=1+1"
+    assert found == {
         "account": "MINE",
         "account_kind": "client",
         "member": "M3",
