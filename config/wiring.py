@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 
 from exchange.calendars.services import FOLLOW_CALENDAR
+from exchange.console.hooks import IMPACT_OF, MEMBER_BOOKS, Impact, MemberBooks
 from exchange.core.allowance import SHARED_COUNT
 from exchange.core.cleared import CLEARED_BOOKS, ClearedBooks
 from exchange.core.tasks import TASK_QUEUE, Enqueue
@@ -25,6 +26,8 @@ def wire() -> None:
     RECORDS_OF_SERIES.supplied_by(_records_of_series)
     TASK_QUEUE.supplied_by(_task_queue)
     SHARED_COUNT.supplied_by(_shared_count)
+    IMPACT_OF.supplied_by(_impact_of)
+    MEMBER_BOOKS.supplied_by(_member_books)
 
 
 def _cleared_books() -> ClearedBooks:
@@ -61,3 +64,15 @@ def _shared_count() -> Callable[[str], int | None]:
     from config.serving.counting import shared_count
 
     return shared_count()
+
+
+def _impact_of() -> Impact:
+    from clearing.funds.impact import impact_of
+
+    return impact_of
+
+
+def _member_books() -> MemberBooks:
+    from config.console.member_books import member_books
+
+    return member_books

@@ -1,13 +1,16 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
-    "is_collateral": _("Holds collateral"),
     "bank_account": _("Bank account"),
     "booked_as": _("Booked as"),
     "doubt": _("Why it is not matched"),
     "in_transit": _("In transit"),
+    "is_collateral": _("Holds collateral"),
     "kind:bank": _("Bank statement"),
     "payment_purpose": _("Purpose of payment"),
+    "report:collateral-reconciliation": _("Reconciliation of collateral"),
+    "report:reconciliation": _("Reconciliation"),
+    "report:unmatched": _("Unmatched payments"),
     "set_aside": _("Set aside"),
     "unmatched": _("In the queue"),
 }

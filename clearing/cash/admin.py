@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy
 from clearing.cash.importers import CashImporter
 from clearing.cash.models import CashMovement, standing_movements
 from exchange.console.editing import EditableAdmin
+from exchange.console.filters import by_account_and_member, by_days
 from exchange.console.pages import Button
 from exchange.core.cleared import cleared_books
 from exchange.core.codes import fold
@@ -31,6 +32,7 @@ class CashAdmin(EditableAdmin):
     search_fields = ["=reference", "=account__code"]
     search_help_text = gettext_lazy("A whole reference, or an account")
     sortable_by = ()
+    filters = (*by_days(), *by_account_and_member("account"))
 
     def matching(self, text: str) -> Q:
         return Q(key=fold(text)) | Q(

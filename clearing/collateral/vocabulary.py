@@ -7,6 +7,9 @@ COLUMNS = {
     "hold": _("Hold no."),
     "kind:deposits": _("Deposits of collateral"),
     "refunded": _("Paid back"),
+    "report:collateral": _("Collateral"),
+    "report:holds": _("Held collateral"),
+    "report:refunds": _("Refunds"),
 }
 KEYWORDS = {
     "forfeit": _("forfeit"),

@@ -13,6 +13,7 @@ from clearing.funds.models import CODE_PREFIX, Withdrawal
 from clearing.funds.review import member_funds
 from clearing.funds.views import review_of
 from exchange.console import searching
+from exchange.console.filters import by_account_and_member, by_days
 from exchange.console.pages import Button, ReadField, RequestForm, page, posted, stamp_of, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.codes import fold
@@ -49,6 +50,7 @@ class WithdrawalAdmin(RecordAdmin):
     search_fields = ["=account__code"]
     search_help_text = gettext_lazy("A withdrawal's code, or an account")
     row_views = ("approve", "reject")
+    filters = (*by_days("requested_at__date"), *by_account_and_member("account"))
 
     def matching(self, text: str) -> Q:
         return searching.numbered(text, CODE_PREFIX) | Q(account__key=fold(text))

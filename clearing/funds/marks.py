@@ -39,7 +39,8 @@ class Market:
     fee_terms: FeeTerms
 
 
-def market_now(today: date) -> Market:
+def market_now(today: date, *, terms_of: date = date.min) -> Market:
+    """With `terms_of`, the tariff, parameters and limits are those of that day, if it is a later one."""
     latest = sessions.latest_session()
     through = latest.date if latest else date.min
     listed = (
@@ -50,7 +51,7 @@ def market_now(today: date) -> Market:
         return Market(latest, {}, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
     calendar = stored_calendar(Calendar.BELARUS)
     day = calendar.after(through) if latest else min(row.first_trading_day for row in series.values())
-    tariff, parameters = tariff_on(day), sessions.parameters_on(day)
+    tariff, parameters = tariff_on(max(day, terms_of)), sessions.parameters_on(max(day, terms_of))
     if tariff is None or parameters is None:
         return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
     try:
@@ -59,7 +60,7 @@ def market_now(today: date) -> Market:
         return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
     method = method_named(parameters.margin_method, multiplier=parameters.margin_multiplier, inputs=inputs)
     marker = _Marker(day, max(day, today), latest, calendar, method)
-    marks = {pk: mark for pk, row in series.items() if (mark := marker.mark(row))}
+    marks = {pk: mark for pk, row in series.items() if (mark := marker.mark(row, terms_of))}
     terms = FeeTerms(tariff.fee_percent, tariff.market_maker_share, tariff.minimum_fee.amount)
     return Market(latest, series, marks, futures.market_makers_on(day), terms)
 
@@ -82,14 +83,14 @@ class _Marker:
         traded = _SQL.run("turnover", first_day=day, last_day=today)
         self._turnover = {pk: (on, session_rules.Turnover(*map(int, sums))) for pk, on, *sums in traded}
 
-    def mark(self, series: Series) -> Mark | None:
+    def mark(self, series: Series, terms_of: date = date.min) -> Mark | None:
         day = max(self._day, series.first_trading_day)
         rate_day = futures_rules.rate_day(day=day, first_trading_day=series.first_trading_day, calendar=self._calendar)
         tick_value, next_tick_value = self._tick_value(series, rate_day), self._tick_value(series, day)
         if tick_value is None or next_tick_value is None:
             return None
         previous, executes = self._previous.get(series.pk, series.reference_price), day == series.execution_day
-        limit = futures.limits_on(series, day if executes else self._calendar.after(day)).price_limit
+        limit = futures.limits_on(series, day if executes else max(self._calendar.after(day), terms_of)).price_limit
         return Mark(
             series=series.code,
             previous_price=padded(previous),
@@ -131,8 +132,8 @@ class _Marker:
         return min(max(price, previous - reach), previous + reach)
 
 
-def estimate_parameters(market: Market, account_ids: Iterable[int]) -> dict[str, Any]:
-    """For running the session's own SQL on these accounts, with all their trades that are not yet cleared."""
+def estimate_parameters(market: Market, account_ids: Iterable[int] | None) -> dict[str, Any]:
+    """For running the session's own SQL on these accounts or on all, with all their trades that are not yet cleared."""
     terms = [
         SeriesTerms(
             series_id=pk,

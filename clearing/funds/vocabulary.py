@@ -6,8 +6,11 @@ COLUMNS = {
     "expected_loss": _("Expected loss"),
     "held_back": _("Gains held back"),
     "long_lots": _("Long, lots"),
+    "report:withdrawals": _("Withdrawals"),
     "reserved": _("Kept as deposit margin"),
     "short_lots": _("Short, lots"),
     "surplus": _("Surplus"),
     "what_if": _("What if"),
+    "with_it": _("With the change"),
+    "without_it": _("Without the change"),
 }

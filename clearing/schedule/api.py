@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from django.http import HttpResponse
@@ -7,8 +7,9 @@ from rest_framework.request import Request
 
 from clearing.schedule.models import Run
 from clearing.schedule.runs import request_run
-from clearing.schedule.selectors import awaits_trades, trades_are_arriving
+from clearing.schedule.selectors import awaits_trades, expected_calls, trades_are_arriving
 from clearing.sessions import selectors as sessions
+from clearing.sessions.rehearsals import ExpectedCall
 from clearing.sessions.rules import Check
 from clearing.sessions.services import next_plan, next_session_day, require_next
 from exchange.api import fields
@@ -39,7 +40,8 @@ class NextSession:
 
 @dataclass(frozen=True)
 class RunInfo:
-    """`error` says why it is held or failed. `totals` are those of a dry run of a day that was not cleared."""
+    """`error` says why it is held or failed. `totals` are those of a dry run of a day that was not cleared, and
+    `calls` are the 50 largest that it would make."""
 
     number: int
     date: date
@@ -47,11 +49,12 @@ class RunInfo:
     state: Run.State
     error: str
     totals: sessions.Totals | None
+    calls: list[ExpectedCall] = field(default_factory=list)
 
     @classmethod
     def of(cls, run: Run) -> "RunInfo":
         totals = sessions.Totals(**run.totals) if run.totals else None
-        return cls(run.pk, run.date, run.dry_run, Run.State(run.state), run.error, totals)
+        return cls(run.pk, run.date, run.dry_run, Run.State(run.state), run.error, totals, expected_calls(run))
 
 
 class RunBody(fields.Body):

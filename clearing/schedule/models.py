@@ -21,6 +21,7 @@ class Run(models.Model):
     state = models.CharField(max_length=8, choices=State, default=State.QUEUED, db_index=True)
     error = models.TextField(blank=True)
     totals = models.JSONField(null=True, encoder=DjangoJSONEncoder)  # Of a dry run.
+    calls = models.JSONField(null=True)  # Its `Rehearsal.calls`.
 
     def __str__(self) -> str:
         return f"{self.date} {self.state}"

@@ -7,9 +7,10 @@ from datetime import date, datetime
 from clearing.schedule.failures import one_line
 from clearing.schedule.models import Run
 from clearing.sessions.holds import Held
-from clearing.sessions.services import clear_day, rehearse_day
+from clearing.sessions.services import clear_day, rehearse
 from exchange.audit import services as audit
 from exchange.core.locks import alone
+from exchange.core.records import to_data
 from exchange.core.stamp import Stamp
 
 log = logging.getLogger("troy.schedule")
@@ -31,8 +32,8 @@ def perform_runs(*, now: datetime) -> None:
             try:
                 if not run.dry_run:
                     clear_day(day=run.date, stamp=stamp)
-                elif totals := rehearse_day(day=run.date, stamp=stamp):
-                    run.totals = asdict(totals)
+                elif found := rehearse(day=run.date, stamp=stamp):
+                    run.totals, run.calls = asdict(found.totals), to_data(found.calls)
                 run.state = Run.State.DONE
             except Held as held:
                 run.state, run.error = Run.State.HELD, " ".join(hold.sentence for hold in held.holds)

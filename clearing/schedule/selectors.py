@@ -5,9 +5,11 @@ from django.db.models import Max, Q
 
 from clearing.schedule.models import Heartbeat, Policy, Run
 from clearing.sessions.models import Reversal
+from clearing.sessions.rehearsals import ExpectedCall
 from exchange.api.posting import SOURCE_NAME
 from exchange.approvals.models import Proposal
 from exchange.audit.models import Event
+from exchange.core.records import from_data
 from exchange.core.words import _
 from exchange.futures.selectors import is_trading_day
 from exchange.intake.models import FileImport
@@ -80,3 +82,8 @@ def is_outdated(run: Run) -> bool:
         Q(action__startswith="user.") | Q(action__startswith="request.") | Q(action__startswith="session.dry-run")
     )
     return Event.objects.filter(at__gt=run.requested_at).exclude(harmless).exists()
+
+
+def expected_calls(run: Run) -> list[ExpectedCall]:
+    """The largest calls that a dry run found."""
+    return [from_data(ExpectedCall, call) for call in run.calls or ()]

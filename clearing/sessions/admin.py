@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 from clearing.sessions import notices, reports, selectors
 from clearing.sessions.importers import ParametersImporter
 from clearing.sessions.models import Parameters, Session, Transfer
-from exchange.console.editing import EditableAdmin
+from exchange.console.editing import VersionedAdmin
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.grids import Grid
@@ -20,7 +20,7 @@ from exchange.intake import texts
 
 
 @admin.register(Parameters)
-class ParametersAdmin(EditableAdmin):
+class ParametersAdmin(VersionedAdmin):
     title = LABELS["kind:parameters"]
     importer, key = ParametersImporter, ("effective_from",)
     columns = {name: name for name in ParametersImporter.layouts[0].names}

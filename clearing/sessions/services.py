@@ -11,6 +11,7 @@ from clearing.sessions.holds import Acceptance, Held, SessionHold
 from clearing.sessions.listing import start_listing
 from clearing.sessions.models import AcceptedHold, Duration, Parameters, Session, Waiver
 from clearing.sessions.planning import Plan, plan_session
+from clearing.sessions.rehearsals import Rehearsal, rehearsal_of
 from clearing.sessions.rules import Check
 from clearing.sessions.steps import steps
 from exchange.audit import services as audit
@@ -136,13 +137,19 @@ def waive_hold(*, day: date, attempt: int, subject: str, reason: str, stamp: Sta
     return hold
 
 
-def rehearse_day(*, day: date, stamp: Stamp) -> selectors.Totals | None:
-    """The totals that the session would give with its holds accepted. Nothing is stored."""
+def rehearse(*, day: date, stamp: Stamp) -> Rehearsal | None:
+    """What the session would give with its holds accepted, or None if it has run. Nothing is stored."""
     with books_locked():
         cleared = clear_day(day=day, stamp=stamp, acceptance=Acceptance(frozenset(Check), "dry run"))
-        totals = selectors.totals(cleared.session) if cleared else None
+        found = rehearsal_of(cleared.session, cleared.accepted) if cleared else None
         transaction.set_rollback(True)
-    return totals
+    return found
+
+
+def rehearse_day(*, day: date, stamp: Stamp) -> selectors.Totals | None:
+    """Only the totals of `rehearse`."""
+    found = rehearse(day=day, stamp=stamp)
+    return found.totals if found else None
 
 
 def clear_through(

@@ -1,7 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
-    "margin_method": _("Margin method"),
     "attempt": _("Attempt"),
     "call_term_days": _("Days to meet a call"),
     "called": _("Called"),
@@ -12,6 +11,7 @@ COLUMNS = {
     "kind:parameters": _("Session parameters"),
     "margin_call": _("Margin call"),
     "margin_calls": _("Margin calls"),
+    "margin_method": _("Margin method"),
     "next_price_limit": _("Next day's price limit"),
     "next_rate": _("Next day's rate"),
     "next_tick_value": _("Next day's tick value"),
@@ -20,6 +20,14 @@ COLUMNS = {
     "previous_price": _("Previous price"),
     "price_source": _("Price source"),
     "rate_date": _("Rate date"),
+    "report:accepted-holds": _("Accepted holds"),
+    "report:balances": _("Funds by day"),
+    "report:margins": _("Variation margin"),
+    "report:over-limit": _("Positions over the limit"),
+    "report:reversals": _("Reversals"),
+    "report:sessions": _("Sessions"),
+    "report:settlements": _("Settlement prices"),
+    "report:transfers": _("Transfers"),
     "settlement_price": _("Settlement price"),
     "tick_value": _("Tick value"),
     "to_account": _("To account"),
@@ -36,3 +44,11 @@ KEYWORDS = {
     "price-limit": _("price limit"),
 }
 KEYWORD_COLUMNS = ["margin_method", "price_source"]
+HINTS = {
+    "session_end": _("Minsk time. A fixing counts until an hour before it."),
+    "margin_multiplier": _("Deposit margin covers this many moves by the price limit."),
+    "call_term_days": _("The working days that a member has to meet a margin call."),
+    "margin_method": _("How deposit margin is worked out. Leave it as it is unless you have added a method."),
+    "transfer.reference": _("Your own number for it. The same one is never booked twice."),
+    "transfer.quantity": _("The lots to move, whether they are long or short."),
+}

@@ -5,6 +5,8 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_noop
 
+from config.console.markets import Business, businesses
+from config.console.pages.home import has_own_desk
 from exchange.approvals.models import Proposal
 from exchange.core.words import _
 
@@ -18,22 +20,24 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     def listed(model: str, icon: str) -> dict[str, Any]:
         return page(str(getattr(lists[model], "title", model)), f"{model.replace('.', '_')}_changelist", icon)
 
-    def group(title: str, **icons: str) -> dict[str, Any]:
+    def group(title: str, business: Business | None = None, **icons: str) -> dict[str, Any]:
         items = [listed(model.replace("_", "."), icon) for model, icon in icons.items()]
-        return {"title": str(title), "collapsible": True, "items": items}
+        return {"title": str(title), "collapsible": True, "items": items if business in (None, *used) else []}
 
+    used, role = businesses(), getattr(request.user, "role", "")
+    lands_elsewhere = has_own_desk(role) or Business.FUTURES not in used
     waiting = Proposal.objects.filter(state=Proposal.State.PENDING).count()
-    upload = [page(_("Upload a file"), "upload", "upload_file")] if getattr(request.user, "can_act", False) else []
-    daily = [page(_("Today"), "index", "today"), listed("approvals.proposal", "how_to_reg") | {"badge": waiting}]
-    return [
-        {
-            "items": [
-                *daily,
-                *upload,
-                page(_("Queues"), "queues", "pending_actions"),
-                page(_("Reports"), "reports", "table_view"),
-            ]
-        },
+    daily = [
+        (page(_("My work"), "index", "home"), lands_elsewhere),
+        (page(_("Today"), "today" if lands_elsewhere else "index", "today"), Business.FUTURES in used),
+        (page(_("Inbox"), "inbox", "inbox"), True),
+        (listed("approvals.proposal", "how_to_reg") | {"badge": waiting}, True),
+        (page(_("Upload a file"), "upload", "upload_file"), getattr(request.user, "can_act", False)),
+        (page(_("Queues"), "queues", "pending_actions"), Business.COMMODITIES in used),
+        (page(_("Reports"), "reports", "table_view"), True),
+    ]
+    groups = [
+        {"items": [item for item, is_shown in daily if is_shown]},
         group(
             _("Books"),
             clearing_session="verified",
@@ -51,6 +55,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         ),
         group(
             _("Commodities"),
+            Business.COMMODITIES,
             deals_deal="handshake",
             registry_contract="contract",
             collateral_hold="lock",
@@ -59,9 +64,10 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             markets_admission="badge",
             markets_marketterms="tune",
         ),
-        group(_("Auctions"), auctions_auction="gavel", auctions_order="list_alt"),
+        group(_("Auctions"), Business.AUCTIONS, auctions_auction="gavel", auctions_order="list_alt"),
         group(
             _("Coal"),
+            Business.COAL,
             coal_coalsession="candlestick_chart",
             coal_coaldeal="train",
             coal_plan="event_note",
@@ -71,39 +77,45 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             coal_accreditation="how_to_reg",
             fulfilment_prepayment="paid",
         ),
-        group(_("Corridors"), corridors_corridor="height", corridors_calculation="calculate"),
+        group(_("Corridors"), Business.COMMODITIES, corridors_corridor="height", corridors_calculation="calculate"),
         group(
             _("Signatures"),
+            Business.COMMODITIES,
             signatures_signer="draw",
             signatures_authority="verified_user",
             signatures_revocationlist="block",
         ),
         group(
             _("Market data"),
+            Business.FUTURES,
             marketdata_rate="currency_exchange",
             marketdata_fixing="toll",
             marketdata_staffprice="edit_note",
         ),
         group(
             _("Parameters"),
+            Business.FUTURES,
             futures_series="calendar_view_month",
             futures_limitchange="vertical_align_center",
             futures_instrumentterms="category",
             tariffs_tariff="percent",
             clearing_parameters="tune",
             futures_marketmakerappointment="storefront",
-            calendars_calendaryear="event_available",
-            calendars_calendarday="event",
         ),
+        group(_("Calendars"), calendars_calendaryear="event_available", calendars_calendarday="event"),
         group(
             _("People"),
             members_member="apartment",
             members_account="account_balance_wallet",
+            members_bankaccount="account_balance",
+            members_contact="contacts",
+            members_exchangedetails="domain",
             users_user="person",
             tokens_token="key",
         ),
         group(_("Logs"), audit_event="history", feeds_fetch="rss_feed", feeds_alert="warning", notices_notice="mail"),
     ]
+    return [each for each in groups if each["items"]]
 
 
 def account_links(request: HttpRequest) -> list[dict[str, str]]:

@@ -6,7 +6,7 @@ from django.urls import URLPattern, path
 from unfold.sites import UnfoldAdminSite
 
 from config.console import signing_in
-from config.console.pages import account, queues, reports, today, trading_day, upload
+from config.console.pages import account, home, queues, reports, today, trading_day, upload
 
 
 class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
@@ -14,6 +14,8 @@ class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
 
     def extra_urls(self) -> list[URLPattern]:
         pages = {
+            "today/": today.today,
+            "inbox/": home.inbox,
             "today/run/": today.run,
             "today/progress/": today.progress,
             "today/fetch/": today.fetch,
@@ -22,6 +24,7 @@ class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
             "today/await-trades/": trading_day.await_trades,
             "today/alerts/<int:alert_id>/dismiss/": today.dismiss,
             "upload/": upload.upload,
+            "upload/samples/<slug:kind>.csv": upload.sample,
             "reports/": reports.reports,
             "queues/": queues.queues,
             "account/": account.account,
@@ -29,7 +32,7 @@ class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
         return [path(route, self.admin_view(view), name=view.__name__) for route, view in pages.items()]
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return today.today(request)
+        return home.home(request)
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponseBase:
         return signing_in.sign_in(request)

@@ -5,6 +5,8 @@ COLUMNS = {
     "contract": _("Contract"),
     "deed": _("Step"),
     "done_on": _("Done on"),
+    "report:breaches": _("Missed terms"),
+    "report:contracts": _("Contracts"),
     "signature_sha256": _("Signature's SHA-256"),
     "waiting_for": _("Waiting for"),
 }

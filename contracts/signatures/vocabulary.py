@@ -4,6 +4,7 @@ COLUMNS = {
     "algorithm": _("Algorithm"),
     "document": _("Document"),
     "listed_until": _("Revocation list until"),
+    "report:certificates": _("Certificates"),
     "retired": _("Retired"),
     "root": _("Root"),
     "serial": _("Serial number"),

@@ -30,6 +30,7 @@ class Request:
     action: str
     payload: dict[str, Any]  # Plain JSON.
     content: bytes = b""
+    reason: str = ""  # Why its author asks, where the payload has no reason of its own.
 
 
 def request_to_import(

@@ -19,6 +19,7 @@ class Proposal(models.Model):
     action = models.CharField(max_length=32)
     payload = models.JSONField(encoder=DjangoJSONEncoder)
     content = models.BinaryField(default=b"")  # The file, for an import.
+    reason = models.TextField(blank=True, default="", db_default="")  # actions.Request.reason
     state = models.CharField(max_length=16, choices=State, db_index=True)
     proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
     proposed_at = models.DateTimeField()
@@ -37,6 +38,11 @@ class Proposal(models.Model):
         ]
         triggers = [
             pgtrigger.ReadOnly(name="approved_as_asked", fields=["action", "payload", "content", "proposed_by"]),
+            pgtrigger.Protect(
+                name="reason_as_given",
+                operation=pgtrigger.Update,
+                condition=~pgtrigger.Q(old__state="draft") & pgtrigger.Q(old__reason__df=pgtrigger.F("new__reason")),
+            ),
             pgtrigger.Protect(
                 name="decided_once",
                 operation=pgtrigger.Update,

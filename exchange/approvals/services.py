@@ -19,7 +19,7 @@ State = Proposal.State
 
 def request_of(proposal: Proposal) -> Request:
     """The request that a stored proposal holds."""
-    return Request(proposal.action, proposal.payload, bytes(proposal.content))
+    return Request(proposal.action, proposal.payload, bytes(proposal.content), proposal.reason)
 
 
 def title_of(proposal: Proposal) -> str:
@@ -43,12 +43,14 @@ def draft(request: Request, *, user: User, at: datetime) -> Proposal:
     return Proposal.objects.create(**asdict(request), state=State.DRAFT, proposed_by=user, proposed_at=at)
 
 
-def submit(*, proposal_id: int, user: User, at: datetime) -> Proposal:
+def submit(*, proposal_id: int, user: User, at: datetime, reason: str = "") -> Proposal:
     """Put one's own draft before the supervisors or, if it needs no second person, carry it out."""
     with books_locked():
         proposal = _in_state(proposal_id, State.DRAFT)
         if proposal.proposed_by != user or not user.can_act:
             raise Refused(_("Only its author can send a draft."))
+        proposal.reason = reason or proposal.reason
+        proposal.save(update_fields=["reason"])
         request, stamp = request_of(proposal), Stamp(user.username, at)
         action = action_for(request)
         if not action.needs_approval:
@@ -62,9 +64,8 @@ def submit(*, proposal_id: int, user: User, at: datetime) -> Proposal:
 def propose(request: Request, *, user: User, at: datetime) -> Proposal:
     """Draft a request and submit it in one step. The same one sent twice gives the one that is pending."""
     with books_locked():
-        waiting = Proposal.objects.filter(
-            state=State.PENDING, proposed_by=user, **asdict(request)
-        ).first()  # Sent twice.
+        same = {name: value for name, value in asdict(request).items() if name != "reason"}
+        waiting = Proposal.objects.filter(state=State.PENDING, proposed_by=user, **same).first()  # Sent twice.
         return waiting or submit(proposal_id=draft(request, user=user, at=at).pk, user=user, at=at)
 
 

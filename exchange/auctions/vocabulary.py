@@ -21,6 +21,8 @@ COLUMNS = {
     "premium": _("Premium to the quotation"),
     "pricing_period": _("Period of final pricing"),
     "producer": _("Producer"),
+    "report:auctions": _("Auctions"),
+    "report:orders": _("Orders"),
     "resource_month": _("Month of the feedstock"),
     "rounds": _("Rounds of trading and correction"),
     "sold": _("Sold, t"),

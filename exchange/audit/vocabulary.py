@@ -4,4 +4,5 @@ COLUMNS = {
     "action": _("Action"),
     "by": _("Who"),
     "detail": _("Detail"),
+    "report:audit": _("Audit log"),
 }

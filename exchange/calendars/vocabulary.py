@@ -12,3 +12,6 @@ KEYWORDS = {
     "LONDON": _("London"),
 }
 KEYWORD_COLUMNS = ["calendar"]
+HINTS = {
+    "working": _("Choose “yes” for a Saturday that is worked, and “no” for a weekday that is not."),
+}

@@ -26,6 +26,11 @@ COLUMNS = {
     "placed_at": _("Placed"),
     "published_on": _("Published on"),
     "quality": _("Quality"),
+    "report:coal-breaches": _("Sellers' breaches"),
+    "report:coal-orders": _("Coal orders"),
+    "report:coal-otc": _("Off-exchange deals"),
+    "report:coal-sessions": _("Coal sessions"),
+    "report:offerings": _("Offerings"),
     "representative": _("Representative"),
     "share": _("The day's share, t"),
     "shipment": _("Kind of delivery"),
@@ -44,3 +49,10 @@ KEYWORDS = {
     "third-month": _("in the third month"),
 }
 KEYWORD_COLUMNS = ["shipment"]
+HINTS = {
+    "wagons": _("From 1 to 5."),
+    "wagon_tonnes": _("From 60 to 70."),
+    "plans.tonnes": _("All that the producer is to supply in that month."),
+    "plans.exchange_share": _("The percentage of it that must be offered on the exchange."),
+    "base-prices.source": _("The document that the price comes from."),
+}

@@ -2,15 +2,24 @@
 
 import io
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from django.db import transaction
+
 from exchange.approvals.actions import Action, Effect
+from exchange.console.comparing import compared_rows, jump_warnings
+from exchange.console.hooks import IMPACT_OF
+from exchange.core.grids import Details
 from exchange.core.labels import label
+from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.tables import as_readable
 from exchange.core.words import _
-from exchange.intake.importer import Options, importer_of
-from exchange.intake.services import import_file, import_rows, shown_cells
+from exchange.intake.importer import Importer, Options, importer_of
+from exchange.intake.run import Outcome
+from exchange.intake.services import import_file, import_rows
 from exchange.users import services as users
 from exchange.users.models import User
 
@@ -28,24 +37,36 @@ class Import(Action):
 
     def carry_out(self, stamp: Stamp) -> Effect:
         importer = importer_of(self.payload["kind"])
-        options = Options(
-            replace=self.payload["replace"], confirm=self.payload["confirm"], history=self.payload.get("history", False)
-        )
-        given: dict[str, Any] = {"importer": importer, "name": self.payload["name"], "options": options, "stamp": stamp}
-        if self.payload.get("typed"):
-            outcome = import_rows(rows=json.loads(self.content), **given)
-        else:
-            outcome = import_file(stream=io.BytesIO(self.content), **given)
-        layout = importer.layouts[0]
-        rows = []
-        for change in outcome.first_changes:
-            new, old = shown_cells(layout, change.new), shown_cells(layout, change.old or change.new)
-            rows.append([(cell, before if before != cell else None) for cell, before in zip(new, old, strict=True)])
+        impact = self._impact(importer, stamp) if importer.moves_margin else Details()
+        outcome = self._import(importer, stamp)
         counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
-        confirmed = [_("The author has confirmed any large jump or short notice in it.")] if options.confirm else []
+        confirmed = [_("The author has confirmed any large jump or short notice in it.")] * self.payload["confirm"]
         return Effect(
-            [counts, *outcome.notes], [*outcome.warnings, *confirmed], list(layout.names), rows, outcome.first_day
+            [counts, *outcome.notes, *impact.notes],
+            [*jump_warnings(importer, outcome), *impact.warnings, *outcome.warnings, *confirmed],
+            list(importer.layouts[0].names),
+            compared_rows(importer, outcome),
+            outcome.first_day,
+            impact.grids,
         )
+
+    def _import(self, importer: type[Importer[Any]], stamp: Stamp) -> Outcome:
+        flags = {name: self.payload.get(name, False) for name in ("replace", "confirm", "history")}
+        given: dict[str, Any] = {"importer": importer, "name": self.payload["name"], "stamp": stamp}
+        if self.payload.get("typed"):
+            return import_rows(rows=json.loads(self.content), options=Options(compare=True, **flags), **given)
+        return import_file(stream=io.BytesIO(self.content), options=Options(compare=True, **flags), **given)
+
+    def _impact(self, importer: type[Importer[Any]], stamp: Stamp) -> Details:
+        @contextmanager
+        def tried() -> Iterator[Outcome]:
+            with books_locked():
+                yield self._import(importer, stamp)
+                transaction.set_rollback(True)
+
+        with tried() as outcome:
+            days = [getattr(change.new, importer.layouts[0].day_field or "") for change in outcome.first_changes]
+        return IMPACT_OF()(max(days), tried) if days else Details()
 
 
 class SaveUser(Action):

@@ -1,22 +1,24 @@
 """Adding and changing a row. The form becomes a one-row file, so it meets exactly an import's checks."""
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, ClassVar
 
 from django import forms
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 
 from exchange.approvals.actions import Request
-from exchange.console.pages import Button, RequestForm, acting, ask, day_input, posted
+from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, day_input, posted
 from exchange.console.records import RecordAdmin
+from exchange.core.cleared import cleared_books
 from exchange.core.grids import Grid
-from exchange.core.labels import label, word
+from exchange.core.labels import hint, label, word
 from exchange.core.tables import Cell, as_text
 from exchange.core.words import _, local
-from exchange.intake import dates
+from exchange.intake import dates, texts
 from exchange.intake.delimited import written
 from exchange.intake.header import Column
 from exchange.intake.importer import Importer
@@ -36,13 +38,19 @@ class RowForm(RequestForm):
         for column in owner.importer.layouts[0].columns:
             fixed = replace and column.name in owner.key
             field = self.fields[column.name] = self._field(column, fixed=fixed)
-            field.label, field.required, field.disabled = label(column.name), not column.optional, fixed
+            field.label, field.required, field.disabled = (
+                label(column.name),
+                not (column.optional or column.may_be_blank),
+                fixed,
+            )
+            field.help_text = " ".join(filter(None, (hint(column.name, owner.importer.kind), str(field.help_text))))
         if not replace:
             self.fields["replace"] = forms.BooleanField(
                 required=False, label=_("Replace the row if it is already stored")
             )
         if owner.can_jump:
             self.fields["confirm"] = forms.BooleanField(required=False, label=_("Confirm a large jump"))
+        self.fields["why"] = ReadField(texts.reason, required=False, label=_("Reason, for the approver"))
 
     def _field(self, column: Column, *, fixed: bool) -> forms.Field:
         reader, options = column.reader, self._owner.options.get(column.name)
@@ -70,11 +78,11 @@ class RowForm(RequestForm):
         content = written([header, list(map(self._cell, columns))])
         payload = {
             "kind": importer.kind,
-            "name": " ".join(" ".join(self.cleaned_data[name] for name in self._owner.key).split()),
+            "name": " ".join(" ".join(self.cleaned_data[name] for name in self._owner.key or ["name"]).split()),
             "replace": self.cleaned_data.get("replace", self._replace),
             "confirm": self.cleaned_data.get("confirm", False),
         }
-        return Request("import", payload, content)
+        return Request("import", payload, content, self.cleaned_data["why"])
 
 
 class EditableAdmin(RecordAdmin):
@@ -97,9 +105,11 @@ class EditableAdmin(RecordAdmin):
         return acting(ask)(request, form, title=_("{list}: add").format(list=self.title))
 
     def edit_view(self, request: HttpRequest, row: Model) -> HttpResponse:
-        initial = {name: _typed(self.cell(row, name)) for name in self.importer.layouts[0].names}
-        form = RowForm(self, posted(request), initial, replace=True)
+        form = RowForm(self, posted(request), self.as_typed(row), replace=True)
         return ask(request, form, title=_("{list}: change").format(list=self.title))
+
+    def as_typed(self, row: Model) -> dict[str, str]:
+        return {name: _typed(self.cell(row, name)) for name in self.importer.layouts[0].names}
 
     def grids(self, row: Any) -> list[Grid]:
         if not hasattr(row, "events"):
@@ -114,6 +124,38 @@ class EditableAdmin(RecordAdmin):
                 [version.pgh_created_at, source.imported_by if source else getattr(version, "feed", ""), *cells]
             )
         return [Grid.of(["at", "by", *self.columns], rows, _("History"))]
+
+
+class VersionedAdmin(EditableAdmin):
+    """For terms that hold from `effective_from`. Once used they cannot change, so a later version takes over."""
+
+    row_views = ("edit", "version")
+
+    def buttons(self, row: Any) -> list[Button]:
+        version = Button(_("New version from a date"), self.url("version", row.pk))
+        return [version] if self.is_in_use(row) else [version, *super().buttons(row)]
+
+    def list_buttons(self) -> list[Button]:
+        """Where there is only one line of versions, the next one starts from the newest."""
+        newest = self.model.objects.order_by("effective_from").last() if self.key == ("effective_from",) else None
+        return self.buttons(newest)[:1] if newest else super().list_buttons()
+
+    def is_in_use(self, row: Any) -> bool:
+        return bool(row.effective_from <= (cleared_books().through() or date.min))
+
+    def earliest_day(self) -> date:
+        """Tomorrow: members have traded today on the terms that stand."""
+        return timezone.localdate() + timedelta(days=1)
+
+    def next_version(self, row: Any) -> dict[str, str]:
+        day = max(self.earliest_day(), row.effective_from + timedelta(days=1))
+        return self.as_typed(row) | {"effective_from": _typed(day)}
+
+    def version_view(self, request: HttpRequest, row: Any) -> HttpResponse:
+        form = RowForm(self, posted(request), self.next_version(row), replace=False)
+        intro = _("It is filled in from the version of {day}, which stays as it is for the days before the new one.")
+        title = _("{list}: new version").format(list=self.title)
+        return ask(request, form, title=title, intro=[intro.format(day=row.effective_from)])
 
 
 def _typed(cell: Cell) -> str:

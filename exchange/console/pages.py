@@ -12,13 +12,13 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
-from django.utils.translation import gettext_lazy
 
 from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
 from exchange.approvals.models import Proposal
+from exchange.console.widgets import DayInput
 from exchange.core.errors import Refused
-from exchange.core.labels import label
+from exchange.core.labels import hint, label
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.intake.run import BadRows
@@ -59,7 +59,7 @@ def page(request: HttpRequest, template: str, title: object, **context: Any) -> 
 
 
 class RequestForm(forms.Form):
-    """A form whose result is a request. Fields take their labels from the columns of the same name."""
+    """A form whose result is a request. Fields take their labels and hints from the columns of the same name."""
 
     action = ""
 
@@ -69,6 +69,7 @@ class RequestForm(forms.Form):
         for name, field in self.fields.items():
             if not field.label and not field.widget.is_hidden:
                 field.label = label(name)
+            field.help_text = field.help_text or hint(name, self.action)
 
     def as_request(self) -> Request:
         return Request(self.action, dict(self.cleaned_data))
@@ -133,8 +134,7 @@ def reworded(problem: str) -> str:
 
 
 def day_input() -> forms.DateInput:
-    """Plain text, because a browser's own date field follows the browser's language and not the page's."""
-    return forms.DateInput({"placeholder": gettext_lazy("YYYY-MM-DD")})
+    return DayInput()
 
 
 def posted(request: HttpRequest) -> Any:

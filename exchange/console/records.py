@@ -1,25 +1,33 @@
 """A read-only list and page for a model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar
+from urllib.parse import urlencode
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from djmoney.money import Money
 from unfold.admin import ModelAdmin
 from unfold.paginator import InfinitePaginator
 
+from exchange.console.filters import Filter
+from exchange.console.lists import EXPORT, EXPORT_FORMATS, RecordList, time_limited
 from exchange.console.pages import Button, View, acting, page, user_of
 from exchange.core.amounts import padded
+from exchange.core.errors import Refused
 from exchange.core.grids import Details, Grid
 from exchange.core.labels import LABELS, label
 from exchange.core.tables import Cell, as_readable
+from exchange.core.words import _
 
 # A path from the row, as in "series__code", or a function of it.
 Getter = str | Callable[[Any], Any]
@@ -33,6 +41,7 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
     title: ClassVar[Any]
     columns: ClassVar[Mapping[str, Getter]]
     more_columns: ClassVar[Mapping[str, Getter]] = {}  # Only on a row's own page.
+    filters: ClassVar[Sequence[Filter]] = ()
 
     row_views: ClassVar[tuple[str, ...]] = ()  # For each name, `name_view(request, row)` is a page for those who act.
 
@@ -71,6 +80,16 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
 
         return [column(name, getter) for name, getter in self.columns.items()]
 
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[RecordList]:
+        return RecordList
+
+    def narrowed(self, rows: QuerySet[Any], given: Mapping[str, Any]) -> QuerySet[Any]:
+        """The filtered rows, for a list that orders them by which `filters` were given."""
+        return rows
+
+    def prepare(self, rows: Sequence[Any], given: Mapping[str, Any]) -> None:
+        """For columns that would need a query for each row: load what they show for all these at once."""
+
     def matching(self, text: str) -> Q | None:
         """What a search finds, in a table too large for `search_fields`, which must then only be not empty."""
         return None
@@ -95,6 +114,10 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
             value = value.amount
         cell: Cell = padded(value, _PLACES.get(name, 2)) if isinstance(value, Decimal) else value
         return cell
+
+    def heading(self, row: Any) -> str:
+        first = next(iter(self.columns))
+        return f"{self.title}: {as_readable(self.cell(row, first), first)}"
 
     def url(self, view: str, *arguments: object) -> str:
         return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{view}", args=arguments)
@@ -136,7 +159,28 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
             raise Http404
         return row
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponseBase:
+        try:
+            with time_limited():
+                if request.GET.get(EXPORT) in EXPORT_FORMATS:
+                    return self._export(request)
+                response = self._list(request)
+                return response.render() if isinstance(response, TemplateResponse) else response
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+            if not request.GET:
+                return redirect("admin:index")
+            kept = {name: value for name, value in request.GET.items() if name != EXPORT and EXPORT in request.GET}
+            return redirect(f"{request.path}?{urlencode(kept)}")
+
+    def _export(self, request: HttpRequest) -> HttpResponseBase:
+        try:
+            listed: RecordList = self.get_changelist_instance(request)
+        except IncorrectLookupParameters:
+            raise Refused(_("Correct the filter first.")) from None
+        return listed.exported(request.GET[EXPORT])
+
+    def _list(self, request: HttpRequest) -> HttpResponse:
         buttons = (self.list_buttons() if self.may_press(request) else []) + self.list_links()
         response: HttpResponse = super().changelist_view(
             request, {"title": self.title, "buttons": buttons, "warnings": self.list_warnings()}
@@ -147,11 +191,12 @@ class RecordAdmin(ModelAdmin):  # type: ignore[misc]
         if request.method == "POST":
             raise PermissionDenied
         row = self.row_or_404(request, object_id)
+        self.prepare([row], {})
         names = [*self.columns, *self.more_columns]
         return page(
             request,
             "record",
-            f"{self.title}: {as_readable(self.cell(row, names[0]), names[0])}",
+            self.heading(row),
             facts=[(label(name), as_readable(self.cell(row, name), name, gap=None)) for name in names],
             buttons=(self.buttons(row) if self.may_press(request) else []) + self.links(row),
             **vars(self.details(row)),

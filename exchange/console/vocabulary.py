@@ -1,12 +1,16 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
+    "after": _("After"),
+    "before": _("Before"),
     "exchange_share": _("Exchange's share, %"),
     "feed": _("Feed"),
     "figure": _("Figure"),
     "file": _("File"),
     "published_at": _("Published"),
     "reason": _("Reason"),
+    "report:tokens": _("API tokens"),
+    "report:users": _("Users"),
     "request": _("Request"),
     "second_factor": _("Second factor"),
     "sent": _("Sent"),

@@ -26,7 +26,11 @@ class Declared(Generic[T]):
 
     @cached_property
     def _parts(self) -> list[T]:
-        return [part for declared in _declarations(self._module, self._name) for part in declared]
+        return [part for _app, part in self.with_apps()]
+
+    def with_apps(self) -> list[tuple[str, T]]:
+        """Each part after the name of the app that declares it."""
+        return [(app, part) for app, declared in _declarations(self._module, self._name) for part in declared]
 
     def __iter__(self) -> Iterator[T]:
         return iter(self._parts)
@@ -43,7 +47,7 @@ class DeclaredByName(Mapping[str, T]):
 
     @cached_property
     def _parts(self) -> dict[str, T]:
-        return by_name(pair for declared in _declarations(self._module, self._name) for pair in declared.items())
+        return by_name(pair for _app, declared in _declarations(self._module, self._name) for pair in declared.items())
 
     def __getitem__(self, name: str) -> T:
         return self._parts[name]
@@ -65,9 +69,9 @@ def by_name(pairs: Iterable[tuple[str, T]]) -> dict[str, T]:
     return found
 
 
-def _declarations(module: str, name: str) -> Iterator[Any]:
+def _declarations(module: str, name: str) -> Iterator[tuple[str, Any]]:
     for app in reversed(list(apps.get_app_configs())):
         place = f"{app.name}.{module}"
         is_there = app.name.partition(".")[0] in _PACKAGES and find_spec(place)
         if is_there and (declared := vars(import_module(place)).get(name)):
-            yield declared
+            yield app.name, declared

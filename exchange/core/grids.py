@@ -70,3 +70,4 @@ class Details:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
+    tiles: list[tuple[str, str]] = field(default_factory=list)  # Headline figures, each under its caption.

@@ -1,7 +1,8 @@
 """What columns and keywords are called where people read them. Files and JSON keep the fixed names.
 
 An app declares its own in `vocabulary.py`: the labels of its `COLUMNS`, those of its `KEYWORDS`, and its
-`KEYWORD_COLUMNS`, which hold keywords and never a user's own text. Any app may use another's.
+`KEYWORD_COLUMNS`, which hold keywords and never a user's own text. Any app may use another's. Its `HINTS`
+explain the fields of forms, each under the name of a column or, for one kind of import, under "kind.column".
 """
 
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 LABELS: "DeclaredByName[StrOrPromise]" = DeclaredByName("vocabulary", "COLUMNS")
 WORDS: "DeclaredByName[StrOrPromise]" = DeclaredByName("vocabulary", "KEYWORDS")
+HINTS: "DeclaredByName[StrOrPromise]" = DeclaredByName("vocabulary", "HINTS")
 KEYWORD_COLUMNS = Declared[str]("vocabulary", "KEYWORD_COLUMNS")
 
 
@@ -24,3 +26,8 @@ def label(column: str) -> str:
 def word(keyword: str) -> str:
     """The keyword in the reader's language, or as it is if it has no label."""
     return str(WORDS.get(keyword, keyword))
+
+
+def hint(column: str, kind: str = "") -> str:
+    """What to type in the field, in the reader's language. It is blank if the label says enough."""
+    return str(HINTS.get(f"{kind}.{column}") or HINTS.get(column, ""))

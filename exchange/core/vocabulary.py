@@ -127,3 +127,6 @@ KEYWORDS = {
     "yes": _("yes"),
 }
 KEYWORD_COLUMNS = ["check", "movement", "side"]
+HINTS = {
+    "effective_from": _("The first day on which it applies. Earlier days keep their terms."),
+}

@@ -31,6 +31,8 @@ COLUMNS = {
     "otc_sides": _("It multiplies"),
     "period": _("Period"),
     "regular": _("Regular"),
+    "report:activity": _("Trading activity"),
+    "report:corridors": _("Price corridors"),
     "result": _("Result"),
     "stage": _("Stage"),
     "starts_at": _("Applies from"),

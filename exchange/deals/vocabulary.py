@@ -17,3 +17,7 @@ KEYWORDS = {
     "otc": _("off the exchange"),
 }
 KEYWORD_COLUMNS = ["segment"]
+HINTS = {
+    "deals.seller": _("A member's code, and not an account's."),
+    "deals.price": _("For one unit of the group. In oil it may be a premium to the quotation."),
+}

@@ -6,6 +6,8 @@ COLUMNS = {
     "http_status": _("HTTP status"),
     "received": _("Received"),
     "reply": _("Reply"),
+    "report:alerts": _("Feed alerts"),
+    "report:fetches": _("Feed requests"),
 }
 KEYWORDS = {
     "jump": _("jump"),

@@ -1,26 +1,31 @@
+from datetime import date
+
 from django.contrib import admin
 from django.urls import reverse
+from django.utils import timezone
 
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
-from exchange.console.editing import EditableAdmin
+from exchange.console.editing import EditableAdmin, VersionedAdmin
 from exchange.console.pages import Button
+from exchange.core.cleared import cleared_books
 from exchange.core.grids import Grid
 from exchange.core.labels import LABELS
 from exchange.core.reports import Selection
-from exchange.core.words import _
+from exchange.core.words import _, figure, local
 from exchange.futures import reports
 from exchange.futures.importers.instruments import InstrumentImporter
 from exchange.futures.importers.limits import LimitImporter
 from exchange.futures.importers.market_makers import MarketMakerImporter
 from exchange.futures.importers.series import SeriesImporter
+from exchange.futures.limits import earliest_limit_day
 from exchange.futures.models import InstrumentTerms, LimitChange, MarketMakerAppointment, Series
-from exchange.futures.selectors import asset_codes, unexecuted_series_codes
+from exchange.futures.selectors import asset_codes, limits_on, unexecuted_series_codes
 from exchange.intake.numbers import NONE
 
 
 @admin.register(InstrumentTerms)
-class InstrumentAdmin(EditableAdmin):
+class InstrumentAdmin(VersionedAdmin):
     title = LABELS["kind:instruments"]
     importer, key = InstrumentImporter, ("asset", "effective_from")
     columns = {
@@ -58,10 +63,15 @@ class SeriesAdmin(EditableAdmin):
         return list(map(unconfirmed_warning, years))
 
     def buttons(self, row: Series) -> list[Button]:
-        return [
-            *super().buttons(row),
-            Button(_("Announce a limit"), reverse("admin:futures_limitchange_add", query={"series": row.code})),
-        ]
+        today, through = timezone.localdate(), cleared_books().through() or date.min
+        day = earliest_limit_day(today)
+        filled = {"series": row.code, "effective_from": day, "announced_on": today}
+        query = {name: str(local(value)) for name, value in filled.items()}
+        query["price_limit"] = figure(limits_on(row, day).price_limit, 2)
+        announce = Button(_("Announce a limit"), reverse("admin:futures_limitchange_add", query=query))
+        return [announce] * (row.execution_day > through) + (
+            super().buttons(row) if row.first_trading_day > through else []
+        )
 
     def grids(self, row: Series) -> list[Grid]:
         limits = reports.LIMITS.rows(Selection(series_id=row.pk))
@@ -69,7 +79,7 @@ class SeriesAdmin(EditableAdmin):
 
 
 @admin.register(LimitChange)
-class LimitAdmin(EditableAdmin):
+class LimitAdmin(VersionedAdmin):
     title = LABELS["kind:limits"]
     importer, key = LimitImporter, ("series", "effective_from")
     options = {"series": unexecuted_series_codes}
@@ -86,6 +96,12 @@ class LimitAdmin(EditableAdmin):
     list_select_related = ["series"]
     ordering = ["-effective_from"]
     search_fields = ["series__code"]
+
+    def earliest_day(self) -> date:
+        return earliest_limit_day(timezone.localdate())
+
+    def next_version(self, row: LimitChange) -> dict[str, str]:
+        return super().next_version(row) | {"announced_on": str(local(timezone.localdate())), "short_notice_reason": ""}
 
 
 @admin.register(MarketMakerAppointment)

@@ -6,7 +6,9 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
+from exchange.calendars.models import Calendar
 from exchange.calendars.rules import ONE_DAY
+from exchange.calendars.services import calendar_covering
 from exchange.core.amounts import padded
 from exchange.futures.models import LimitChange, Series
 from exchange.futures.selectors import limits_on, unexecuted_series
@@ -61,3 +63,9 @@ def present_and_coming(today: date) -> list[PublishedLimit]:
 def _days(series: Series, today: date) -> Iterable[date]:
     days = sorted({series.first_trading_day, *(change.effective_from for change in series.limit_changes.all())})
     return [day for day in days if day <= today][-1:] + [day for day in days if day > today]
+
+
+def earliest_limit_day(today: date) -> date:
+    """The first day from which a limit that is announced today applies with full notice."""
+    calendar = calendar_covering(Calendar.BELARUS, [today])
+    return calendar.after(calendar.on_or_after(today))

@@ -30,6 +30,7 @@ class DatedImporter(Importer[D]):
     """For a table of parameters: one row for each effective date, with a field for each column."""
 
     model: ClassVar[type[Model]]
+    succeeds_by, moves_margin = "effective_from", True
 
     def stored(self, records: Sequence[D]) -> Iterable[D]:
         return map(self.record, self.model._default_manager.values("id", *self.layouts[0].names))

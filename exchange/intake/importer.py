@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
+from operator import attrgetter
 from typing import Any, ClassVar, Generic, TypeVar
 
 from django.db.models import Model
@@ -50,6 +52,7 @@ class Options:
     header_row: int | None = None  # What to count the header as, where the user never saw it.
     history: bool = False  # Only record the rows: what would follow from them happened long ago.
     collateral: bool = False  # A bank account that is new holds commodity collateral.
+    compare: bool = False  # Also find what each new row takes over from, for a person to see.
 
 
 class Importer(ABC, Generic[R]):
@@ -62,6 +65,10 @@ class Importer(ABC, Generic[R]):
     batch_rows: ClassVar[int] = max_rows + 1  # `check_together` sees one batch at a time.
     # Where a typed number tells rows apart: their model, which has `key` and `date`, and the record's field for it.
     numbered_by: ClassVar[tuple[type[Model], str] | None] = None
+    # Where a row takes over from an earlier one: the record's field for its day. `stored` must then give every row.
+    succeeds_by: ClassVar[str] = ""
+    large_jump: ClassVar[Decimal] = Decimal("1.5")  # An approver is warned of a figure that changes by this factor.
+    moves_margin: ClassVar[bool] = False  # An approver is shown what it does to margin, fees and calls.
 
     def __init__(self, source: FileImport, options: Options, warn: Callable[[str], None]) -> None:
         self.source = source
@@ -111,6 +118,21 @@ class Importer(ABC, Generic[R]):
     def describe(self, new: R) -> str:
         """What follows from a row that has just been stored."""
         return ""
+
+    def predecessors(self, records: Sequence[R]) -> list[R | None]:
+        """For each of these stored rows, the one that was in force until its day."""
+        if not self.succeeds_by:
+            return [None] * len(records)
+        day = attrgetter(self.succeeds_by)
+
+        def subject(record: R) -> list[Hashable]:
+            return [part for part in record.key if part != day(record)] if isinstance(record.key, tuple) else []
+
+        newest_first = sorted(self.stored(records), key=day, reverse=True)
+        return [
+            next((old for old in newest_first if day(old) < day(new) and subject(old) == subject(new)), None)
+            for new in records
+        ]
 
     def earlier_row(self, old: R) -> int | None:
         """The row of this same file, in an earlier batch, that `old` came from."""

@@ -38,6 +38,7 @@ class Outcome:
     notes: list[str] = field(default_factory=list)  # What follows from the rows, such as a series' dates.
     first_day: date | None = None  # The earliest day that a stored row bears on.
     first_changes: list[Change[Any]] = field(default_factory=list)
+    predecessors: list[Record | None] = field(default_factory=list)  # One for each of those, with `Options.compare`.
 
 
 class BadRows(Refused):
@@ -93,6 +94,8 @@ class ImportRun(Generic[R]):
             raise BadRows(self.importer.source.file_name, self.problems, self.conflicts)
         if self.outcome.added or self.outcome.replaced:
             self.importer.finish()
+        if self.importer.options.compare:
+            self.outcome.predecessors += self.importer.predecessors([each.new for each in self.outcome.first_changes])
 
     def _batch_by_batch(self, table: Table, on_row: Callable[[int], None]) -> None:
         for batch in table.batches(self.importer.batch_rows):
@@ -173,14 +176,14 @@ class ImportRun(Generic[R]):
             self.conflicts = True
             raise Refused(
                 _("{key} is already stored with {content}; use --replace to change it").format(
-                    key=_key_text(old), content=self._difference(old, new)
+                    key=key_text(old), content=self._difference(old, new)
                 )
             )
 
     def _contradiction(self, row: int, first: R, new: R) -> Refused:
         return Refused(
             _("{key} is also in row {row}, with {content}").format(
-                key=_key_text(new), row=row, content=self._difference(first, new)
+                key=key_text(new), row=row, content=self._difference(first, new)
             )
         )
 
@@ -216,5 +219,5 @@ def content_of(record: Record) -> dict[str, str]:
     return {name: plain(value) if isinstance(value, Decimal) else as_text(value) for name, value in values.items()}
 
 
-def _key_text(record: Record) -> str:
+def key_text(record: Record) -> str:
     return " ".join(str(local(part)) for part in (record.key if isinstance(record.key, tuple) else [record.key]))

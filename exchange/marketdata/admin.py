@@ -1,6 +1,7 @@
 from django.contrib import admin
 
 from exchange.console.editing import EditableAdmin
+from exchange.console.filters import by_days
 from exchange.core.labels import LABELS, word
 from exchange.futures.selectors import asset_codes, unexecuted_series_codes
 from exchange.intake.numbers import NONE
@@ -16,6 +17,7 @@ class RateAdmin(EditableAdmin):
     importer, key, can_jump = RateImporter, ("date",), True
     columns = {"date": "date", "rate": lambda row: row.rate or word(NONE), "source": lambda row: word(row.source)}
     list_select_related = ["file_import"]
+    filters = by_days()
     ordering = ["-date"]
 
 
@@ -32,6 +34,7 @@ class FixingAdmin(EditableAdmin):
         "source": lambda row: word(row.source),
     }
     list_select_related = ["instrument", "file_import"]
+    filters = by_days()
     ordering = ["-date", "instrument__code"]
     search_fields = ["=instrument__code"]
 
@@ -43,4 +46,5 @@ class StaffPriceAdmin(EditableAdmin):
     options = {"series": unexecuted_series_codes}
     columns = {"date": "date", "series": "series__code", "price": "price"}
     list_select_related = ["series"]
+    filters = by_days()
     ordering = ["-date"]

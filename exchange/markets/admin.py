@@ -1,18 +1,21 @@
 from django.contrib import admin
 
-from exchange.console.editing import EditableAdmin
+from exchange.console.editing import EditableAdmin, VersionedAdmin
 from exchange.core.labels import LABELS
 from exchange.markets.importers import GroupImporter, MarketImporter, RoleImporter
 from exchange.markets.models import Admission, Group, MarketTerms
 
 
 @admin.register(MarketTerms)
-class MarketTermsAdmin(EditableAdmin):
+class MarketTermsAdmin(VersionedAdmin):
     title = LABELS["kind:markets"]
     importer, key = MarketImporter, ("market", "effective_from")
     columns = {"market": "market__code", **{name: name for name in MarketImporter.layouts[0].names[1:]}}
     list_select_related = ["market"]
     ordering = ["market", "-effective_from"]
+
+    def is_in_use(self, row: MarketTerms) -> bool:
+        return False  # No session rests on them.
 
 
 @admin.register(Group)

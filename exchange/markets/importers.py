@@ -56,6 +56,7 @@ class TermsRecord(Record):
 
 class MarketImporter(OfMarkets[TermsRecord]):
     kind = "markets"
+    succeeds_by = "effective_from"
     record_type = TermsRecord
     layouts = (
         Layout(

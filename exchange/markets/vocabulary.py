@@ -24,3 +24,15 @@ KEYWORDS = {
     "plywood": _("plywood"),
 }
 KEYWORD_COLUMNS = ["market"]
+HINTS = {
+    "seller_days": _("Working days for the seller's step of a contract."),
+    "buyer_days": _("Working days for the buyer's step of a contract."),
+    "registration_days": _("Working days for the exchange to register a signed contract."),
+    "collateral_percent": _("Of the amount of an order or a deal."),
+    "markets.currency": _("That of collateral, as a code such as KZT."),
+    "deposit_days": _("A deposit counts if it came this many working days before trading."),
+    "refund_days": _("Working days for the exchange to pay collateral back."),
+    "notional_price": _("Collateral is worked out on it where a price is only a premium to a quotation."),
+    "notice_days": _("Working days between a corridor's publication and its start."),
+    "country": _("Of residence, as two letters. A buyer in oil auctions needs one."),
+}

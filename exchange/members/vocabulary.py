@@ -29,3 +29,19 @@ KEYWORDS = {
     "member": _("member"),
 }
 KEYWORD_COLUMNS = ["holds"]
+HINTS = {
+    "accounts.member": _("A new code makes a new member."),
+    "accounts.account": _("Trades and payments name the account by this code, which cannot be changed."),
+    "accounts.kind": _("A house account is the member's own. Each account is margined alone."),
+    "members.email": _("Margin calls and other notices go there."),
+    "tax_number": _("A UNP of nine digits is checked. Another country's number is stored as typed."),
+    "address": _("It is printed on statements and invoices."),
+    "bank-accounts.member": _("Leave it blank for an account of the exchange."),
+    "iban": _("With or without spaces. Its check digits are verified."),
+    "bic": _("8 or 11 letters and digits."),
+    "bank-accounts.currency": _("BYN if you leave it blank."),
+    "holds": _("Only for the exchange's own account. Margin calls name the one that holds funds."),
+    "bank-accounts.active": _("Choose “no” to close it."),
+    "contacts.member": _("Leave it blank for a person of the exchange."),
+    "signs": _("Invoices have a line for the signature of such a person."),
+}

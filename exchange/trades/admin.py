@@ -1,15 +1,20 @@
+from collections.abc import Mapping
+from typing import Any
+
 from django import forms
 from django.contrib import admin
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy
 
+from exchange.console.filters import by_account_and_member, by_code, by_days
 from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
 from exchange.console.records import RecordAdmin
 from exchange.core.cleared import cleared_books
 from exchange.core.codes import fold
 from exchange.core.labels import LABELS
 from exchange.core.words import _
+from exchange.futures.selectors import series_by_code
 from exchange.intake import texts
 from exchange.trades.models import Trade
 from exchange.trades.rules import Maker
@@ -45,6 +50,15 @@ class TradeAdmin(RecordAdmin):
     search_fields = ["key"]
     search_help_text = gettext_lazy("A trade's whole id")
     row_views = ("cancel",)
+    filters = (
+        *by_days(),
+        by_code("series", series_by_code, lambda series: Q(series=series.pk)),
+        *by_account_and_member("buyer", "seller"),
+    )
+
+    def narrowed(self, rows: QuerySet[Trade], given: Mapping[str, Any]) -> QuerySet[Trade]:
+        """In the order of the one index that trades have, or an old day would be sought from the newest id back."""
+        return rows.order_by("-date", "-id") if given.keys() & {"from", "to"} else rows
 
     def matching(self, text: str) -> Q:
         return Q(key=fold(text))

@@ -6,4 +6,5 @@ COLUMNS = {
     "invoice": _("Invoice"),
     "market_maker_trades": _("As market maker"),
     "net": _("Without VAT"),
+    "report:invoices": _("Invoices"),
 }

@@ -1,5 +1,7 @@
 """What the commodity markets are waiting for, the most urgent first."""
 
+from datetime import datetime
+
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -19,8 +21,14 @@ from exchange.members.viewers import EXCHANGE
 ROWS_SHOWN = 200
 
 
+Section = tuple[str, int, Grid]  # A heading, how many rows there are in all, and the first of them.
+
+
 def queues(request: HttpRequest) -> HttpResponse:
-    now = timezone.now()
+    return page(request, "queues", _("Queues"), sections=queue_sections(timezone.now()))
+
+
+def queue_sections(now: datetime) -> list[Section]:
     with snapshot():
         waiting, refunds = contracts.by_due(contracts.open_contracts(EXCHANGE)), collateral.refund_queue(now=now)
     ours = [pair for pair in waiting if pair[1].party == Party.EXCHANGE]
@@ -36,7 +44,7 @@ def queues(request: HttpRequest) -> HttpResponse:
             "pk", "deal__code", "deal__date", "deal__seller__code", "deal__buyer__code"
         )[:ROWS_SHOWN]
     )
-    sections = [
+    return [
         (_("To register"), len(ours), terms_grid(ours[:ROWS_SHOWN], "admin:registry_contract_change", now)),
         (
             _("Reports of coal deals to sign"),
@@ -50,4 +58,3 @@ def queues(request: HttpRequest) -> HttpResponse:
             terms_grid(theirs[:ROWS_SHOWN], "admin:registry_contract_change", now),
         ),
     ]
-    return page(request, "queues", _("Queues"), sections=sections)

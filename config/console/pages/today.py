@@ -1,4 +1,4 @@
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -12,27 +12,28 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from clearing.calls.due import amounts_due
+from clearing.schedule.models import Run
 from clearing.schedule.runs import request_run
-from clearing.schedule.selectors import clears_empty_days, is_outdated, latest_run
+from clearing.schedule.selectors import expected_calls, is_outdated, latest_run
 from clearing.sessions import notices, selectors
 from clearing.sessions.holds import SessionHold
 from clearing.sessions.models import Session
+from clearing.sessions.rehearsals import ExpectedCall, calls_heading
 from clearing.sessions.rules import Check
 from clearing.sessions.services import next_plan, next_session_day
 from config.celery import enqueue
 from config.console import status
 from config.console.arrivals import arrivals
 from config.console.charts import charts
-from config.console.concerns import concerns, own_first
+from config.console.checklist import checklist
+from config.console.inbox import inbox_of
 from config.console.pages.trading_day import awaited_trades
-from exchange.approvals.models import Proposal
-from exchange.approvals.services import title_of
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of, user_of
 from exchange.core.grids import Grid, Linked
 from exchange.core.labels import label, word
+from exchange.core.records import names_of
 from exchange.core.words import _, grouped, local
 from exchange.feeds.models import Feed
-from exchange.feeds.selectors import alert_sentence, open_alerts
 from exchange.feeds.services import base_url, dismiss_alert
 from exchange.futures.selectors import unexecuted_series
 from exchange.intake import texts
@@ -45,23 +46,21 @@ def today(request: HttpRequest) -> HttpResponse:
     now, latest = status.status(stamp), selectors.latest_session()
     run = latest_run(now.plan.session.date) if now.plan else None
     dry_run = run if run and run.totals and not is_outdated(run) else None
-    pending = Proposal.objects.filter(state=Proposal.State.PENDING).defer("content").select_related("proposed_by")
     expiries = unexecuted_series().order_by("execution_day", "code")[:ROWS_SHOWN]
     return page(
         request,
         "today",
         _("Today"),
         status=now,
-        concerns=own_first(concerns(stamp.at), user_of(request).role),
-        alerts=[(alert.pk, alert_sentence(alert)) for alert in open_alerts()[:ROWS_SHOWN]],
+        inbox=inbox_of(user_of(request), stamp.at),
+        checklist=[] if Session.objects.exists() else checklist(),
         holds=[(hold, _remedies(hold)) for hold in now.holds],
         awaited=awaited_trades(now.plan, stamp.at),
-        clears_empty_days=clears_empty_days(),
         arrivals=arrivals(now.plan) if now.plan else [],
         can_fetch=any(map(base_url, Feed)),
         dry_run=dry_run,
         dry_totals=_tiles(dry_run.totals or {}) if dry_run else [],
-        pending=[(proposal, title_of(proposal)) for proposal in pending.order_by("id")[:ROWS_SHOWN]],
+        dry_calls=_expected_calls(dry_run) if dry_run else None,
         latest=latest,
         totals=_tiles(asdict(selectors.totals(latest))) if latest else [],
         notes=notices.of_session(latest) if latest else [],
@@ -76,6 +75,12 @@ def today(request: HttpRequest) -> HttpResponse:
 
 def _tiles(totals: dict[str, Any]) -> list[tuple[str, str]]:
     return [(label(name), grouped(Decimal(totals[name]))) for name in selectors.Totals.__annotations__]
+
+
+def _expected_calls(run: Run) -> Grid:
+    calls = expected_calls(run)
+    title = calls_heading(named=len(calls), count=(run.totals or {})["margin_calls"])
+    return Grid.of(names_of(ExpectedCall), map(astuple, calls), title)
 
 
 def _calls(latest: Session, today: date) -> Grid:

@@ -80,7 +80,8 @@ def _decide(request: HttpRequest, proposal: Proposal) -> HttpResponse:
     user, now = user_of(request), timezone.now()
     try:
         if "send" in request.POST:
-            return sent(request, services.submit(proposal_id=proposal.pk, user=user, at=now))
+            reason = texts.text(request.POST.get("why", ""), texts.MAX_REASON_LENGTH)
+            return sent(request, services.submit(proposal_id=proposal.pk, user=user, at=now, reason=reason))
         if "approve" in request.POST:
             services.approve(proposal_id=proposal.pk, user=user, at=now)
             messages.success(request, _("Approved and carried out."))

@@ -38,6 +38,7 @@ class TermsRecord(Record):
 class InstrumentImporter(Importer[TermsRecord]):
     kind = "instruments"
     record_type = TermsRecord
+    succeeds_by, moves_margin = "effective_from", True
     layouts = (
         Layout(
             (

@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -8,14 +8,17 @@ from typing import Any, Literal
 from django.utils import timezone
 
 from exchange.calendars.models import Calendar
+from exchange.calendars.rules import ONE_DAY
 from exchange.calendars.services import calendar_covering
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.futures.columns import SERIES
+from exchange.futures.limits import earliest_limit_day
 from exchange.futures.listing import Listing, code_of
-from exchange.futures.models import LimitChange
+from exchange.futures.models import LimitChange, Series
 from exchange.futures.notices import publish_limits
 from exchange.futures.rules import SeriesCode, announced_in_time
+from exchange.futures.selectors import limits_on
 from exchange.intake import dates, texts
 from exchange.intake.dated import EFFECTIVE_FROM
 from exchange.intake.header import IN_USD, Column, Layout
@@ -40,6 +43,7 @@ class LimitRecord(Record):
 class LimitImporter(Importer[LimitRecord]):
     kind = "limits"
     record_type = LimitRecord
+    moves_margin = True
     layouts = (
         Layout(
             (
@@ -102,7 +106,7 @@ class LimitImporter(Importer[LimitRecord]):
                 _(
                     "notice counts from today, {today}, when Troy publishes the limit, and not from announced_on; "
                     "apply it from {earliest} or later, or fill in short_notice_reason"
-                ).format(today=self._today, earliest=self._earliest_day)
+                ).format(today=self._today, earliest=earliest_limit_day(self._today))
             )
         if not self.options.confirm:
             raise Refused(
@@ -115,11 +119,6 @@ class LimitImporter(Importer[LimitRecord]):
     @cached_property
     def _today(self) -> date:
         return timezone.localdate(self.stamp.at)
-
-    @cached_property
-    def _earliest_day(self) -> date:
-        calendar = calendar_covering(Calendar.BELARUS, [self._today])
-        return calendar.after(calendar.on_or_after(self._today))
 
     def _is_coming(self, new: LimitRecord) -> bool:
         """Whether the first working day that it applies to is today or later. Any other row is history."""
@@ -151,6 +150,19 @@ class LimitImporter(Importer[LimitRecord]):
             "sets_position_limit": new.position_limit is not None,
             "position_limit": None if new.position_limit == NONE else new.position_limit,
         }
+
+    def predecessors(self, records: Sequence[LimitRecord]) -> list[LimitRecord | None]:
+        """A series' first limit is no row of this kind: it follows from the series' range."""
+        listed = {series.code: series for series in Series.objects.prefetch_related("limit_changes")}
+
+        def before(new: LimitRecord) -> LimitRecord:
+            limits = limits_on(listed[str(new.series)], new.effective_from - ONE_DAY)
+            lots: Any = NONE if limits.position_limit is None else limits.position_limit
+            return replace(
+                new, price_limit=limits.price_limit, position_limit=None if new.position_limit is None else lots
+            )
+
+        return [before(new) for new in records]
 
     def finish(self) -> None:
         published = publish_limits(source=self.source, at=self.stamp.at)

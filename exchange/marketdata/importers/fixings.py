@@ -15,7 +15,7 @@ from exchange.intake import dates
 from exchange.intake.header import IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import NONE, Number
-from exchange.marketdata.importers.jumps import jump_problems
+from exchange.marketdata.importers.jumps import LARGE_JUMP, jump_problems
 from exchange.marketdata.models import Fixing
 
 _DAY = Column("date", dates.day, ("дата", "дата фиксинга"), field="day")
@@ -47,6 +47,7 @@ class FixingRecord(Record):
 class FixingImporter(Importer[FixingRecord]):
     kind = "fixings"
     record_type = FixingRecord
+    succeeds_by, large_jump, moves_margin = "day", LARGE_JUMP, True
     layouts = (
         Layout(
             (

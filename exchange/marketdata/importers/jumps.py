@@ -7,6 +7,8 @@ from decimal import Decimal
 from exchange.core.words import _, figure
 from exchange.marketdata.rules import MAX_JUMP_PERCENT, doubtful_values
 
+LARGE_JUMP = Decimal("1.1")  # Such a day happens, so it is not refused, but its approver is warned.
+
 
 def jump_problems(
     new: Mapping[date, tuple[int, Decimal | None]], stored: Mapping[date, Decimal | None], subject: str = ""

@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -8,12 +8,14 @@ from exchange.core.errors import Refused
 from exchange.core.words import _, figure
 from exchange.futures.columns import SERIES
 from exchange.futures.listing import Listing, code_of, price_in_ticks
+from exchange.futures.models import Series
 from exchange.futures.rules import SeriesCode
 from exchange.futures.selectors import limits_on
 from exchange.intake import dates
 from exchange.intake.header import IN_USD, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import Number
+from exchange.marketdata.importers.jumps import LARGE_JUMP
 from exchange.marketdata.models import StaffPrice
 
 
@@ -31,6 +33,7 @@ class PriceRecord(Record):
 class PriceImporter(Importer[PriceRecord]):
     kind = "prices"
     record_type = PriceRecord
+    large_jump, moves_margin = LARGE_JUMP, True
     layouts = (
         Layout(
             (
@@ -68,10 +71,17 @@ class PriceImporter(Importer[PriceRecord]):
         for change in changes:
             self._warn_if_far(change)
 
+    def predecessors(self, records: Sequence[PriceRecord]) -> list[PriceRecord | None]:
+        """The last settlement price, whether or not staff set it."""
+        return [replace(new, price=self._last_price(self._listing.series(new.series))) for new in records]
+
+    def _last_price(self, series: Series) -> Decimal:
+        return self.books.last_price(series.pk) or series.reference_price
+
     def _warn_if_far(self, change: Change[PriceRecord]) -> None:
         """Staff's price is never held against the limit, so this is the only word on a slipped decimal point."""
         series = self._listing.series(change.new.series)
-        last = self.books.last_price(series.pk) or series.reference_price
+        last = self._last_price(series)
         if abs(change.new.price - last) > limits_on(series, change.new.day).price_limit:
             self.warn(
                 _("Row {row}: {price} is further than the price limit from the last price of {series}, {last}.").format(

@@ -12,7 +12,7 @@ from exchange.intake import dates
 from exchange.intake.header import IN_BYN, Column, Layout
 from exchange.intake.importer import Change, Importer, Record
 from exchange.intake.numbers import NONE, Number
-from exchange.marketdata.importers.jumps import jump_problems
+from exchange.marketdata.importers.jumps import LARGE_JUMP, jump_problems
 from exchange.marketdata.models import Rate
 from exchange.marketdata.rules import RATE
 
@@ -30,6 +30,7 @@ class RateRecord(Record):
 class RateImporter(Importer[RateRecord]):
     kind = "rates"
     record_type = RateRecord
+    succeeds_by, large_jump, moves_margin = "day", LARGE_JUMP, True
     layouts = (
         Layout(
             (

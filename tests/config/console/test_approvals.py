@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import DatabaseError, transaction
@@ -185,7 +187,7 @@ def test_an_edit_shows_what_it_changes_and_stays_in_the_history(market, signed_i
     operator, page = signed_in("operator"), f"/futures/series/{Series.objects.get(code=GOLD).pk}"
     fields = operator.get(f"{page}/edit/").context["form"].initial | {"range_high": "2200", "series": "SILV-09-2025"}
     request = send(operator, f"{page}/edit/", **fields)
-    assert "<del>2,100.00</del> <ins>2,200.00</ins>" in signed_in("supervisor").get(request).text
+    assert re.search(r"<del>2,100.00</del>[\s</td>]*<ins>2,200.00</ins>", signed_in("supervisor").get(request).text)
     decide(signed_in("supervisor"), request)
     history = operator.get(f"{page}/change/").context["grids"][-1]
     assert [(row[1][0], row[2][0], row[-1][0]) for row in history.rows] == [

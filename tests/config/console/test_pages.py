@@ -28,9 +28,10 @@ from fees.invoices.services import issue_invoices
 from tests.auctions import one_of_each
 from tests.coal import one_of_each_in_coal
 from tests.commodities import one_of_everything
+from tests.parties import enter_details
 from tests.routes import every_route
 from tests.servers import GOLD_FEED, SILVER_FEED, lbma_reply
-from tests.support import EXECUTION, FRI, GOLD, MON, STAMP, THU, TUE, WED, Caller, minsk
+from tests.support import EXECUTION, FRI, GOLD, MON, STAMP, THU, TUE, WED, Caller, minsk, sheets_of
 
 MARKUP = "<b>#x"
 
@@ -41,7 +42,9 @@ def busy(market, staff, feeds):
 
     Wednesday is held.
     """
-    market.rows("members", f"M1,{MARKUP},m1@example.org", replace=True)
+    enter_details(market)
+    market.rows("members", f"M1,{MARKUP},m1@example.org,{MARKUP}", replace=True)
+    market.rows("contacts", f"M1,{MARKUP},{MARKUP},yes")
     market.rows("rates", f"{MON},3", f"{TUE},3")
     market.rows("fixings", f"{MON},SILV,30")
     market.rows("limits", f"{GOLD},{TUE},150,{MON},5")
@@ -90,7 +93,15 @@ def latest_of(model):
 
 def read_only_pages():
     get_resolver().check()
-    yield from ("/", "/account/", "/queues/", "/reports/", *(f"/reports/?report={name}" for name in REPORTS))
+    yield from (
+        "/",
+        "/today/",
+        "/inbox/",
+        "/account/",
+        "/queues/",
+        "/reports/",
+        *(f"/reports/?report={name}" for name in REPORTS),
+    )
     for model, shown in admin.site._registry.items():
         yield from (
             shown.url("changelist"),
@@ -152,6 +163,15 @@ def test_nobody_can_edit_or_delete_a_record_through_djangos_own_forms(everything
             assert supervisor.post(shown.url("change", row), {"_save": ""}).status_code == 403
 
 
+def test_every_list_exports_the_rows_that_it_shows(everything, signed_in):
+    auditor = signed_in("auditor")
+    get_resolver().check()
+    for shown in admin.site._registry.values():
+        count = len(auditor.get(shown.url("changelist")).context["cl"].result_list)
+        (sheet,) = sheets_of(b"".join(auditor.get(shown.url("changelist"), {"export": "xlsx"}))).values()
+        assert (sheet[0], min(len(sheet) - 1, shown.list_per_page)) == (list(shown.columns), count), shown
+
+
 def test_a_list_makes_as_many_queries_for_many_rows_as_for_few(busy, signed_in):
     auditor, counts = signed_in("auditor"), []
     for rows in (1, 30):
@@ -165,14 +185,9 @@ def test_a_list_makes_as_many_queries_for_many_rows_as_for_few(busy, signed_in):
 def test_today_says_in_one_line_why_the_day_did_not_run(busy, signed_in):
     text = signed_in("operator").get("/").text
     assert f"The session of {WED} is held: no USD/BYN rate is recorded for {WED}." in text
-    for expected in (
-        "Enter the rate",
-        "Cancel trade T2",
-        "the feed now says 31",
-        "LBMA failed at",
-        "confirmed the calendar BY 2025",
-    ):
+    for expected in ("Enter the rate", "Cancel trade T2", "the feed now says 31", "LBMA failed at"):
         assert expected in text
+    assert "confirmed the calendar BY 2025" in signed_in("operator").get("/inbox/").text
 
 
 def test_today_opens_on_a_new_database_and_after_the_last_due_day(empty, signed_in, monkeypatch):
@@ -253,8 +268,8 @@ def test_a_missing_fixing_is_resolved_by_its_button(market, signed_in):
 
 def test_a_dismissed_alert_leaves_today_and_stays_on_record(busy, signed_in):
     operator = signed_in("operator")
-    ((alert_id, _text),) = operator.get("/").context["alerts"]
-    assert operator.post(f"/today/alerts/{alert_id}/dismiss/", follow=True).context["alerts"] == []
+    (alert,) = (task for task in operator.get("/").context["inbox"].own if task.posts)
+    assert alert not in operator.post(alert.button.url, follow=True).context["inbox"].own
     assert busy.one("alerts")["dismissed_at"]
     assert busy.one("audit", action="alert.dismissed")["by"] == "operator"
 

@@ -179,5 +179,5 @@ def test_verify_replays_journals_and_checks_signatures_again(funded):
 def test_the_registrars_queues_list_the_reports_to_sign(funded, signed_in):
     deal = funded.session().deal()
     registrar = signed_in("registrar")
-    _text, button = registrar.get("/").context["concerns"][0]  # Ahead of the idle schedule, which is not their work.
+    button = registrar.get("/").context["inbox"].own[0].button  # The idle schedule is not their work.
     assert f"/coal/coaldeal/{deal.pk}/change/" in registrar.get(button.url).text

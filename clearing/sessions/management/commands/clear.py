@@ -1,14 +1,19 @@
 from argparse import ArgumentParser
+from dataclasses import astuple
+from datetime import date
 from typing import Any
 
 from django.utils import timezone
 
 from clearing.sessions import notices
 from clearing.sessions.holds import Acceptance
+from clearing.sessions.rehearsals import ExpectedCall, calls_heading
 from clearing.sessions.reports import SESSION_COLUMNS, session_row
 from clearing.sessions.rules import Check
-from clearing.sessions.services import Cleared, clear_day, clear_through
+from clearing.sessions.selectors import Totals
+from clearing.sessions.services import Cleared, clear_day, clear_through, rehearse
 from exchange.core.commands import TroyCommand, progress_bar
+from exchange.core.records import names_of
 from exchange.core.tables import table_lines
 from exchange.core.words import _, local
 from exchange.intake.arguments import add_reason_argument, day_argument
@@ -27,6 +32,7 @@ class Command(TroyCommand):
     )
     examples = (
         "troy clear 2025-02-03",
+        "troy clear 2025-02-04 --dry-run",
         "troy clear --through 2025-05-30",
         'troy clear 2025-02-04 --accept price-limit --reason "Confirmed with both brokers"',
     )
@@ -44,12 +50,20 @@ class Command(TroyCommand):
             help=_("pass the holds of this check; may be repeated"),
         )
         add_reason_argument(parser, required=False)
+        parser.add_argument(
+            "--dry-run", action="store_true", help=_("show the day's totals and who would be called, and store nothing")
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         if bool(options["accept"]) != bool(options["reason"]):
             self.wrong_usage(_("--accept and --reason go together"))
         acceptance = Acceptance(frozenset(map(Check, options["accept"])), options["reason"] or "")
         stamp, day, through = self.stamp(), options["day"], options["through"]
+        if options["dry_run"]:
+            if through or options["accept"]:
+                self.wrong_usage(_("--dry-run takes one day, and passes its holds by itself"))
+            self._rehearse(day)
+            return
         done: list[Cleared] = []
         try:
             with progress_bar() as progress:
@@ -64,6 +78,20 @@ class Command(TroyCommand):
             self.say(message.format(day=day or through) + " " + _("Nothing changed."))
         if through and through > timezone.localdate(stamp.at):
             self.say(_("Days after {day} have not come yet.").format(day=timezone.localdate(stamp.at)))
+
+    def _rehearse(self, day: date) -> None:
+        found = rehearse(day=day, stamp=self.stamp())
+        if found is None:
+            self.say(_("{day} is already cleared.").format(day=day))
+            return
+        lines = [*table_lines(names_of(Totals), [astuple(found.totals)]), ""]
+        lines.append(calls_heading(named=len(found.calls), count=found.totals.margin_calls))
+        lines += table_lines(names_of(ExpectedCall), map(astuple, found.calls)) if found.calls else ()
+        self.stdout.write("\n".join(lines))
+        self.stdout.flush()
+        for hold in found.holds:
+            self.say(hold.sentence)
+        self.say(_("As if every hold were accepted. Nothing was stored."))
 
     def _show(self, done: list[Cleared]) -> None:
         if not done:

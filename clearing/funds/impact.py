@@ -1,0 +1,145 @@
+"""What a proposed change would do to the next session: its estimate without the change, beside that with it."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from heapq import nlargest
+
+from django.utils import timezone
+
+from clearing.funds.marks import Market, estimate_parameters, market_now
+from clearing.funds.members import amounts_by, cash_since
+from clearing.margin.amounts import offsets_by_account, position_margin
+from clearing.sessions import rules
+from clearing.sessions.models import Balance, Position
+from clearing.sessions.selectors import latest_session
+from exchange.core.amounts import ZERO, from_kopecks
+from exchange.core.grids import Details, Grid
+from exchange.core.labels import label
+from exchange.core.sql import FOR_A_DAYS_TRADES, SqlFolder, set_for_transaction
+from exchange.core.words import _, grouped
+from exchange.members.models import Account
+from exchange.trades.models import Trade
+
+ACCOUNTS_NAMED = 10
+MOST_ROWS = 200_000  # Positions and uncleared trades. A preview holds the books' lock, so it must stay short.
+
+_SQL = SqlFolder("clearing.funds")
+_COMPARED = ("without_it", "with_it", "difference")
+
+
+@dataclass(frozen=True)
+class _Outlook:
+    lots: dict[tuple[str, str], Decimal]  # By a series' code and a figure's name: that figure for one lot.
+    totals: dict[str, Decimal | int]
+    calls: dict[int, Decimal]  # By account id.
+
+
+def impact_of(day: date, changed: Callable[[], AbstractContextManager[object]]) -> Details:
+    """Implements `exchange.console.hooks.Impact`. Call it under the books' lock."""
+    is_whole = _fits()
+    before = _outlook(day, is_whole=is_whole)
+    with changed():
+        after = _outlook(day, is_whole=is_whole)
+    if not before.lots:  # Without a rate nothing can be valued, so there is nothing to compare with.
+        return Details()
+    grids = [grid for grid in (_totals(before, after), _calls(before, after), _lots(before, after)) if grid.rows]
+    if not is_whole:
+        said = _(
+            "There are over {most} positions and trades, so only one lot is worked out. A dry run gives the calls."
+        )
+        return Details(notes=[said.format(most=grouped(MOST_ROWS))], grids=grids)
+    if before == after:
+        return Details(notes=[_("On today's positions and trades, it changes no margin, fee or call.")])
+    raised = [more for pk, call in after.calls.items() if (more := call - before.calls.get(pk, ZERO)) > 0]
+    said = _("Accounts that would be called for more: {count}, by {amount} BYN in all.")
+    return Details(
+        notes=[_("The figures below are an estimate on today's positions and trades, as if it applied now.")],
+        warnings=[said.format(count=len(raised), amount=grouped(sum(raised, ZERO)))] if raised else [],
+        grids=grids,
+    )
+
+
+def _fits() -> bool:
+    latest = latest_session()
+    trades = Trade.objects.filter(date__gt=latest.date if latest else date.min)
+    return (
+        sum(
+            rows[: MOST_ROWS + 1].count()
+            for rows in (trades.values("date"), Position.objects.filter(session=latest).values("session"))
+        )
+        <= MOST_ROWS
+    )
+
+
+def _outlook(day: date, *, is_whole: bool) -> _Outlook:
+    today = timezone.localdate()
+    market = market_now(today, terms_of=day)
+    lots = {}
+    for mark in market.marks.values():
+        lots[mark.series, "deposit_margin"] = position_margin(1, mark.lot_margin)
+        lots[mark.series, "fee"] = mark.fee(quantity=1, as_market_maker=False, terms=market.fee_terms)
+    if not (is_whole and lots):
+        return _Outlook(lots, {}, {})
+    figures = _account_figures(market)
+    funds = amounts_by("account", cash_since(market.latest, today))
+    for pk, closing in Balance.objects.filter(session=market.latest).values_list("account", "closing"):
+        funds[pk] = funds.get(pk, ZERO) + from_kopecks(closing)
+    calls = {}
+    for pk in {*figures, *funds}:
+        margin, fees, deposit = figures.get(pk, (ZERO, ZERO, ZERO))
+        if call := rules.margin_call(deposit_margin=deposit, closing=funds.get(pk, ZERO) + margin - fees):
+            calls[pk] = call
+    totals: dict[str, Decimal | int] = {
+        "variation_margin": sum((max(margin, ZERO) for margin, _fees, _deposit in figures.values()), ZERO),
+        "fees": sum((each[1] for each in figures.values()), ZERO),
+        "deposit_margin": sum((each[2] for each in figures.values()), ZERO),
+        "margin_calls": len(calls),
+        "called": sum(calls.values(), ZERO),
+    }
+    return _Outlook(lots, totals, calls)
+
+
+def _account_figures(market: Market) -> dict[int, tuple[Decimal, Decimal, Decimal]]:
+    """Variation margin, fees and deposit margin."""
+    set_for_transaction(FOR_A_DAYS_TRADES)
+    parameters, method = estimate_parameters(market, None), next(iter(market.marks.values())).margining
+    series = {pk: mark.open_series for pk, mark in market.marks.items() if not mark.executes}
+    offsets = offsets_by_account(
+        method, series, _SQL.run("expected_positions", **parameters) if method.has_offsets else ()
+    )
+    return {
+        pk: (from_kopecks(margin), from_kopecks(fees), from_kopecks(deposit - offsets.get(pk, 0)))
+        for pk, margin, fees, deposit in _SQL.run("outlook", **parameters)
+    }
+
+
+def _totals(before: _Outlook, after: _Outlook) -> Grid:
+    rows = (
+        (label(name), old, after.totals[name], after.totals[name] - old)
+        for name, old in before.totals.items()
+        if after.totals
+    )
+    return Grid.of(["figure", *_COMPARED], rows, _("The next session, BYN"))
+
+
+def _calls(before: _Outlook, after: _Outlook) -> Grid:
+    pairs = {
+        pk: (before.calls.get(pk, ZERO), after.calls.get(pk, ZERO)) for pk in sorted({*before.calls, *after.calls})
+    }
+    moved = [pk for pk, (old, new) in pairs.items() if old != new]
+    most = nlargest(ACCOUNTS_NAMED, moved, key=lambda pk: abs(pairs[pk][1] - pairs[pk][0]))
+    accounts = Account.objects.select_related("member").in_bulk(most)
+    rows = ((accounts[pk].code, accounts[pk].member.name, *pairs[pk], pairs[pk][1] - pairs[pk][0]) for pk in most)
+    return Grid.of(["account", "member_name", *_COMPARED], rows, _("The margin calls that change most, BYN"))
+
+
+def _lots(before: _Outlook, after: _Outlook) -> Grid:
+    rows = (
+        (series, label(name), old, new, new - old)
+        for (series, name), old in sorted(before.lots.items())
+        if (new := after.lots.get((series, name), old)) != old
+    )
+    return Grid.of(["series", "figure", *_COMPARED], rows, _("One lot, BYN"))

@@ -1,0 +1,68 @@
+"""All that waits for a person, in one list: decisions first, and then what needs an eye."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.urls import reverse
+
+from clearing.funds.members import pending_withdrawals
+from clearing.schedule.selectors import clears_empty_days
+from config.console.concerns import concerning_tasks
+from config.console.tasks import SUPERVISORS, Task, opening
+from exchange.approvals.models import Proposal
+from exchange.approvals.services import title_of
+from exchange.console.pages import Button
+from exchange.core.words import _, grouped
+from exchange.feeds.selectors import alert_sentence, open_alerts
+from exchange.users.models import User
+
+EACH_KIND = 20  # So many of one kind are listed, and the rest are counted.
+
+
+@dataclass(frozen=True)
+class Inbox:
+    own: list[Task]
+    others: list[Task]
+
+
+def inbox_of(user: User, now: datetime) -> Inbox:
+    found = [*_requests(), *_withdrawals(), *_alerts(), *concerning_tasks(now), *_policy()]
+    found.sort(key=lambda task: not task.is_urgent)
+    return Inbox([task for task in found if task.is_for(user)], [task for task in found if not task.is_for(user)])
+
+
+def _requests() -> Iterator[Task]:
+    topic, pending = _("Approval"), Proposal.objects.filter(state=Proposal.State.PENDING)
+    for row in pending.defer("content").select_related("proposed_by").order_by("id")[:EACH_KIND]:
+        button = Button(_("Review"), reverse("admin:approvals_proposal_change", args=[row.pk]))
+        yield Task(topic, title_of(row), button, SUPERVISORS, author=row.proposed_by.username, since=row.proposed_at)
+    yield from _rest(topic, pending.count(), "approvals_proposal_changelist")
+
+
+def _withdrawals() -> Iterator[Task]:
+    topic, said = _("Withdrawal"), _("{member} asks for {amount} BYN from {account}.")
+    for row in pending_withdrawals().select_related("account", "member").order_by("id")[:EACH_KIND]:
+        text = said.format(member=row.member.name, amount=grouped(row.amount.amount), account=row.account)
+        button = Button(_("Review"), reverse("admin:funds_withdrawal_change", args=[row.pk]))
+        yield Task(topic, text, button, SUPERVISORS, since=row.requested_at)
+    yield from _rest(topic, pending_withdrawals().count(), "funds_withdrawal_changelist")
+
+
+def _rest(topic: str, count: int, page: str) -> Iterator[Task]:
+    if count > EACH_KIND:
+        yield Task(topic, _("And {count} more.").format(count=count - EACH_KIND), opening(page), SUPERVISORS)
+
+
+def _alerts() -> Iterator[Task]:
+    for alert in open_alerts()[:EACH_KIND]:
+        button = Button(_("Dismiss"), reverse("admin:dismiss", args=[alert.pk]))
+        yield Task(_("Feed"), alert_sentence(alert), button, is_urgent=True, posts=True)
+
+
+def _policy() -> Iterator[Task]:
+    if clears_empty_days():
+        said = _("The schedule clears a day even if none of its trades have come, and then refuses them.")
+        yield Task(
+            _("Set-up"), said, Button(_("Wait for trades from now on"), reverse("admin:await_trades")), posts=True
+        )
