@@ -26,10 +26,10 @@ $(READY): requirements.lock pyproject.toml
 	@touch $@
 
 demo: setup
-	@sh fixtures/demo.sh
+	@$(BIN)/troy demo
 
 serve: setup
-	@sh fixtures/demo.sh serve $(ARGS)
+	@$(BIN)/troy demo --serve $(ARGS)
 
 # The suite starts `troy` hundreds of times, so Python must be allowed its bytecode cache.
 # Many tests wait for a server or a timer, so three workers keep two cores busy.

@@ -6,6 +6,8 @@ import gettext
 import io
 import os
 import sys
+import tempfile
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
@@ -17,10 +19,16 @@ from config import environment
 INTERRUPTED, PIPE_CLOSED = 130, 141
 
 
+def _translator() -> Callable[[str], str]:
+    """Without Django, whose settings would create the data folder."""
+    locales = Path(__file__).parent / "locale"
+    return gettext.translation("django", locales, [environment.language()], fallback=True).gettext
+
+
 def overview() -> str:
-    # Translated without Django, whose settings would create the data folder.
-    _ = gettext.translation("django", Path(__file__).parent / "locale", [environment.language()], fallback=True).gettext
+    _ = _translator()
     commands = {
+        "demo": _("make a made-up exchange to try Troy on, apart from your data"),
         "init": _("create or upgrade the database"),
         "serve": _("run the console, the portal, the API, the worker and the schedule"),
         "user": _("add or change someone who signs in"),
@@ -98,8 +106,25 @@ def run(arguments: list[str]) -> int:
             sys.stdout.write(f"troy {version('troy-clearing')}\n")
             return 0
         case ["help", name]:
-            return _dispatch(name, ["--help"])
+            return _demo(["--help"]) if name == "demo" else _dispatch(name, ["--help"])
+        case ["demo", *rest]:
+            return _demo(rest)
     return _dispatch(arguments[0], arguments[1:])
+
+
+def _demo(arguments: list[str]) -> int:
+    """`troy demo` itself, or another command on the demo's data."""
+    from config.demo import isolation
+
+    if arguments and not arguments[0].startswith("-"):
+        isolation.enter(arguments[0], _translator())
+        return run(arguments)
+    if {"-h", "--help"} & set(arguments):
+        with tempfile.TemporaryDirectory() as home:  # The settings need a data folder, and help should leave none.
+            isolation.isolate(Path(home))
+            return _dispatch("demo", arguments)
+    isolation.enter("demo", _translator())
+    return _dispatch("demo", arguments)
 
 
 def _dispatch(name: str, arguments: list[str]) -> int:

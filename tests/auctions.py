@@ -6,11 +6,11 @@ from decimal import Decimal
 
 from django.utils import timezone
 
+from config.demo.auctions import BIRCH, DIESEL, FORM
 from exchange.auctions import live, orders, rules, screen, sessions
 from exchange.auctions.content import Content
 from exchange.core.stamp import Stamp
 from exchange.members.viewers import EXCHANGE
-from fixtures.auctions import BIRCH, DIESEL, FORM
 from tests import commodities
 
 DAY = date(2025, 3, 17)  # A Monday.

@@ -8,6 +8,7 @@ from functools import cache
 from zoneinfo import ZoneInfo
 
 from clearing.collateral.services import request_withdrawal
+from config.demo.authority import issue, revocation_list
 from contracts.registry import papers, selectors, services
 from contracts.signatures import services as trust
 from contracts.signatures.signing import sign
@@ -17,7 +18,6 @@ from exchange.corridors.calculating import calculate
 from exchange.corridors.inputs import Inputs
 from exchange.corridors.rules import Method
 from exchange.members.viewers import EXCHANGE, Viewer
-from fixtures.authority import issue, revocation_list
 from tests.support import STAMP, Market
 
 # In Kazakhstan, Monday 10 March 2025 is a day off, and so are the 21st to the 25th.

@@ -24,6 +24,7 @@ from clearing.sessions.rules import Check
 from clearing.sessions.services import clear_through
 from clearing.statements.selectors import statement
 from config.catalogue import IMPORTERS, REPORTS
+from config.demo.bank_files import Payment, client_bank
 from exchange.core.errors import Refused
 from exchange.core.reports import Selection
 from exchange.core.stamp import Stamp
@@ -34,7 +35,6 @@ from exchange.members.selectors import account_by_code
 from exchange.members.viewers import EXCHANGE
 from exchange.tokens.services import create_token
 from exchange.users.services import add_user
-from fixtures.bank_files import Payment, client_bank
 
 PASSWORD = "correct horse battery"
 STAMP = Stamp("test", datetime(2026, 6, 1, 12, tzinfo=UTC))

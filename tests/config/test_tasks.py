@@ -1,12 +1,12 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
+from config.demo.authority import FAR_OFF
 from config.tasks import commodities
 from exchange.auctions.models import Auction
 from exchange.corridors import services as corridors
 from exchange.corridors.models import Corridor
 from exchange.notices.models import Notice
-from fixtures.authority import FAR_OFF
 from tests.auctions import Session, admit, at
 
 

@@ -6,10 +6,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from clearing.bank.services import match_line, match_sentence
 from clearing.collateral.services import request_withdrawal, settle_hold
 from clearing.verification.services import verify
+from config.demo.bank_files import kazakh_client_bank
 from exchange.approvals.models import Proposal
 from exchange.core.errors import Refused
 from exchange.members.viewers import EXCHANGE
-from fixtures.bank_files import kazakh_client_bank
 from tests.commodities import at
 from tests.support import STAMP, TUE, WED, Caller, bank_statement
 

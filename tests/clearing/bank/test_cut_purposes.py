@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from clearing.bank.purposes import accounts_named_in
-from fixtures.bank_files import belarus_text, camt, client_bank
+from config.demo.bank_files import client_bank
+from fixtures.bank_files import belarus_text, camt
 from tests.support import MON, bank_statement
 
 CODES = ("M1-C1", "M1-C12", "M1-C123", "C12")

@@ -8,8 +8,9 @@ from decimal import Decimal
 import pytest
 
 from clearing.bank.readers import read_statements
+from config.demo.bank_files import ACCOUNT, kazakh_client_bank
 from exchange.core.errors import Refused
-from fixtures.bank_files import ACCOUNT, belarus_text, camt, kazakh_client_bank
+from fixtures.bank_files import belarus_text, camt
 from tests.support import MON, TUE, bank_statement
 
 PAYMENTS = (("17", MON, "1342.84", "Взнос за март, л/с A"), ("18", TUE, "-0.50", "Комиссия"))

@@ -5,8 +5,9 @@ from decimal import Decimal
 import pytest
 
 from clearing.bank.readers import read_statements
+from config.demo.bank_files import ACCOUNT
 from exchange.core.errors import Refused
-from fixtures.bank_files import ACCOUNT, camt
+from fixtures.bank_files import camt
 from tests.support import MON, TUE, bank_statement
 
 PAYMENTS = (("17", MON, "1342.84", "Взнос, л/с M1-H"), ("18", TUE, "-0.50", "Комиссия"))

@@ -14,11 +14,12 @@ from clearing.bank.purposes import accounts_named
 from clearing.bank.services import match_line
 from clearing.funds.services import approve_withdrawal, request_withdrawal
 from clearing.verification.services import verify
+from config.demo.bank_files import ACCOUNT
 from exchange.approvals.models import Proposal
 from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.members.selectors import account_by_code
-from fixtures.bank_files import ACCOUNT, camt
+from fixtures.bank_files import camt
 from tests.support import MON, STAMP, THU, TUE, WED, bank_statement, minsk
 
 TO_A = ("17", MON, "100", "л/с A")

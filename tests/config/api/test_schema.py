@@ -24,6 +24,7 @@ from clearing.collateral.orders import hold_order
 from clearing.funds.services import request_withdrawal
 from clearing.schedule.runs import perform_runs, request_run
 from clearing.statements.issuing import due_statements, issue_statement
+from config.demo.auctions import BIRCH
 from config.wsgi import application
 from contracts.fulfilment import selectors as fulfilment
 from contracts.fulfilment.deal_reports import report_of
@@ -37,7 +38,6 @@ from exchange.markets.selectors import Markets
 from exchange.members.selectors import account_by_code
 from exchange.members.viewers import EXCHANGE
 from exchange.tokens.rules import GRANTABLE
-from fixtures.auctions import BIRCH
 from tests.auctions import LENGTHS, one_of_each
 from tests.coal import one_of_each_in_coal
 from tests.commodities import Commodities, one_of_everything, signature

@@ -8,12 +8,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import DatabaseError, transaction
 
 from clearing.verification.services import verify
+from config.demo.authority import LONG_AGO, issue
 from contracts.registry import services
 from contracts.registry.archive import archive_file
 from contracts.registry.rules import Party
 from exchange.core.errors import Conflict, Refused
 from exchange.deals.services import annul_deal
-from fixtures.authority import LONG_AGO, issue
 from tests.commodities import PARTIES, at, holder, openssl, signature
 from tests.support import Caller, browser_of, sql, text_of
 

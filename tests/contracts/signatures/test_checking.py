@@ -13,13 +13,13 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from config.demo.authority import FAR_OFF, LONG_AGO, issue, revocation_list
 from contracts.signatures import services as trust
 from contracts.signatures.checking import accept
 from contracts.signatures.models import Authority, Signer
 from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.notices.models import Notice
-from fixtures.authority import FAR_OFF, LONG_AGO, issue, revocation_list
 from tests.commodities import DEAL_DAY, at, holder, openssl, signature, write_keys
 from tests.processes import ROOT
 from tests.support import STAMP

@@ -4,13 +4,13 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from config.demo.auctions import DIESEL, FORM
 from exchange.auctions import orders, sessions
 from exchange.auctions.content import BasisPrice
 from exchange.core.errors import Refused
 from exchange.corridors import services as corridors
 from exchange.members.viewers import EXCHANGE
 from exchange.notices.models import Notice
-from fixtures.auctions import DIESEL, FORM
 from tests.auctions import LENGTHS, Session, admit, at
 from tests.support import Caller, browser_of
 
