@@ -196,6 +196,7 @@ WHITENOISE_USE_FINDERS = True  # Assets are served from the installed packages, 
 UNFOLD = {
     "SITE_TITLE": "Troy",
     "SITE_HEADER": "Troy",
+    "SITE_SUBHEADER": "config.console.navigation.subheader",
     "SITE_SYMBOL": "balance",
     "SITE_URL": None,
     "SITE_FAVICONS": [{"rel": "icon", "href": "/static/console/icon.svg"}],

@@ -35,7 +35,7 @@ def windows(serve):
                 page.fill("[name=username]", name)
                 page.fill("[name=password]", passwords[name])
                 page.keyboard.press("Enter")
-                expect(page.locator("#accounts, #status")).to_be_visible()
+                expect(page.locator("#accounts, #status, #inbox").first).to_be_visible()
                 page.wait_for_load_state()
                 return page
 

@@ -18,7 +18,7 @@ def _invoices(selection: Selection) -> Iterable[Row]:
 
 INVOICES = Report(
     "invoices",
-    _("monthly fee invoices"),
+    _("each member's monthly invoice, with its discount and VAT"),
     ("invoice", "month", "member", "full_fee", "discount", "total", "vat", "state"),
     _invoices,
 )

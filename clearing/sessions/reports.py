@@ -150,7 +150,7 @@ MARGINS = Report(
 )
 BALANCES = Report(
     "balances",
-    _("each account's funds, day by day"),
+    _("each account's opening and closing funds, deposit margin and call"),
     ("date", "account", *Balance.FIGURES),
     _balances,
     by_account=True,
@@ -177,7 +177,7 @@ SETTLEMENTS = Report(
 )
 OVER_LIMIT = Report(
     "over-limit",
-    _("positions over their limit"),
+    _("accounts that held more lots of a series than its position limit allows"),
     ("date", "account", "series", "position", "position_limit"),
     _over_limit,
     by_account=True,

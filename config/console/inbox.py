@@ -1,4 +1,4 @@
-"""All that waits for a person, in one list: decisions first, and then what needs an eye."""
+"""All that waits for a person, in one list: what is urgent first, then decisions, then the rest."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,12 +7,15 @@ from datetime import datetime
 from django.urls import reverse
 
 from clearing.funds.members import pending_withdrawals
-from clearing.schedule.selectors import clears_empty_days
+from clearing.schedule.selectors import awaits_staff, clears_empty_days
+from clearing.sessions.rules import Check
 from config.console.concerns import concerning_tasks
+from config.console.status import Status, status
 from config.console.tasks import SUPERVISORS, Task, opening
 from exchange.approvals.models import Proposal
 from exchange.approvals.services import title_of
 from exchange.console.pages import Button
+from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
 from exchange.feeds.selectors import alert_sentence, open_alerts
 from exchange.users.models import User
@@ -26,10 +29,29 @@ class Inbox:
     others: list[Task]
 
 
-def inbox_of(user: User, now: datetime) -> Inbox:
-    found = [*_requests(), *_withdrawals(), *_alerts(), *concerning_tasks(now), *_policy()]
+def inbox_of(user: User, now: datetime, day: Status | None = None) -> Inbox:
+    """`day` spares working the day's status out again, for a page that has it."""
+    found = [
+        *_session(day or status(Stamp(user.username, now))),
+        *_requests(),
+        *_withdrawals(),
+        *_alerts(),
+        *concerning_tasks(now),
+        *_policy(),
+    ]
     found.sort(key=lambda task: not task.is_urgent)
     return Inbox([task for task in found if task.is_for(user)], [task for task in found if not task.is_for(user)])
+
+
+def _session(day: Status) -> Iterator[Task]:
+    """Before the cut-off a rate or a fixing is only still to come, but a trade beyond the limit will not go away."""
+    topic, button = _("Session"), Button(_("Resolve"), reverse("admin:today") + "#session")
+    if day.tone == "bad" or (day.plan and awaits_staff(day.plan.session.date)):
+        yield Task(topic, day.line, button, is_urgent=True)
+    elif day.plan:
+        for hold in (each for each in day.holds if each.check == Check.PRICE_LIMIT):
+            said = _("The session of {day} will be held: {cause}").format(day=day.plan.session.date, cause=hold.brief)
+            yield Task(topic, said, button, is_urgent=True)
 
 
 def _requests() -> Iterator[Task]:

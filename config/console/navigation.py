@@ -9,6 +9,7 @@ from config.console.markets import Business, businesses
 from config.console.pages.home import has_own_desk
 from exchange.approvals.models import Proposal
 from exchange.core.words import _
+from exchange.members.parties import exchange_name
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
@@ -116,6 +117,10 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         group(_("Logs"), audit_event="history", feeds_fetch="rss_feed", feeds_alert="warning", notices_notice="mail"),
     ]
     return [each for each in groups if each["items"]]
+
+
+def subheader(request: HttpRequest) -> str:
+    return exchange_name()
 
 
 def account_links(request: HttpRequest) -> list[dict[str, str]]:

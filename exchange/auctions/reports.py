@@ -21,7 +21,7 @@ def _orders(selection: Selection) -> Iterable[Row]:
 
 AUCTIONS = Report(
     "auctions",
-    _("auction sessions"),
+    _("when each auction of oil products or plywood is held, and its state"),
     ("auction", "market", "planned_start", "started_at", "state", "entries"),
     lambda selection: (
         selectors.auctions()
@@ -32,7 +32,7 @@ AUCTIONS = Report(
 )
 ORDERS = Report(
     "orders",
-    _("orders for auctions"),
+    _("sellers' and buyers' orders for auctions, and why any was refused"),
     ("auction", "order", "member", "role", "group", "quantity", "price", "currency", "state", "reason"),
     _orders,
 )

@@ -25,6 +25,7 @@ EXPORT_FORMATS = ("xlsx", "csv")
 MAX_EXPORT_ROWS = 50_000
 MAX_SECONDS = 20  # Trades are indexed only by date, so a rare account could be sought through years of them.
 _BATCH_ROWS = 2_000
+_ROWS_SAMPLED = 3
 
 
 class RecordList(ChangeList):  # type: ignore[misc]
@@ -44,6 +45,13 @@ class RecordList(ChangeList):  # type: ignore[misc]
     def get_results(self, request: HttpRequest) -> None:
         super().get_results(request)
         self.model_admin.prepare(list(self.result_list), self.filter_form.given)
+
+    @property
+    def number_columns(self) -> list[str]:
+        """For the page to set to the right. The first is the row's link, even if it is a number."""
+        names = list(self.model_admin.columns)[1:]
+        rows = list(self.result_list)[:_ROWS_SAMPLED]
+        return [name for name in names if any(type(self.model_admin.cell(row, name)) in (int, Decimal) for row in rows)]
 
     @property
     def export_links(self) -> list[tuple[str, str]]:

@@ -52,7 +52,7 @@ def _market_makers(selection: Selection) -> Iterable[Row]:
 
 SERIES = Report(
     "series",
-    _("series and their dates"),
+    _("each series' first and last trading day, execution day and price range"),
     ("series", "first_trading_day", "last_trading_day", "execution_day"),
     _series,
     by_series=True,

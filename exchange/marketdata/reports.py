@@ -27,7 +27,12 @@ def _prices(selection: Selection) -> Iterable[Row]:
 
 
 PRICES = Report("prices", _("settlement prices set by staff"), ("date", "series", "price"), _prices)
-RATES = Report("rates", _("USD/BYN rates"), ("date", "rate", "source"), _rates)
-FIXINGS = Report("fixings", _("LBMA fixings"), ("date", "asset", "price", "published_at", "source"), _fixings)
+RATES = Report("rates", _("the USD/BYN rate of each day, and where it came from"), ("date", "rate", "source"), _rates)
+FIXINGS = Report(
+    "fixings",
+    _("the LBMA's gold and silver prices, and when each was published"),
+    ("date", "asset", "price", "published_at", "source"),
+    _fixings,
+)
 
 REPORTS = [RATES, FIXINGS, PRICES]

@@ -18,10 +18,10 @@ def _terms(selection: Selection) -> Iterable[Row]:
         yield [padded(cell, 0) if isinstance(cell, Decimal) else cell for cell in row]
 
 
-MARKETS = Report("markets", _("the commodity markets' terms"), _TERMS, _terms)
+MARKETS = Report("markets", _("each commodity market's deadlines and collateral, version by version"), _TERMS, _terms)
 GROUPS = Report(
     "groups",
-    _("product groups"),
+    _("the kinds of goods that each commodity market trades, with their units"),
     ("group", "market", "name", "unit"),
     lambda selection: Group.objects.order_by("market", "code").values_list("code", "market__code", "name", "unit"),
 )

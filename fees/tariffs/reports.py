@@ -15,6 +15,6 @@ def _tariffs(selection: Selection) -> Iterable[Row]:
     return ((day, *(padded(figure, 0) for figure in figures)) for day, *figures in tariffs.values_list(*_COLUMNS))
 
 
-TARIFFS = Report("tariffs", _("exchange fees"), _COLUMNS, _tariffs)
+TARIFFS = Report("tariffs", _("each version of the fee, the market maker's share and VAT"), _COLUMNS, _tariffs)
 
 REPORTS = [TARIFFS]

@@ -153,3 +153,20 @@ def test_a_terminal_sees_a_progress_bar_and_a_pipe_does_not(demo):
     assert "Session 2025-02-03" in drawn
     assert "━" in drawn
     assert stdout.startswith(b"The books verify")
+
+
+def test_a_dry_run_names_its_calls_and_stores_nothing(troy, tmp_path):
+    files = {
+        "accounts": "member,member_name,account,kind\nM1,First,A,house\nM2,Second,C,house",
+        "series": "series,first_trading_day,range_low,range_high\nGOLD-03-2025,2025-03-10,1900,2100",
+        "rates": "date,rate\n2025-03-10,3",
+        "cash": "reference,date,account,amount\nP1,2025-03-10,A,10000",
+        "trades": "trade_id,date,series,price,quantity,buyer,seller\nT1,2025-03-10,GOLD-03-2025,2000,10,A,C",
+    }
+    for kind, content in files.items():
+        (tmp_path / kind).write_text(content)
+    troy.each([f"import {kind} {tmp_path / kind}" for kind in files])
+    printed = troy("clear", "2025-03-10", "--dry-run").stdout
+    # Ten lots need 10 × 2 × 100 × 3, and C has only been charged a fee.
+    assert printed.splitlines()[-1].split() == ["C", "M2", "Second", "-0.60", "6", "000.00", "6", "000.60"]
+    assert troy.report("sessions") == []

@@ -1,6 +1,5 @@
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -11,34 +10,26 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from clearing.calls.due import amounts_due
-from clearing.schedule.models import Run
 from clearing.schedule.runs import request_run
-from clearing.schedule.selectors import expected_calls, is_outdated, latest_run
+from clearing.schedule.selectors import is_outdated, latest_run
 from clearing.sessions import notices, selectors
 from clearing.sessions.holds import SessionHold
 from clearing.sessions.models import Session
-from clearing.sessions.rehearsals import ExpectedCall, calls_heading
 from clearing.sessions.rules import Check
 from clearing.sessions.services import next_plan, next_session_day
 from config.celery import enqueue
-from config.console import status
+from config.console import day_tables, status
 from config.console.arrivals import arrivals
 from config.console.charts import charts
 from config.console.checklist import checklist
 from config.console.inbox import inbox_of
 from config.console.pages.trading_day import awaited_trades
 from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, page, posted, stamp_of, user_of
-from exchange.core.grids import Grid, Linked
-from exchange.core.labels import label, word
-from exchange.core.records import names_of
-from exchange.core.words import _, grouped, local
+from exchange.core.labels import word
+from exchange.core.words import _, local
 from exchange.feeds.models import Feed
 from exchange.feeds.services import base_url, dismiss_alert
-from exchange.futures.selectors import unexecuted_series
 from exchange.intake import texts
-
-ROWS_SHOWN = 10
 
 
 def today(request: HttpRequest) -> HttpResponse:
@@ -46,54 +37,28 @@ def today(request: HttpRequest) -> HttpResponse:
     now, latest = status.status(stamp), selectors.latest_session()
     run = latest_run(now.plan.session.date) if now.plan else None
     dry_run = run if run and run.totals and not is_outdated(run) else None
-    expiries = unexecuted_series().order_by("execution_day", "code")[:ROWS_SHOWN]
     return page(
         request,
         "today",
         _("Today"),
         status=now,
-        inbox=inbox_of(user_of(request), stamp.at),
+        inbox=inbox_of(user_of(request), stamp.at, now),
         checklist=[] if Session.objects.exists() else checklist(),
         holds=[(hold, _remedies(hold)) for hold in now.holds],
         awaited=awaited_trades(now.plan, stamp.at),
         arrivals=arrivals(now.plan) if now.plan else [],
         can_fetch=any(map(base_url, Feed)),
         dry_run=dry_run,
-        dry_totals=_tiles(dry_run.totals or {}) if dry_run else [],
-        dry_calls=_expected_calls(dry_run) if dry_run else None,
+        dry_totals=day_tables.tiles(dry_run.totals or {}) if dry_run else [],
+        dry_calls=day_tables.dry_run_calls(dry_run) if dry_run else None,
         latest=latest,
-        totals=_tiles(asdict(selectors.totals(latest))) if latest else [],
+        totals=day_tables.tiles(asdict(selectors.totals(latest))) if latest else [],
         notes=notices.of_session(latest) if latest else [],
-        calls=_calls(latest, timezone.localdate(stamp.at)) if latest else None,
-        expiries=Grid.of(
-            ["series", "last_trading_day", "execution_day"],
-            expiries.values_list("code", "last_trading_day", "execution_day"),
-        ),
+        calls=day_tables.calls_due(latest, timezone.localdate(stamp.at)) if latest else None,
+        least_covered=day_tables.least_covered(latest) if latest else None,
+        expiries=day_tables.expiries(),
         charts=charts(),
     )
-
-
-def _tiles(totals: dict[str, Any]) -> list[tuple[str, str]]:
-    return [(label(name), grouped(Decimal(totals[name]))) for name in selectors.Totals.__annotations__]
-
-
-def _expected_calls(run: Run) -> Grid:
-    calls = expected_calls(run)
-    title = calls_heading(named=len(calls), count=(run.totals or {})["margin_calls"])
-    return Grid.of(names_of(ExpectedCall), map(astuple, calls), title)
-
-
-def _calls(latest: Session, today: date) -> Grid:
-    rows = (
-        (
-            Linked(each.account, reverse("portal:view_as", args=[each.member_id])),
-            each.amount.to_pay,
-            each.amount.overdue_amount,
-            each.amount.due,
-        )
-        for each in amounts_due(latest, None, today=today, limit=ROWS_SHOWN)
-    )
-    return Grid.of(["account", "to_pay", "overdue_amount", "due"], rows)
 
 
 def _remedies(hold: SessionHold) -> list[Button]:

@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -156,11 +156,13 @@ class LimitImporter(Importer[LimitRecord]):
         listed = {series.code: series for series in Series.objects.prefetch_related("limit_changes")}
 
         def before(new: LimitRecord) -> LimitRecord:
-            limits = limits_on(listed[str(new.series)], new.effective_from - ONE_DAY)
+            series = listed[str(new.series)]
+            limits = limits_on(series, new.effective_from - ONE_DAY)
+            since = limits.changed_on or series.first_trading_day
+            announced = {row.effective_from: row.announced_on for row in series.limit_changes.all()}.get(since, since)
             lots: Any = NONE if limits.position_limit is None else limits.position_limit
-            return replace(
-                new, price_limit=limits.price_limit, position_limit=None if new.position_limit is None else lots
-            )
+            kept = new.position_limit is None
+            return LimitRecord(new.series, since, limits.price_limit, announced, None if kept else lots, None)
 
         return [before(new) for new in records]
 

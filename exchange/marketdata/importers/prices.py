@@ -73,7 +73,10 @@ class PriceImporter(Importer[PriceRecord]):
 
     def predecessors(self, records: Sequence[PriceRecord]) -> list[PriceRecord | None]:
         """The last settlement price, whether or not staff set it."""
-        return [replace(new, price=self._last_price(self._listing.series(new.series))) for new in records]
+        return [
+            replace(new, day=self.cleared_through or new.day, price=self._last_price(self._listing.series(new.series)))
+            for new in records
+        ]
 
     def _last_price(self, series: Series) -> Decimal:
         return self.books.last_price(series.pk) or series.reference_price

@@ -17,6 +17,7 @@ def test_an_operator_and_a_supervisor_resolve_a_held_day_and_run_it(console):
 
     press(operator, "Dry run")
     expect(operator.locator("#dry-run")).to_contain_text("Nothing was stored")
+    expect(operator.locator("#dry-run h3")).to_contain_text("would be called")
 
     operator.get_by_role("link", name="Cancel trade").click()
     operator.get_by_label("Reason").fill("Mistyped price")
