@@ -15,7 +15,7 @@ def _detail(name: str, read: Callable[[str], str], *titles: str) -> Column:
         return "" if texts.is_none(cell) else read(cell)
 
     # Loose, since files have long had other columns with such words, as in "Адрес сайта".
-    return Column(name, read_or_clear, titles, optional=True, loose=True, blank_keeps=True)
+    return Column(name, read_or_clear, titles, optional=True, may_be_blank=True, loose=True, blank_keeps=True)
 
 
 DETAILS = (

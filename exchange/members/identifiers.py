@@ -55,7 +55,7 @@ def tax_number(cell: str) -> str:
 
 
 def phone(cell: str) -> str:
-    number = text(cell, 40)
+    number = text(cell.removeprefix("'"), 40)  # A report's CSV puts an apostrophe before a plus sign.
     if len(re.findall("[0-9]", number)) < 5 or re.search(r"[0-9]E\+", number):
         raise Refused(_("{value} is not a telephone number").format(value=shown(cell)))
     return number

@@ -6,6 +6,7 @@ The rows are copies of the demo's, made in SQL with the guards off: they would n
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 
@@ -64,6 +65,7 @@ def measure():
 
     get_resolver().check()
     browser, addresses = browser_of(User.objects.create(username="bench", role="supervisor")), ["/", "/queues/"]
+    addresses += ["/inbox/", "/members/member/1/change/", "/trades/trade/?account=M3-C1", "/ledger/posting/?member=M3"]
     for shown in admin.site._registry.values():
         # A search for what is not there, and for a member, which may have most of the rows or none.
         endings = ["", "?p=200", "?q=nothing", "?q=M1", "?q=M3"] if shown.opts.db_table in COPIES else [""]
@@ -96,7 +98,8 @@ def main():
         os.environ.update(
             TROY_HOME=home, TROY_DEMO_HOME=home, DATABASE_URL="", DJANGO_SETTINGS_MODULE="config.settings"
         )
-        subprocess.run(["sh", ROOT / "fixtures/demo.sh"], check=True, capture_output=True)
+        making = [sys.executable, ROOT / "manage.py", "demo"]
+        subprocess.run(making, env=os.environ | {"TROY_HOME": ""}, check=True, capture_output=True)
         try:
             measure()
         finally:

@@ -66,6 +66,10 @@ def test_a_unp_is_checked_and_a_foreign_number_is_not(named):
     assert named.rows("members", f"M4,Fourth,,,{UNP}").warnings == [f"The members M1, M4 have one tax number, {UNP}."]
 
 
+def test_a_dash_leaves_a_detail_and_an_exported_telephone_reads_back(named):
+    assert named.rows("members", "M1,First,,-,—,'+375 17 000-00-01").skipped == 1
+
+
 def test_there_is_one_exchange(named):
     assert "use --replace" in named.refusal("exchange", "Another")
     assert "is also in row 2" in named.refusal("exchange", "One", "Another", replace=True)
