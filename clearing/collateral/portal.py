@@ -13,15 +13,18 @@ from clearing.cash.importers import MAX_AMOUNT
 from clearing.collateral import routes, selectors, services, statements
 from clearing.collateral.models import Hold
 from exchange.console.fields import day_field, number_field
-from exchange.console.pages import ReadField, RequestForm, posted, user_of
+from exchange.console.pages import ReadField, RequestForm, posted
 from exchange.core.errors import Refused
 from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.labels import LABELS, label
-from exchange.core.words import _, grouped, language, local
+from exchange.core.words import _, grouped, language
 from exchange.deals import routes as deal_routes
 from exchange.documents.downloads import MEDIA_TYPES, download
 from exchange.intake import texts
 from exchange.intake.numbers import Number
+from exchange.markets.usage import markets_of
+from exchange.members.models import Member
+from exchange.members.viewers import Viewer
 from exchange.portal.forms import submit_withdrawal
 from exchange.portal.frame import Visit
 from exchange.portal.pages import Page, Tab
@@ -69,11 +72,14 @@ def _hold_row(hold: selectors.CollateralHold, can_act: bool) -> list[Shown]:
     ]
 
 
+def _has_collateral(member: Member) -> bool:
+    """Or is in a market that asks for it."""
+    asking = markets_of(member).filter(terms__collateral_percent__gt=0)
+    return selectors.deposits(Viewer(member.pk)).exists() or asking.exists()
+
+
 def collateral(visit: Visit) -> HttpResponse:
-    balances, is_broker = (
-        selectors.balances(selectors.deposits(visit.viewer).order_by("currency")),
-        user_of(visit.request).is_broker,
-    )
+    balances, is_broker = selectors.balances(selectors.deposits(visit.viewer).order_by("currency")), visit.may_act
     form = WithdrawalForm(posted(visit.request) if is_broker else None, [row.currency for row in balances])
 
     def ask(**given: Any) -> str:
@@ -89,7 +95,7 @@ def collateral(visit: Visit) -> HttpResponse:
             ["currency", "free_collateral", "held_collateral", "short"], (astuple(row)[1:] for row in balances)
         ),
         withdrawal=form if balances and is_broker else None,
-        period=PeriodForm(initial={"first_day": local(date(visit.today.year, 1, 1)), "last_day": local(visit.today)}),
+        period=PeriodForm(initial={"first_day": date(visit.today.year, 1, 1), "last_day": visit.today}),
         formats=list(MEDIA_TYPES),
         grid=Grid.of(_HOLDS, (_hold_row(hold, is_broker) for hold in selectors.described(found, now=visit.stamp.at))),
         buttons=buttons,
@@ -118,7 +124,7 @@ def cancel_collateral(visit: Visit, number: int) -> HttpResponse:
 
 
 PAGES = [
-    Page(deal_routes.COLLATERAL, collateral, tab=Tab(gettext_lazy("Collateral"), place=120)),
+    Page(deal_routes.COLLATERAL, collateral, tab=Tab(gettext_lazy("Collateral"), place=120, is_for=_has_collateral)),
     Page(routes.COLLATERAL_FILE, collateral_file),
     Page(routes.CANCEL_COLLATERAL, cancel_collateral, audience=Audience.BROKERS),
 ]

@@ -18,7 +18,7 @@ from exchange.core.amounts import from_kopecks
 from exchange.core.errors import Refused
 from exchange.core.grids import Grid, Linked
 from exchange.core.labels import LABELS
-from exchange.core.words import _, language, local
+from exchange.core.words import _, language
 from exchange.documents.downloads import MEDIA_TYPES, download
 from exchange.portal.forms import account_field
 from exchange.portal.frame import Visit
@@ -61,8 +61,8 @@ def archive(visit: Visit, form: StatementForm | None = None) -> HttpResponse:
         )
     latest = days[0].date if days else visit.today
     initial = {
-        "first_day": local(latest.replace(day=1)),
-        "last_day": local(latest),
+        "first_day": latest.replace(day=1),
+        "last_day": latest,
         "language": language(),
     }
     return visit.page(

@@ -1,7 +1,8 @@
 """Around trading in coal: plans, deals, shipments and off-exchange deals."""
 
-from functools import partial
+from typing import Any
 
+from django.forms import Form
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
@@ -26,9 +27,13 @@ def coal_deals(visit: Visit) -> HttpResponse:
 
 def coal_deal(visit: Visit, number: int) -> HttpResponse:
     row = selectors.deal(number, visit.reader)
-    if not user_of(visit.request).is_broker:
+    if not user_of(visit.request).is_of_member:
         return redirect("admin:coal_coaldeal_change", row.pk)
-    return deal_page(visit.request, row, partial(visit.page, "coal", section="coal"))
+
+    def show(title: str, forms: list[Form], **context: Any) -> HttpResponse:
+        return visit.page("coal", title, section="coal", forms=forms if visit.may_act else [], **context)
+
+    return deal_page(visit.request, row, show)
 
 
 @writing

@@ -1,5 +1,6 @@
 from functools import partial
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy
@@ -9,12 +10,20 @@ from contracts.registry.views import contract_page, terms_grid
 from exchange.console.pages import user_of
 from exchange.core.words import _
 from exchange.deals import routes as deal_routes
+from exchange.deals.models import Deal
 from exchange.documents.downloads import download
 from exchange.markets.selectors import Markets
+from exchange.markets.usage import markets_of
+from exchange.members.models import Member
 from exchange.portal.frame import Visit
 from exchange.portal.pages import Page, Tab
 
 AWAITED_SHOWN = 200
+
+
+def _has_contracts(member: Member) -> bool:
+    """Or may come to have one."""
+    return markets_of(member).exists() or Deal.objects.filter(Q(seller=member) | Q(buyer=member)).exists()
 
 
 def contracts(visit: Visit) -> HttpResponse:
@@ -33,7 +42,7 @@ def contracts(visit: Visit) -> HttpResponse:
 
 def contract(visit: Visit, contract_id: int) -> HttpResponse:
     row = selectors.contract(contract_id, visit.reader)
-    if not user_of(visit.request).is_broker:
+    if not user_of(visit.request).is_of_member:
         return redirect("admin:registry_contract_change", row.pk)
     if visit.request.method == "POST":
         visit.spend_heavy()
@@ -51,7 +60,7 @@ def contract_archive(visit: Visit, contract_id: int) -> HttpResponse:
 
 
 PAGES = [
-    Page(deal_routes.CONTRACTS, contracts, tab=Tab(gettext_lazy("Contracts"), place=110)),
+    Page(deal_routes.CONTRACTS, contracts, tab=Tab(gettext_lazy("Contracts"), place=110, is_for=_has_contracts)),
     Page(routes.CONTRACT, contract),
     Page(routes.CONTRACT_PAPER, contract_paper),
     Page(routes.CONTRACT_ARCHIVE, contract_archive),

@@ -1,3 +1,6 @@
+from dataclasses import replace
+from typing import Any
+
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpResponse
@@ -8,15 +11,18 @@ from django.utils.translation import gettext_lazy
 from exchange.auctions import exporting, live, orders, routes, screen, selectors, views
 from exchange.auctions.content import content_of
 from exchange.auctions.forms import OrderForm, command_from
-from exchange.auctions.models import Auction
+from exchange.auctions.models import Auction, Order
 from exchange.auctions.order_api import attachment_file
 from exchange.auctions.results import OrderInfo
+from exchange.auctions.store import Stored
 from exchange.console.pages import Button, posted, user_of
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.documents.downloads import download
 from exchange.intake import texts
 from exchange.markets.selectors import Markets
+from exchange.markets.usage import AUCTIONED, markets_of
+from exchange.members.models import Member
 from exchange.portal.frame import Visit, writing
 from exchange.portal.pages import Page, Tab
 from exchange.users.audiences import Audience
@@ -26,6 +32,18 @@ def _code(visit: Visit) -> str | None:
     """Staff see a session as the auctioneer does."""
     member = user_of(visit.request).member
     return member.code if member else None
+
+
+def _is_in_auctions(member: Member) -> bool:
+    return markets_of(member).filter(code__in=AUCTIONED).exists() or Order.objects.filter(member=member).exists()
+
+
+def _screen(visit: Visit, row: Auction, stored: Stored, after: int = 0) -> dict[str, Any]:
+    """An observer gets the member's own screen, with no command on offer."""
+    context = views.screen_context(row, stored, _code(visit), visit.stamp.at, after)
+    if user_of(visit.request).is_observer:
+        return context | {"screen": replace(context["screen"], actions=[]), "sells": False}
+    return context
 
 
 def auctions(visit: Visit) -> HttpResponse:
@@ -46,14 +64,14 @@ def auction(visit: Visit, number: int) -> HttpResponse:
     )
     sides = (
         {"seller": _("Place a sell order"), "buyer": _("Place a buy order")}
-        if row.state == Auction.State.SCHEDULED
+        if row.state == Auction.State.SCHEDULED and visit.may_act
         else {}
     )
     return visit.page(
         "auction",
         views.title_of(row),
         section="auctions",
-        **(views.screen_context(row, stored, _code(visit), visit.stamp.at) if stored else {"auction": row}),
+        **(_screen(visit, row, stored) if stored else {"auction": row}),
         facts=views.auction_facts(row),
         grids=[views.orders_grid(rows, visit.viewer, routes.ORDER.view_name, _("Orders"))],
         links=[
@@ -76,7 +94,7 @@ def auction_changes(visit: Visit, number: int) -> HttpResponse:
         return HttpResponse(status=204, headers=clock)
     if visit.request.GET.get("phase") != views.phase_of(row, stored, member):
         after = 0
-    context = views.screen_context(row, stored, member, visit.stamp.at, after)
+    context = _screen(visit, row, stored, after)
     response = render(
         visit.request,
         "auction/changes.html",
@@ -92,7 +110,7 @@ def auction_lot(visit: Visit, number: int) -> HttpResponse:
     lot = stored.state.lots.get(visit.request.GET.get("lot", "")) if stored else None
     if stored is None or lot is None or not screen.is_visible(lot, member):
         raise Http404
-    context = views.screen_context(row, stored, member, visit.stamp.at, stored.version)
+    context = _screen(visit, row, stored, stored.version)
     more = {"lot": screen.lot_view(row, stored, lot, member), "in_charge": user_of(visit.request).can_run_auctions}
     return render(visit.request, "auction/lot.html", context | more)
 
@@ -182,7 +200,7 @@ def order(visit: Visit, number: int) -> HttpResponse:
         facts=views.order_facts(info),
         links=[Button(views.title_of(row.auction), routes.AUCTION.url(row.auction_id)), *files],
         notes=[text for text, applies in warnings.items() if text and applies],
-        form=form if is_open else None,
+        form=form if is_open and visit.may_act else None,
         can_withdraw=row.is_live,
     )
 
@@ -193,7 +211,7 @@ def order_file(visit: Visit, number: int, kind: str) -> HttpResponse:
 
 
 PAGES = [
-    Page(routes.AUCTIONS, auctions, tab=Tab(gettext_lazy("Auctions"), place=90)),
+    Page(routes.AUCTIONS, auctions, tab=Tab(gettext_lazy("Auctions"), place=90, is_for=_is_in_auctions)),
     Page(routes.AUCTION, auction),
     Page(routes.AUCTION_CHANGES, auction_changes),
     Page(routes.AUCTION_LOT, auction_lot),

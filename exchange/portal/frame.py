@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
@@ -52,6 +52,11 @@ class Visit:
         return Viewer(user_of(self.request).member_id)
 
     @property
+    def may_act(self) -> bool:
+        """Whether to offer the forms and buttons that act for the member."""
+        return user_of(self.request).is_broker
+
+    @property
     def today(self) -> date:
         return timezone.localdate(self.stamp.at)
 
@@ -71,14 +76,17 @@ class Visit:
     def page(self, template: str, title: object, section: str = "", **context: Any) -> HttpResponse:
         """`section` is the tab to mark, if not the page's own."""
         current = section or (self.request.resolver_match.url_name if self.request.resolver_match else "")
-        is_broker = user_of(self.request).is_broker
-        tabs = [(page.tab, page.route) for page in DECLARED_PAGES if page.tab and page.is_open_to(broker=is_broker)]
-        tabs.sort(key=lambda pair: pair[0].place)
-        frame = {
-            "member": self.member,
-            "tabs": [(tab.title, route.url(), route.name == current) for tab, route in tabs],
-        }
+        frame = {"member": self.member, "tabs": self._tabs(current or "")}
         return render(self.request, f"portal/{template}.html", {"title": title, **frame, **context})
+
+    def _tabs(self, current: str) -> list[tuple[object, str, bool]]:
+        user, applies = user_of(self.request), cache(lambda is_for: is_for(self.member))
+        tabs = [(page.tab, page.route) for page in DECLARED_PAGES if page.tab and user.is_among(page.audience)]
+        return [
+            (tab.title, route.url(), route.name == current)
+            for tab, route in sorted(tabs, key=lambda pair: pair[0].place)
+            if route.name == current or applies(tab.is_for)
+        ]
 
     def paged(self, rows: QuerySet[Any] | Sequence[T], size: int = ROWS_A_PAGE) -> tuple[list[Any], list[Button]]:
         return paged(self.request, rows, size)

@@ -31,7 +31,7 @@ class Token(models.Model):
 
     @property
     def kind(self) -> str:
-        """A key of `rules.GRANTABLE`."""
+        """Whose it is: a member's, a system's, or the role of one of the staff."""
         return rules.MEMBER if self.member_id else self.user.role if self.user else rules.SYSTEM
 
     @property
@@ -43,9 +43,14 @@ class Token(models.Model):
         return f"{self}:{self.holder}"
 
     @property
+    def grantable(self) -> tuple[rules.Scope, ...]:
+        """The most that its holder may give it. A broker who becomes an observer keeps only tokens that read."""
+        return rules.GRANTABLE.get(rules.OBSERVER if self.user and self.user.role == rules.OBSERVER else self.kind, ())
+
+    @property
     def rights(self) -> list[rules.Scope]:
         """Its scopes, less any that its user's role has lost since."""
-        return [scope for scope in rules.GRANTABLE.get(self.kind, ()) if scope in self.scopes]
+        return [scope for scope in self.grantable if scope in self.scopes]
 
     @property
     def viewer(self) -> Viewer:

@@ -18,7 +18,7 @@ class Scope(StrEnum):
     AUCTIONEER = "auctioneer"
 
 
-SYSTEM, MEMBER = "system", "member"
+SYSTEM, MEMBER, OBSERVER = "system", "member", "observer"
 _DAILY_WORK = (
     Scope.READ,
     Scope.TRADES,
@@ -33,6 +33,7 @@ _DAILY_WORK = (
 GRANTABLE = {
     MEMBER: (Scope.READ, Scope.WITHDRAW, Scope.TOKENS, Scope.CONTRACTS, Scope.BID),
     SYSTEM: _DAILY_WORK,
+    OBSERVER: (Scope.READ,),
     "auditor": (Scope.READ,),
     "operator": _DAILY_WORK,
     "supervisor": (*_DAILY_WORK, Scope.APPROVE, Scope.REGISTER),

@@ -12,7 +12,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.members.models import Member
 from exchange.members.viewers import EXCHANGE, Viewer
-from exchange.tokens import rules, selectors
+from exchange.tokens import selectors
 from exchange.tokens.models import Token
 from exchange.users.models import User
 
@@ -52,7 +52,7 @@ def create_token(
         created_by=stamp.actor,
         expires_at=min(filter(None, ends), default=None),
     )
-    allowed = parent.rights if parent else rules.GRANTABLE[token.kind]
+    allowed = parent.rights if parent else token.grantable
     if not token.scopes or not set(token.scopes) <= set(allowed):
         raise Refused(_("This token can have only these scopes: {scopes}.").format(scopes=", ".join(allowed)))
     with transaction.atomic():

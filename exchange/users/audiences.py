@@ -11,6 +11,7 @@ class Audience(StrEnum):
     ANYONE = "anyone"
     SIGNED_IN = "signed-in"
     STAFF = "staff"
+    MEMBERS = "members"  # A member's brokers and its observers.
     BROKERS = "brokers"
     TOKENS = "tokens"  # The API, whose views check the token and its scope themselves.
 
@@ -21,3 +22,9 @@ def open_to(audience: Audience) -> Callable[[View], View]:
         return view
 
     return mark
+
+
+def personal(view: View) -> View:
+    """For a view that changes only the user's own sign-in. An observer may post to no other."""
+    vars(view)["is_personal"] = True
+    return view

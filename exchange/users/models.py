@@ -5,6 +5,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members.models import Member
+from exchange.users.audiences import Audience
 
 
 class Role(models.TextChoices):
@@ -16,6 +17,10 @@ class Role(models.TextChoices):
     CHAIR = "chair", _("chairman or deputy")
     AUCTIONEER = "auctioneer", _("auctioneer")
     BROKER = "broker", _("broker")
+    OBSERVER = "observer", _("observer")
+
+
+MEMBERS_ROLES = (Role.BROKER, Role.OBSERVER)  # Every other role is one of the exchange's staff.
 
 
 class User(AbstractBaseUser):
@@ -27,7 +32,7 @@ class User(AbstractBaseUser):
     name = models.CharField(max_length=200, blank=True)
     email = models.EmailField(blank=True)
     role = models.CharField(max_length=16, choices=Role)
-    member = models.ForeignKey(Member, on_delete=models.PROTECT, null=True, related_name="users")  # Of a broker.
+    member = models.ForeignKey(Member, on_delete=models.PROTECT, null=True, related_name="users")  # None: staff.
     language = models.CharField(max_length=2, choices=settings.LANGUAGES, default="ru")  # Of mail.
     is_active = models.BooleanField(default=True)
 
@@ -36,20 +41,31 @@ class User(AbstractBaseUser):
     class Meta:
         constraints = [
             models.CheckConstraint(
-                name="only_a_broker_has_a_member",
-                condition=Q(role="broker", member__isnull=False) | (~Q(role="broker") & Q(member=None)),
+                name="member_goes_with_role",
+                condition=Q(role__in=["broker", "observer"], member__isnull=False)
+                | (~Q(role__in=["broker", "observer"]) & Q(member=None)),
             )
         ]
 
     @property
     def is_broker(self) -> bool:
-        """May use the portal, for their member."""
+        """May act for their member in the portal."""
         return self.is_active and self.role == Role.BROKER
+
+    @property
+    def is_observer(self) -> bool:
+        """Sees what their member's brokers see, and may do nothing."""
+        return self.is_active and self.role == Role.OBSERVER
+
+    @property
+    def is_of_member(self) -> bool:
+        """May read their member's portal."""
+        return self.is_broker or self.is_observer
 
     @property
     def is_staff(self) -> bool:
         """May read everything in the console."""
-        return self.is_active and self.role in set(Role) - {Role.BROKER}
+        return self.is_active and self.role in set(Role) - set(MEMBERS_ROLES)
 
     @property
     def can_act(self) -> bool:
@@ -78,6 +94,15 @@ class User(AbstractBaseUser):
     def is_chair(self) -> bool:
         """Decides on price corridors, and so drafts none."""
         return self.is_active and self.role == Role.CHAIR
+
+    def is_among(self, audience: Audience) -> bool:
+        """Whether a page that needs a sign-in, and is for this audience, is for this user."""
+        return {
+            Audience.SIGNED_IN: self.is_active,
+            Audience.STAFF: self.is_staff,
+            Audience.MEMBERS: self.is_of_member,
+            Audience.BROKERS: self.is_broker,
+        }.get(audience, False)
 
     def get_full_name(self) -> str:
         return self.name or self.username

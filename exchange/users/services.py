@@ -13,7 +13,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.intake.texts import shown
 from exchange.members.viewers import EXCHANGE
-from exchange.users.models import Role, User
+from exchange.users.models import MEMBERS_ROLES, User
 
 # No colon, so that nobody can be taken for the command line's "cli:root" in the audit log.
 _USERNAME = re.compile(r"[a-z0-9][a-z0-9._-]{1,39}")
@@ -74,13 +74,13 @@ def change_user(
 def _with_member(details: dict[str, Any], user: User) -> dict[str, Any]:
     """The details, with the member itself in place of its code."""
     code = details.get("member")
-    if details.get("role", user.role) != Role.BROKER:
+    if details.get("role", user.role) not in MEMBERS_ROLES:
         if code:
-            raise Refused(_("Only a broker belongs to a member."))
+            raise Refused(_("Only a broker or an observer belongs to a member."))
         return details | {"member": None}
     member = EXCHANGE.member(code) if code else user.member
     if member is None:
-        raise Refused(_("A broker needs a member."))
+        raise Refused(_("A broker or an observer needs a member."))
     return details | {"member": member}
 
 

@@ -15,6 +15,7 @@ KEYWORDS = {
     "auditor": _("auditor"),
     "broker": _("broker"),
     "chair": _("chairman or deputy"),
+    "observer": _("observer"),
     "operator": _("operator"),
     "registrar": _("registrar"),
     "staff": _("staff"),

@@ -11,7 +11,7 @@ PAGES = [
         routes.WITHDRAWALS,
         withdrawals.withdrawals,
         tab=Tab(gettext_lazy("Withdrawals"), place=80),
-        audience=Audience.BROKERS,
+        audience=Audience.MEMBERS,
     ),
     Page(routes.CANCEL, withdrawals.cancel, audience=Audience.BROKERS),
 ]

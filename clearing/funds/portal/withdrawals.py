@@ -48,7 +48,7 @@ def withdrawals(visit: Visit) -> HttpResponse:
             row.state,
             (
                 Linked(_("Cancel it"), routes.CANCEL.url(row.pk), posts=True)
-                if row.state == Withdrawal.State.PENDING
+                if row.state == Withdrawal.State.PENDING and visit.may_act
                 else row.reason
             ),
         )

@@ -16,6 +16,7 @@ from exchange.intake import texts
 from exchange.portal.frame import Visit, writing
 from exchange.tokens import selectors, services
 from exchange.tokens.rules import Scope
+from exchange.users.audiences import personal
 
 
 class TokenForm(RequestForm):
@@ -50,12 +51,14 @@ def tokens(visit: Visit) -> HttpResponse:
         (
             row.name,
             f"…{row.ending}",
-            " ".join(row.scopes),
+            " ".join(row.rights),
             row.created_by,
             row.expires_at,
             row.last_used_at,
             row.state(visit.stamp.at),
-            None if row.revoked_at else Linked(_("Revoke"), reverse("portal:revoke", args=[row.pk]), posts=True),
+            Linked(_("Revoke"), reverse("portal:revoke", args=[row.pk]), posts=True)
+            if visit.may_act and not row.revoked_at
+            else None,
         )
         for row in found
     )
@@ -73,6 +76,7 @@ def revoke(visit: Visit, number: int) -> HttpResponse:
     return redirect("portal:tokens")
 
 
+@personal
 @writing  # It makes the key of a second factor when it is first opened.
 def me(visit: Visit) -> HttpResponse:
     return own_account(visit.request, lambda title, **context: visit.page("me", title, **context))

@@ -11,7 +11,7 @@ from exchange.console.pages import posted
 from exchange.core.errors import Refused
 from exchange.core.grids import Grid
 from exchange.core.records import cells_of, names_of
-from exchange.core.words import _, local
+from exchange.core.words import _
 from exchange.portal.frame import Visit
 
 
@@ -25,7 +25,7 @@ def coal_plans(visit: Visit) -> HttpResponse:
 
 def coal_otc(visit: Visit) -> HttpResponse:
     today = coal.day_at(visit.stamp.at)
-    initial = {"day": local(today), "delivery_year": today.year}
+    initial = {"day": today, "delivery_year": today.year}
     form = OtcForm(posted(visit.request), participants.sold_for(visit.member, today), initial=initial)
     try:
         if form.is_valid():
@@ -36,4 +36,5 @@ def coal_otc(visit: Visit) -> HttpResponse:
         form.add_error(None, str(refusal))
     rows, buttons = visit.paged(coal.otc_deals(visit.viewer).order_by("-id"))
     grid = Grid.of(names_of(otc.OtcInfo), (list(cells_of(otc.OtcInfo.of(row)).values()) for row in rows))
-    return visit.page("coal", _("Off-exchange deals"), section="coal", forms=[form], grids=[grid], buttons=buttons)
+    forms = [form] if visit.may_act else []
+    return visit.page("coal", _("Off-exchange deals"), section="coal", forms=forms, grids=[grid], buttons=buttons)

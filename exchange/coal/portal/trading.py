@@ -2,18 +2,26 @@
 
 from typing import Any
 
+from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from exchange.auctions.rules.coal import Side
 from exchange.coal import clock, notices, participants, routes, selectors, trading, views
 from exchange.coal.forms import BookOrderForm
-from exchange.coal.models import CoalSession
+from exchange.coal.models import Accreditation, CoalSession, Producer
 from exchange.console.pages import Button, user_of
 from exchange.core.errors import Refused
 from exchange.core.locks import snapshot
 from exchange.core.words import _
+from exchange.members.models import Member
 from exchange.portal.frame import Visit, writing
+
+
+def is_in_coal(member: Member) -> bool:
+    """Whether it is, was or will be a producer, a producer's representative or an accredited buyer."""
+    sells = Producer.objects.filter(Q(member=member) | Q(representative=member))
+    return Accreditation.objects.filter(member=member).exists() or sells.exists()
 
 
 @writing
@@ -24,7 +32,7 @@ def coal(visit: Visit) -> HttpResponse:
     links = {routes.COAL_DEALS: _("Deals and shipments")}
     if participants.producers_of(visit.member.pk, selectors.day_at(visit.stamp.at)):
         links |= {routes.COAL_PLANS: _("Supply plans")}
-        links |= {routes.COAL_OTC: _("Off-exchange deals")} if user_of(visit.request).is_broker else {}
+        links |= {routes.COAL_OTC: _("Off-exchange deals")} if user_of(visit.request).is_of_member else {}
     return visit.page(
         "coal",
         _("Coal"),
@@ -40,14 +48,14 @@ def coal(visit: Visit) -> HttpResponse:
 @selectors.local_time()
 def coal_session(visit: Visit, number: int) -> HttpResponse:
     row = clock.current(number, visit.stamp.at)
-    if not user_of(visit.request).is_broker:
+    if not user_of(visit.request).is_of_member:
         return redirect("admin:coal_coalsession_change", row.pk)
     return visit.page(
         "coal_session",
         views.title_of(row),
         section="coal",
         facts=views.session_facts(row),
-        **_book(visit, number) | _ticket(visit, row),
+        **_book(visit, number) | (_ticket(visit, row) if visit.may_act else {}),
     )
 
 

@@ -26,9 +26,18 @@ EVENTS_SHOWN = 100
 class UserForm(RequestForm):
     username = forms.CharField(max_length=40)
     name = ReadField(texts.text, required=False, label=LABELS["full_name"])
-    role = forms.ChoiceField(choices=Role.choices)
-    member = ReadField(texts.code, required=False, help_text=gettext_lazy("Only for a broker: the member's code."))
-    email = ReadField(texts.email, required=False, help_text=gettext_lazy("Notices are mailed here."))
+    role = forms.ChoiceField(
+        choices=Role.choices,
+        help_text=gettext_lazy("A broker acts for a member. An observer sees the same pages, and can do nothing."),
+    )
+    member = ReadField(
+        texts.code, required=False, help_text=gettext_lazy("Only for a broker or an observer: the member's code.")
+    )
+    email = ReadField(
+        texts.email,
+        required=False,
+        help_text=gettext_lazy("Notices are mailed here. So is a broker's or an observer's link to a new password."),
+    )
     language = forms.ChoiceField(choices=settings.LANGUAGES)
     is_active = forms.BooleanField(required=False, initial=True, label=LABELS["active"])
     password = forms.CharField(

@@ -76,7 +76,7 @@ def test_a_broker_makes_and_revokes_a_token_in_the_portal_and_staff_in_the_conso
 
 
 def test_a_broker_needs_a_member_and_only_a_broker_has_one(market, staff):
-    with pytest.raises(Refused, match="A broker needs a member"):
+    with pytest.raises(Refused, match="A broker or an observer needs a member"):
         users.change_user(username="operator", role="broker", stamp=STAMP)
     with pytest.raises(Refused, match="Only a broker"):
         users.change_user(username="operator", member="M1", stamp=STAMP)

@@ -22,6 +22,7 @@ class Command(TroyCommand):
     examples = (
         "troy user add operator1 --role operator --email clearing@example.org",
         "troy user add broker1 --role broker --member M1",
+        "troy user add accountant1 --role observer --member M1",
         "troy user reset operator1",
     )
 
@@ -29,7 +30,7 @@ class Command(TroyCommand):
         parser.add_argument("action", choices=["add", "change", "reset", "disable"])
         parser.add_argument("username", metavar="USERNAME")
         parser.add_argument("--role", choices=Role.values)
-        parser.add_argument("--member", help=_("whose portal a broker opens"))
+        parser.add_argument("--member", help=_("whose portal a broker or an observer opens"))
         parser.add_argument("--name", type=argument(texts.text))
         parser.add_argument("--email", type=argument(texts.email), help=_("where notices are mailed"))
         parser.add_argument("--language", choices=[code for code, _name in settings.LANGUAGES], help=_("of that mail"))
