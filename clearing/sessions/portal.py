@@ -22,12 +22,12 @@ def positions(visit: Visit) -> HttpResponse:
         (
             figures.account_link(row.account.code, row.account_id),
             row.series.code,
-            row.series.execution_day,
             row.closing_lots,
             prices[row.series_id],
             *AccountDay(row.account_id, row.session.date).cells(
                 {name: from_kopecks(getattr(row, name)) for name in _MONEY}, _MONEY, row.series.code
             ),
+            row.series.execution_day,
         )
         for row in found
     )
@@ -36,7 +36,8 @@ def positions(visit: Visit) -> HttpResponse:
         if latest
         else ""
     )
-    grid = Grid.of(["account", "series", "execution_day", "position", "settlement_price", *_MONEY], rows)
+    # The position stands third, so that a phone shows it without scrolling.
+    grid = Grid.of(["account", "series", "position", "settlement_price", *_MONEY, "execution_day"], rows)
     return visit.page("list", _("Positions"), intro=intro, grid=grid, buttons=buttons)
 
 
