@@ -1,8 +1,11 @@
 """A cleared day on the screen, and the explanation of each of its figures."""
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
+from clearing.explanations.causes import Cause, explain_cause
+from clearing.explanations.change_page import funds_change_page
+from clearing.explanations.routes import FUNDS_CHANGE
 from clearing.explanations.selectors import explain
 from clearing.sessions import figures
 from clearing.sessions import routes as session_routes
@@ -35,6 +38,10 @@ _POSITIONS = (
 )
 
 
+def _why(**query: object) -> Button:
+    return Button(_("Why funds changed"), FUNDS_CHANGE.url(**{name: value for name, value in query.items() if value}))
+
+
 def member_day(visit: Visit, day: str) -> HttpResponse:
     number = visit.number("attempt")
     attempt = attempt_of(day_of(day), number)
@@ -65,7 +72,7 @@ def member_day(visit: Visit, day: str) -> HttpResponse:
         _("Margin statement of member {member} for {day}").format(member=visit.member.code, day=session.date),
         section="archive",
         notes=attempt.notes(with_reason=False),
-        downloads=figures.downloads(first_day=session.date, attempt=number),
+        downloads=[_why(day=session.date, attempt=number), *figures.downloads(first_day=session.date, attempt=number)],
         attempts=[
             Button(_("Attempt {number}").format(number=row.attempt), f"?attempt={row.attempt}") for row in others
         ],
@@ -105,7 +112,10 @@ def account_day(visit: Visit, account_id: int, day: str) -> HttpResponse:
         _("Margin statement of {account} for {day}").format(account=holder.code, day=own.day),
         section="archive",
         notes=[*content.notes, *due],
-        downloads=figures.downloads(account=holder.code, first_day=own.day, attempt=own.attempt),
+        downloads=[
+            _why(day=own.day, account=holder.code, attempt=own.attempt),
+            *figures.downloads(account=holder.code, first_day=own.day, attempt=own.attempt),
+        ],
         totals=figures.tiles(Balance.FIGURES, own.cells(funds, Balance.FIGURES)),
         grids=[grid for grid in grids if grid.rows],
         buttons=buttons,
@@ -117,7 +127,12 @@ def explanation(visit: Visit, account_id: int, day: str, figure: str) -> HttpRes
     """Inside the open page's dialog, or as a page of its own."""
     holder, own = visit.account(account_id), AccountDay(account_id, day_of(day), visit.number("attempt"))
     part = Part(Figure(figure), visit.request.GET.get("series"), visit.request.GET.get("trade"))
-    found = explain(account=holder, day=own.day, part=part, attempt=own.attempt)
+    if (cause := visit.request.GET.get("cause")) is None:
+        found = explain(account=holder, day=own.day, part=part, attempt=own.attempt)
+    elif cause in list(Cause):
+        found = explain_cause(account=holder, day=own.day, part=part, cause=Cause(cause), attempt=own.attempt)
+    else:
+        raise Http404
     inputs = (
         (each.name, own.explained(each.value, each.part) if each.part else each.value, each.source)
         for each in found.inputs
@@ -134,6 +149,7 @@ def explanation(visit: Visit, account_id: int, day: str, figure: str) -> HttpRes
 
 
 PAGES = [
+    Page(FUNDS_CHANGE, funds_change_page),
     Page(statement_routes.MEMBER_DAY, member_day),
     Page(session_routes.ACCOUNT_DAY, account_day),
     Page(session_routes.EXPLANATION, explanation),

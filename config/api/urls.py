@@ -44,6 +44,8 @@ ROUTES = {
     "issued-statements": statements.IssuedStatements,
     "issued-statements/<id:number>": statements.IssuedStatement,
     "explanations/<path:account>/<day:date>/<figure:figure>": explanations.Explain,
+    "funds-changes/<path:account>/<day:date>": explanations.AccountFundsChange,
+    "members/<path:member>/funds-changes/<day:date>": explanations.MemberFundsChange,
     "members/<path:member>/funds": funds.FundsOfMember,
     "what-if": funds.WhatIf,
     "withdrawals": funds.Withdrawals,

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 
 from clearing.calls.banner import amount_to_pay
+from clearing.explanations.change_page import signed
 from clearing.funds.estimates import FundsEstimate
 from clearing.funds.members import held_back_gains
 from clearing.funds.portal.what_if import lines_grid
@@ -44,7 +45,7 @@ def overview(visit: Visit) -> HttpResponse:
     for row, now in zip(accounts, estimates, strict=True):
         deposit, link = from_kopecks(deposits.get(row.pk, 0)), figures.account_link(row.code, row.pk)
         margin = AccountDay(row.pk, latest.date).explained(deposit, Part(Figure.DEPOSIT_MARGIN)) if latest else deposit
-        rows.append((link, row.kind, now.funds, margin, now.held, now.surplus, Linked(now.free, link.url)))
+        rows.append((link, Linked(now.free, link.url), now.funds, margin, now.held, now.surplus, row.kind))
     totals = cleared.aggregate(**{f"total_{name}": Sum(name, default=0) for name in Balance.FIGURES})
     day_url = reverse("portal:member_day", args=[latest.date]) if latest else ""
     return visit.page(
@@ -52,14 +53,16 @@ def overview(visit: Visit) -> HttpResponse:
         _("Overview"),
         latest=latest,
         day_url=day_url,
+        has_accounts=bool(ids),
+        net=signed(from_kopecks(totals["total_closing"] - totals["total_opening"])),
         awaited=waiting_for_member(visit.member.pk).count(),
         to_pay=amount_to_pay(visit, latest, ids),
         notes=[held_back_sentence(now) for now in estimates[:1] if now.held_back],
-        has_coming_limits=LimitChange.objects.filter(effective_from__gte=visit.today).exists(),
+        has_coming_limits=ids and LimitChange.objects.filter(effective_from__gte=visit.today).exists(),
         totals=figures.tiles(Balance.FIGURES, (Linked(from_kopecks(total), day_url) for total in totals.values())),
         downloads=figures.downloads(first_day=latest.date) if latest else [],
         charts=funds_chart(ids),
-        grid=Grid.of(["account", "kind", "funds", "deposit_margin", "held", "surplus", "free"], rows),
+        grid=Grid.of(["account", "free", "funds", "deposit_margin", "held", "surplus", "kind"], rows),
         buttons=buttons,
         sought=sought,
     )
