@@ -1,21 +1,23 @@
-"""The OpenAPI description, and the page that shows it. Neither is for strangers."""
+"""The OpenAPI description, and the page that shows it. They say nothing of any member, so anyone may read them."""
 
 from functools import cache
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
-from django.utils import translation
+from django.utils import timezone, translation
 from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
 
-from exchange.api.errors import Failure, refusal_reply
-from exchange.api.views import token_of
-from exchange.core.allowance import TooMany
+from config.public import frame
+from exchange.api.errors import refusal_reply
+from exchange.core import allowance
+from exchange.core.words import _
 from exchange.users.audiences import Audience, open_to
 
 DESCRIPTION = """\
 Send a token as `Authorization: Bearer troy_…`. A member's token sees only that member; anything else is 404.
+The routes under `public` need no token.
 
 Amounts and prices are strings, in requests too: for futures, money in BYN and prices in USD a lot. Dates are ISO.
 A list gives `results`, and `next` while there are more. Every error has one shape.
@@ -27,6 +29,7 @@ def description() -> dict[str, Any]:
     with translation.override("en"):
         document: dict[str, Any] = SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
     document["info"]["description"] = DESCRIPTION
+    document["tags"] = [{"name": "public"}]  # So that they stand first, for a reader who has no token.
     document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     for name, component in document["components"]["schemas"].items():
         if name.endswith("BodyRequest"):  # See exchange.api.fields.Body.
@@ -34,19 +37,22 @@ def description() -> dict[str, Any]:
     return document
 
 
-@open_to(Audience.TOKENS)
+@cache
+def _as_json() -> bytes:
+    return JsonResponse(description()).content
+
+
+@open_to(Audience.ANYONE)
+@require_safe
 @never_cache
 def schema(request: HttpRequest) -> HttpResponse:
-    """Also for someone signed in, whose browser shows the reference."""
     try:
-        if not request.user.is_authenticated:
-            token_of(request)
-    except (Failure, TooMany) as refusal:
+        allowance.spend(allowance.anonymous_caller(request), at=timezone.now(), heavy=True)
+    except allowance.TooMany as refusal:
         return refusal_reply(refusal)
-    return JsonResponse(description())
+    return HttpResponse(_as_json(), content_type="application/json")
 
 
-@open_to(Audience.SIGNED_IN)
-@never_cache
+@frame.served
 def docs(request: HttpRequest) -> HttpResponse:
-    return render(request, "portal/reference.html")
+    return frame.page(request, "reference", _("API reference"))

@@ -8,6 +8,7 @@ from clearing.explanations import api as explanations
 from clearing.funds import api as funds
 from clearing.schedule import api as schedule
 from clearing.sessions import api as sessions
+from clearing.sessions import public_api as market
 from clearing.statements import api as statements
 from config import converters  # noqa: F401 - it registers them
 from config.api import reference
@@ -132,11 +133,13 @@ ROUTES = {
     "coal/deals/<id:deal>/prepayments": fulfilment.CoalPrepayments,
     "coal/deals/<id:deal>/schedule": fulfilment.CoalSchedule,
     "coal/shipments.<extension:extension>": fulfilment.CarrierFile,
+    "public/settlements": market.PublicSettlements,
+    "public/expiries": market.PublicExpiries,
+    "public/limits": futures.PublicLimits,
     "public/coal/sessions": coal.PublicCoalSessions,
     "public/coal/specifications": coal.PublicSpecifications,
     "public/coal/plans": coal_sellers.PublicPlans,
     "public/coal/shipments": fulfilment.PublicShipments,
-    "public/limits": futures.PublicLimits,
     "public/auctions": auctions.PublicAuctions,
     "public/orders": orders.PublicOrders,
     "public/corridors": corridors.PublicCorridors,

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
@@ -14,6 +14,9 @@ from exchange.core import allowance
 from exchange.core.errors import Refused
 from exchange.core.locks import snapshot
 from exchange.core.words import _
+from exchange.futures.models import Series
+from exchange.markets.models import Market
+from exchange.markets.usage import AUCTIONED, markets_in_use
 from exchange.portal.frame import refusal_page
 from exchange.users.audiences import Audience, open_to
 
@@ -34,19 +37,37 @@ def served(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     return serve
 
 
-def page(request: HttpRequest, template: str, title: object, **context: Any) -> HttpResponse:
-    names = {
-        "corridors": _("Price corridors"),
-        "archive": _("Archive"),
-        "indices": _("Indices"),
-        "auctions": _("Auctions"),
-        "coal": _("Coal"),
-        "specifications": _("Specifications"),
-        "plans": _("Supply plans"),
-        "shipments": _("Shipment schedule"),
-        "limits": _("Futures limits"),
+def _tabs() -> dict[str, tuple[str, bool]]:
+    """By route: its title, and whether the exchange has that market. The page of one that it has not still opens."""
+    markets, has_futures = set(markets_in_use().values_list("code", flat=True)), Series.objects.exists()
+    has_coal = Market.Code.COAL in markets
+    return {
+        "settlements": (_("Futures prices"), has_futures or not markets),
+        "expiries": (_("Expiry calendar"), has_futures),
+        "limits": (_("Limits"), has_futures),
+        "corridors": (_("Price corridors"), bool(markets)),
+        "archive": (_("Archive"), bool(markets)),
+        "indices": (_("Indices"), bool(markets)),
+        "auctions": (_("Auctions"), not markets.isdisjoint(AUCTIONED)),
+        "coal": (_("Coal"), has_coal),
+        "specifications": (_("Specifications"), has_coal),
+        "plans": (_("Supply plans"), has_coal),
+        "shipments": (_("Shipment schedule"), has_coal),
     }
-    current = request.resolver_match.url_name if request.resolver_match else ""
-    tabs = [(text, reverse(f"public:{name}"), name == current) for name, text in names.items()]
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    return redirect(next(f"public:{name}" for name, (_title, is_used) in _tabs().items() if is_used))
+
+
+def page(request: HttpRequest, template: str, title: object, section: str = "", **context: Any) -> HttpResponse:
+    """`section` is the tab to mark, if not the page's own."""
+    current = section or (request.resolver_match.url_name if request.resolver_match else "")
+    tabs = [
+        (text, reverse(f"public:{name}"), name == current)
+        for name, (text, is_used) in _tabs().items()
+        if is_used or name == current
+    ]
+    tabs.append((_("API"), reverse("api:docs"), current == "docs"))
     frame = {"title": title, "tabs": tabs, "exchange": settings.TROY_EXCHANGE_NAME or "Troy"}
     return render(request, f"public/{template}.html", frame | context)

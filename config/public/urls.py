@@ -17,6 +17,10 @@ _PAGES: dict[str, View] = {
     "coal/specifications/": coal.specifications,
     "coal/plans/": coal.plans,
     "coal/shipments/": coal.shipments,
+    "home/": frame.home,
+    "futures/": futures.settlements,
+    "futures/<str:code>/": futures.series,
+    "expiries/": futures.expiries,
     "limits/": futures.limits,
 }
 

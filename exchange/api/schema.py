@@ -47,7 +47,7 @@ class Schema(AutoSchema):
         return self.method.lower() + words
 
     def get_tags(self) -> list[str]:
-        return [type(self.view).__module__.split(".")[-2]]
+        return ["public" if getattr(self.view, "public", False) else type(self.view).__module__.split(".")[-2]]
 
     def get_auth(self) -> list[Any]:
         return [{}] if getattr(self.view, "public", False) else [{"token": []}]
