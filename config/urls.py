@@ -6,6 +6,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from config.console.health import healthz
 from config.metrics import Metrics
+from config.portal.pages import recovery
 from exchange.users.audiences import Audience, open_to
 
 admin.autodiscover()
@@ -15,6 +16,8 @@ urlpatterns = [
     path("healthz", open_to(Audience.ANYONE)(healthz), name="healthz"),
     path("metrics", Metrics.as_view(), name="metrics"),
     path("i18n/setlang/", open_to(Audience.ANYONE)(set_language), name="set_language"),
+    path("recovery/", recovery.ask_for_link, name="recovery"),
+    path("recovery/new/", recovery.new_password, name="new_password"),
     path("api/v1/", include("config.api.urls")),
     path("public/", include("config.public.urls")),
     path("portal/", include("config.portal.urls")),

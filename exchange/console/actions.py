@@ -20,8 +20,9 @@ from exchange.core.words import _
 from exchange.intake.importer import Importer, Options, importer_of
 from exchange.intake.run import Outcome
 from exchange.intake.services import import_file, import_rows
+from exchange.notices.services import Message, notify
 from exchange.users import services as users
-from exchange.users.models import User
+from exchange.users.models import MEMBERS_ROLES, User
 
 
 class Import(Action):
@@ -92,6 +93,7 @@ class SaveUser(Action):
         details = {name: self.payload[name] for name in self._SHOWN if name in self.payload}
         user = User.objects.filter(username=details["username"]).first()
         before = vars(user) | {"member": str(user.member or "")} if user else details
+        by_mail = _of_recovery(user, details, stamp) if user and not self.payload["new"] else []
         if self.payload["new"]:
             users.add_user(password_hash=self.payload["password_hash"], stamp=stamp, **details)
         else:
@@ -110,9 +112,34 @@ class SaveUser(Action):
             for name, column in self._SHOWN.items()
             if name in details
         ]
-        return Effect(
-            [], [text for text, applies in warnings.items() if applies], [self._SHOWN[name] for name in details], [row]
+        said = [*(text for text, applies in warnings.items() if applies), *by_mail]
+        return Effect([], said, [self._SHOWN[name] for name in details], [row])
+
+
+def _of_recovery(user: User, details: dict[str, Any], stamp: Stamp) -> list[str]:
+    """Warnings for the approver, since a member's user belongs to whoever reads its mail. The old address is told."""
+    address, was_members = details.get("email", user.email), user.role in MEMBERS_ROLES
+    is_members = details.get("role", user.role) in MEMBERS_ROLES
+    if was_members and user.email and address.lower() != user.email.lower():
+        _tell_old_address(user, stamp)
+    if is_members and address and (address != user.email or not was_members):
+        said = _("Whoever reads the mail of {address} can set this user's password. Check the address with the member.")
+        return [said.format(address=address)]
+    if was_members and not is_members:
+        return [_("This user could set a password by mail until now. Make sure who holds it before making them staff.")]
+    return []
+
+
+def _tell_old_address(user: User, stamp: Stamp) -> None:
+    def compose() -> Message:
+        text = _(
+            "Mail for the user {name}, with links to a new password, no longer comes to this address. "
+            "If your firm did not ask for that, tell the exchange at once."
         )
+        return Message(_("Your mail address is changed"), text.format(name=user.username))
+
+    key = f"address:{user.pk}:{stamp.at.isoformat()}"
+    notify(key=key, address=user.email, compose=compose, at=stamp.at, language=user.language)
 
 
 ACTIONS = {"import": Import, "user": SaveUser}

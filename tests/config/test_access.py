@@ -9,7 +9,10 @@ from types import ModuleType
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
+from django.db import connection
 from django.http import HttpResponse
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
 from django.urls import path, resolve
 
 from clearing.billing.services import issue_due_invoices
@@ -20,22 +23,26 @@ from clearing.statements.models import IssuedFile
 from config.gate import audience_of
 from exchange.api.views import ApiView
 from exchange.core.codes import Code
+from exchange.core.errors import Refused
 from exchange.futures.selectors import series_by_code
 from exchange.members.selectors import account_by_code
 from exchange.portal.pages import DECLARED_PAGES
 from exchange.tokens.rules import GRANTABLE, Scope
 from exchange.users.audiences import Audience
+from exchange.users.services import change_user
 from tests.auctions import one_of_each
 from tests.coal import one_of_each_in_coal
 from tests.commodities import Commodities, one_of_everything
 from tests.routes import every_route
-from tests.support import STAMP, Caller, Market, add_broker, browser_of, text_of
+from tests.support import PASSWORD, STAMP, Caller, Market, add_broker, browser_of, text_of
 
 PUBLIC = {"healthz", "set_language", "admin:login", "public:corridors", "public:archive", "public:indices"}
 PUBLIC |= {f"api:Public{name}" for name in ("Corridors", "Check", "Indices", "Report", "Auctions", "Orders")}
 PUBLIC |= {"public:auctions", "public:auction", "public:order", "public:limits", "api:PublicLimits"}
 PUBLIC |= {f"public:{name}" for name in ("coal", "specifications", "plans", "shipments")}
 PUBLIC |= {f"api:Public{name}" for name in ("CoalSessions", "Specifications", "Plans", "Shipments")}
+PUBLIC |= {f"public:{name}" for name in ("home", "settlements", "series", "expiries")}
+PUBLIC |= {"api:PublicSettlements", "api:PublicExpiries", "api:schema", "api:docs", "recovery", "new_password"}
 READ_ONLY = {"api:Trades", "api:Deals", "api:CoalSuspension"}  # For members; the exchange also posts to them.
 MARKUP, SERIES = "<b>#x", "GOLD-04-2025"
 FIRST, LAST, NEXT = "2025-02-27", "2025-02-28", "2025-03-03"
@@ -124,6 +131,11 @@ def own_addresses(books):
             for name in ("accounts", "balances", "positions", "calls", "payments", "trades", "withdrawals")
         ),
         *("amounts-due?account=OWN-1", "members/OWN/funds"),
+        *(
+            f"{name}/{LAST}{end}"
+            for name in ("funds-changes/OWN-1", "members/OWN/funds-changes")
+            for end in ("", "?attempt=1")
+        ),
         *(f"{name}?member=OWN" for name in ("accounts", "invoices", "issued-statements")),
         *(f"issued-statements/{books['issued']}", f"withdrawals/{books['withdrawal']}"),
         *(
@@ -139,6 +151,8 @@ def own_addresses(books):
         *(f"/portal/{name}/" for name in contract),
         *(f"/portal/accounts/{books['account']}/", day, f"{day}?attempt=1", f"{day}fees/?trade=T2"),
         *(f"/portal/statements/file/?account=OWN-1&first_day={LAST}&format={kind}" for kind in FORMATS),
+        *(f"/portal/{name}/?account=OWN-1" for name in ("funds-change", "trades")),
+        *("/portal/trades/file/?account=OWN-1&format=csv", f"{day}variation_margin/?series={SERIES}&cause=trades"),
         *(f"/portal/invoices/F202502-0001{end}" for end in ("/", ".pdf")),
         f"/portal/statements/issued/{books['issued']}/",
         f"/portal/orders/{books['order']}/",
@@ -206,7 +220,7 @@ def own_deeds(books):
 
 # These name nothing, and show each member its own.
 COMMON = [
-    *(f"/api/v1/{name}" for name in ("me", "tokens", "series", "settlements", "sessions", "schema", "docs/")),
+    *(f"/api/v1/{name}" for name in ("me", "tokens", "series", "settlements", "sessions")),
     *(
         f"/api/v1/{name}"
         for name in ("accounts", "balances", "positions", "calls", "payments", "withdrawals", "invoices")
@@ -215,6 +229,8 @@ COMMON = [
     # Every page that has a tab, so a new one is walked as soon as its app declares it.
     *(page.route.url() for page in DECLARED_PAGES if page.tab),
     "/portal/me/",
+    *("/portal/funds-change/", f"/portal/funds-change/?day={LAST}&attempt=1"),
+    *(f"/portal/trades/file/?format={kind}" for kind in ("csv", "xlsx")),
     *(f"/portal/days/{LAST}/", f"/portal/days/{LAST}/?attempt=1", "/portal/?q=1"),
     f"/portal/statements/file/?first_day={FIRST}&last_day={LAST}&format=json",
     *(f"/api/v1/{name}" for name in ("markets", "groups", "roles", "deals", "contracts", "collateral")),
@@ -225,7 +241,7 @@ COMMON = [
 
 
 def takes_a_token(address):
-    return address.startswith(("/api/", "/metrics")) and "docs" not in address
+    return address.startswith(("/api/", "/metrics"))
 
 
 def fetch(books, member, address, method="GET", body=None):
@@ -376,3 +392,86 @@ def test_every_link_in_the_portal_opens_and_users_text_stays_text(books, languag
                 assert ("Выписки" in reply.text) == (language == "ru") or "api" in address, address
                 waiting += map(unescape, re.findall(r'href="(/(?:portal|api)/[^"]*)"', reply.text))
     assert len(seen) > 30
+
+
+@pytest.fixture
+def observer(books):
+    add_broker("OWN", username="observer")
+    return change_user(username="observer", role="observer", stamp=STAMP)
+
+
+def portal_addresses(books):
+    return [each for each in (*own_addresses(books), *COMMON, *of_auctions(books)) if each.startswith("/portal/")]
+
+
+# What would let its reader send something, other than the forms that change the language, sign out or close a dialog.
+OFFERS = re.compile(
+    r"""<form(?![^>]*(?:setlang|sign-out|id="act"))[^>]*method="post"|formaction=|hx-post=|data-do=|/order/\?side"""
+)
+
+
+def test_an_observer_sees_what_the_broker_sees_and_is_offered_nothing(books, observer):
+    browser, offered = browser_of(observer), set()
+    for address in portal_addresses(books):
+        theirs, reply = fetch(books, "OWN", address), browser.get(address)
+        if resolve(address.partition("?")[0]).url_name == "new_order":  # It is only a form.
+            assert reply.status_code == 403
+            continue
+        assert reply.status_code == 200, address
+        if not reply["Content-Type"].startswith("text/html"):
+            assert text_of(reply.content) == text_of(theirs.content), address
+        elif address != "/portal/me/":
+            assert not OFFERS.findall(reply.text), address
+            offered |= {found[:5] for found in OFFERS.findall(theirs.text)}
+            for part in (r'class="number">\s*([\d,.-]+)\s*<', r"(?s)<nav.*?</nav>"):
+                assert re.findall(part, reply.text) == re.findall(part, theirs.text), address
+    assert offered == {"<form", "forma", "hx-po", "data-", "/orde"}
+
+
+def test_whatever_an_observer_sends_to_the_portal_is_refused_before_any_view(books, observer):
+    browser, own = browser_of(observer), {"portal:me", "portal:sign_out"}
+    routes = [route for route in every_route() if route.name.startswith("portal:") and route.name not in own]
+    assert len(routes) == len(list(DECLARED_PAGES))  # Less `me`, and with the staff's `view_as`.
+    deeds = [address for _method, address, *_rest in own_deeds(books) if address.startswith("/portal/")]
+    for address in (*(route.sample for route in routes), *portal_addresses(books), *deeds):
+        match = resolve(address.partition("?")[0])
+        for method in ("POST", "PUT", "PATCH", "DELETE") if match.view_name not in own else ():
+            with CaptureQueriesContext(connection) as made:
+                reply = browser.generic(method, address)
+            assert reply.status_code == (404 if match.func.audience == Audience.STAFF else 403), address
+            assert {re.search(r'FROM "(\w+)"', each["sql"])[1] for each in made} == {"django_session", "users_user"}
+
+
+def test_an_observer_reaches_neither_the_console_nor_another_member(books, observer):
+    browser = browser_of(observer)
+    for route in every_route():
+        if audience_of(route.view, route.name) == Audience.STAFF:
+            assert browser.get(route.sample).status_code == (302 if route.name == "admin:index" else 404), route.sample
+    browser = browser_of(change_user(username="observer", member="RIVAL", stamp=STAMP))
+    assert {browser.get(each).status_code for each in own_addresses(books) if each.startswith("/portal/")} == {404}
+
+
+def test_an_observer_changes_their_own_password_and_signs_out(observer):
+    browser, new = browser_of(observer), "a much longer one"
+    reply = browser.post(
+        "/portal/me/", {"old_password": PASSWORD, "new_password1": new, "new_password2": new}, follow=True
+    )
+    assert "Your password is changed" in reply.text
+    assert [browser.post("/portal/sign-out/").status_code, browser.get("/portal/").status_code] == [302, 302]
+
+
+def test_an_observers_tokens_only_read_even_those_made_as_a_broker(books, observer):
+    for scope in set(Scope) - {Scope.READ}:
+        with pytest.raises(Refused, match=r"only these scopes: read\.$"):
+            Caller(scope, user=observer)
+    caller = Caller(*GRANTABLE["member"], user=change_user(username="observer", role="broker", stamp=STAMP))
+    secret = caller.send("tokens", {"name": "child", "scopes": ["read", "withdraw"]})["secret"]
+    change_user(username="observer", role="observer", stamp=STAMP)
+    child = Client(headers={"Authorization": f"Bearer {secret}"})
+    assert caller.read("me")["scopes"] == child.get("/api/v1/me").json()["scopes"] == ["read"]
+    for route in every_route():
+        for method in set(getattr(getattr(route.view, "cls", None), "scopes", ())) - {"get"}:
+            # The what-if is posted, and stores nothing.
+            assert (caller.generic(method, route.sample).status_code == 403) == (route.name != "api:WhatIf"), (
+                route.sample
+            )

@@ -147,7 +147,8 @@ def test_in_a_browser_a_corridor_goes_from_its_calculation_to_the_public_page(he
 
     chair.context.clear_cookies()
     chair.goto("/")
-    press(chair, "Открытые страницы: коридоры, индексы, торги и уголь", "link")
+    press(chair, "Цены и итоги торгов", "link")
+    press(chair, "Ценовые коридоры", "link")
     expect(chair.locator("section", has_text="Вступят в действие")).to_contain_text(lower.replace(".", ","))
     press(chair, "Фанера берёзовая ФК, 12 мм", "link")
     with chair.expect_download() as download:
