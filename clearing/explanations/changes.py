@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 
 from django.db.models import Sum
 
@@ -193,7 +194,7 @@ def _line(
 
 
 def _causes(lines: Sequence[_Line]) -> dict[str, Decimal]:
-    sums = {name: sum((getattr(line.split, name) for line in lines), ZERO) for name in _OF_MARGIN}
+    sums = {name: sum(map(attrgetter(f"split.{name}"), lines), ZERO) for name in _OF_MARGIN}
     return sums | {"fees": from_kopecks(-sum(line.fee_kopecks for line in lines))}
 
 
