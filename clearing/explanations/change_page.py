@@ -18,18 +18,18 @@ from clearing.sessions.models import Session
 from clearing.statements.routes import MEMBER_DAY
 from clearing.working import Figure, Part
 from exchange.console.fields import day_field
-from exchange.console.pages import Button, RequestForm
+from exchange.console.pages import Button
 from exchange.core.errors import NotFound
 from exchange.core.grids import Linked, shown
 from exchange.core.labels import LABELS, label
 from exchange.core.words import _, grouped, local
 from exchange.members.models import Account
 from exchange.portal.days import neighbours
-from exchange.portal.forms import account_field
+from exchange.portal.forms import FilterForm, account_field
 from exchange.portal.frame import Visit
 
 
-class DayForm(RequestForm):
+class DayForm(FilterForm):
     account = forms.CharField()
     day = day_field(label=LABELS["date"], required=False)
 

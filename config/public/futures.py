@@ -13,7 +13,7 @@ from clearing.sessions.published import Expiry, PublishedSettlement
 from clearing.sessions.selectors import standing_sessions
 from config.public.frame import page
 from exchange.console.fields import day_field
-from exchange.console.pages import Button, RequestForm
+from exchange.console.pages import Button
 from exchange.core.amounts import padded
 from exchange.core.errors import NotFound, Refused
 from exchange.core.grids import Grid, Linked, Shown
@@ -24,6 +24,7 @@ from exchange.futures.selectors import series_by_code, unexecuted_series
 from exchange.futures.views import limits_context
 from exchange.intake.texts import shown
 from exchange.portal.days import neighbours
+from exchange.portal.forms import FilterForm
 from exchange.portal.frame import paged
 
 SESSIONS_DRAWN = 250
@@ -31,7 +32,7 @@ _FIGURES = ("settlement_price", "price_change", "open_interest", "open_interest_
 _DAYS = ("execution_day", "last_trading_day", "first_trading_day", "lot_size")
 
 
-class DayForm(RequestForm):
+class DayForm(FilterForm):
     day = day_field(label=LABELS["date"], required=False)
 
 

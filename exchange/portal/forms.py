@@ -1,4 +1,6 @@
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -7,7 +9,7 @@ from exchange.console.fields import ValueField
 from exchange.console.pages import RequestForm
 from exchange.core.errors import Conflict, Refused
 from exchange.core.labels import label
-from exchange.core.words import _
+from exchange.core.words import _, local
 from exchange.members.viewers import Viewer
 from exchange.portal.frame import Visit
 
@@ -24,6 +26,19 @@ def account_field(viewer: Viewer, *, blank: str | None = None) -> ValueField:
         else forms.TextInput({"placeholder": blank or ""})
     )
     return ValueField(viewer.account, widget=widget, required=not blank, label=label("account"))
+
+
+class FilterForm(RequestForm):
+    """Filled in from the address. A link gives its days in ISO, and they are shown the reader's way."""
+
+    def __init__(self, given: Mapping[str, Any] | None, **options: Any) -> None:
+        super().__init__(None if given is None else dict(given.items()), **options)
+
+    def clean(self) -> None:
+        self.data = {
+            **self.data,
+            **{name: local(day) for name, day in self.cleaned_data.items() if isinstance(day, date)},
+        }
 
 
 def submit_withdrawal(visit: Visit, form: RequestForm, ask: Callable[..., str]) -> bool:

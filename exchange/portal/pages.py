@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from django.http import HttpResponse
 
 from exchange.core.declared import Declared
+from exchange.core.hooks import Hook
 from exchange.core.routes import Route
 from exchange.members.models import Member
 from exchange.users.audiences import Audience
@@ -15,9 +16,12 @@ if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
 
-def has_accounts(member: Member) -> bool:
-    """Whether the member is in the futures market, the only one with accounts."""
-    return member.accounts.exists()
+HAS_FUTURES = Hook[bool]("whether the exchange has a futures market")
+
+
+def is_in_futures(member: Member) -> bool:
+    """That market is the only one with accounts."""
+    return member.accounts.exists() and HAS_FUTURES()
 
 
 def everyone(member: Member) -> bool:
@@ -30,7 +34,7 @@ class Tab:
 
     title: "StrOrPromise"
     place: int  # Tabs stand in this order. The places in use are tens, so that a new tab can go between.
-    is_for: Callable[[Member], bool] = has_accounts
+    is_for: Callable[[Member], bool] = is_in_futures
 
 
 @dataclass(frozen=True)

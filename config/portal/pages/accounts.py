@@ -30,6 +30,7 @@ from exchange.core.words import _, grouped
 from exchange.futures.models import LimitChange
 from exchange.members.viewers import EXCHANGE
 from exchange.portal.frame import Visit
+from exchange.portal.pages import is_in_futures
 from exchange.trades import selectors as trades
 
 TRADES_SHOWN = 50
@@ -47,18 +48,19 @@ def overview(visit: Visit) -> HttpResponse:
         margin = AccountDay(row.pk, latest.date).explained(deposit, Part(Figure.DEPOSIT_MARGIN)) if latest else deposit
         rows.append((link, Linked(now.free, link.url), now.funds, margin, now.held, now.surplus, row.kind))
     totals = cleared.aggregate(**{f"total_{name}": Sum(name, default=0) for name in Balance.FIGURES})
+    in_futures = is_in_futures(visit.member)
     day_url = reverse("portal:member_day", args=[latest.date]) if latest else ""
     return visit.page(
         "overview",
         _("Overview"),
         latest=latest,
         day_url=day_url,
-        has_accounts=bool(ids),
+        in_futures=in_futures,
         net=signed(from_kopecks(totals["total_closing"] - totals["total_opening"])),
         awaited=waiting_for_member(visit.member.pk).count(),
         to_pay=amount_to_pay(visit, latest, ids),
         notes=[held_back_sentence(now) for now in estimates[:1] if now.held_back],
-        has_coming_limits=ids and LimitChange.objects.filter(effective_from__gte=visit.today).exists(),
+        has_coming_limits=in_futures and LimitChange.objects.filter(effective_from__gte=visit.today).exists(),
         totals=figures.tiles(Balance.FIGURES, (Linked(from_kopecks(total), day_url) for total in totals.values())),
         downloads=figures.downloads(first_day=latest.date) if latest else [],
         charts=funds_chart(ids),

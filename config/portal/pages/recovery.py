@@ -22,6 +22,7 @@ from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.intake import texts
+from exchange.members.models import ExchangeDetails
 from exchange.portal.frame import refusal_page
 from exchange.users import recovery
 from exchange.users.audiences import Audience, open_to
@@ -57,7 +58,8 @@ def _served(view: Callable[[HttpRequest, Stamp], HttpResponse]) -> View:
 
 
 def _page(request: HttpRequest, template: str, status: int = 200, **context: Any) -> HttpResponse:
-    return render(request, f"recovery/{template}.html", {"minutes": recovery.LIFE_MINUTES, **context}, status=status)
+    context |= {"minutes": recovery.LIFE_MINUTES, "exchange": ExchangeDetails.objects.first()}
+    return render(request, f"recovery/{template}.html", context, status=status)
 
 
 @_served

@@ -12,7 +12,7 @@ from clearing.sessions.figures import AccountDay
 from clearing.sessions.own_trades import OwnTrade, Place, Wanted, own_trades
 from clearing.working import Figure, Part
 from exchange.console.fields import ValueField, day_field
-from exchange.console.pages import Button, RequestForm
+from exchange.console.pages import Button
 from exchange.core.grids import Grid, Shown
 from exchange.core.labels import LABELS, label, word
 from exchange.core.tables import WRITERS, Row
@@ -20,7 +20,7 @@ from exchange.core.words import _, grouped
 from exchange.documents.downloads import File, download, rendered
 from exchange.futures.models import Series
 from exchange.futures.selectors import series_by_code
-from exchange.portal.forms import account_field
+from exchange.portal.forms import FilterForm, account_field
 from exchange.portal.frame import ROWS_A_PAGE, Visit
 from exchange.trades import routes
 
@@ -43,7 +43,7 @@ _IN_A_FILE = (
 _PLACE = re.compile(r"([0-9-]{10})_([0-9]{1,19})_([01])")
 
 
-class TradesForm(RequestForm):
+class TradesForm(FilterForm):
     first_day = day_field(label=LABELS["from"], required=False)
     last_day = day_field(label=LABELS["to"], required=False)
 

@@ -36,12 +36,14 @@ def test_a_firm_sees_a_market_that_is_open_to_all_or_that_admits_it(market):
     assert tabs(second) == [*FUTURES, "API"]
     assert tabs(first) == [*FUTURES, *tabs(third)[1:]]
     assert tabs(third) == ["Overview", "Auctions", "Contracts", "API"]  # Plywood asks for no collateral.
-    assert "Your firm has no futures account" in third.get("/portal/").text
+    assert "Your firm does not trade futures here" in third.get("/portal/").text
 
 
 def test_an_exchange_with_only_plywood_opens_on_its_corridors(empty, client):
     empty.rows("groups", "BIRCH,plywood,Birch,m3")
     assert tabs(client, "/public/home/") == ["Price corridors", "Archive", "Indices", "Auctions", "API"]
+    empty.accounts()
+    assert tabs(browser_of(add_broker("M1"))) == ["Overview", "Auctions", "Contracts", "API"]
 
 
 def test_coal_and_its_collateral_are_for_producers_and_accredited_buyers(coal):

@@ -13,7 +13,7 @@ from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
 from exchange.notices.models import Notice
 from exchange.users import services as users
-from tests.support import PASSWORD, STAMP, add_broker, browser_of, sql
+from tests.support import PASSWORD, STAMP, Market, add_broker, browser_of, sql
 
 URL, NEW, ADDRESS = "https://clearing.example.org", "a much longer one", "anna@example.org"
 
@@ -177,7 +177,9 @@ def test_a_mail_server_that_refuses_changes_no_answer_and_is_logged(anna, mailbo
 @pytest.mark.parametrize("unset", ["EMAIL_HOST", "TROY_URL"])
 def test_with_no_mail_server_or_public_address_the_page_says_whom_to_ask(anna, mailbox, settings, unset):
     setattr(settings, unset, "")
-    assert "Ask its clearing staff for a new password" in ask().text
+    Market().load("exchange", "name,phone,email\nThe Exchange,+375 17 000-00-00,clearing@example.org")
+    page = ask().text
+    assert ("Ask its clearing staff for a new password" in page, "+375 17 000-00-00" in page) == (True, True)
     assert mailbox.mail == []
 
 

@@ -105,7 +105,10 @@ def test_nothing_public_reads_a_members_rows(traded, client):
         assert {client.get(address).status_code for address in PAGES + IN_THE_API} == {200}
     tables = set(re.findall(r'(?:FROM|JOIN) "(\w+)"', " ".join(each["sql"] for each in made)))
     assert {name for name in tables if not name.startswith(("futures_", "markets_"))} == {
-        f"clearing_{name}" for name in ("session", "settlement", "reversal")
+        "clearing_session",
+        "clearing_settlement",
+        "clearing_reversal",
+        "members_exchangedetails",
     }
 
 
