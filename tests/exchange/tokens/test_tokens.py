@@ -2,13 +2,16 @@ import hashlib
 from datetime import timedelta
 
 import pytest
+from django.core.management import call_command
 from django.utils import timezone
 
+from exchange.approvals.models import Proposal
+from exchange.approvals.services import approve
 from exchange.core.errors import Refused
 from exchange.tokens.models import Token
 from exchange.tokens.rules import Scope
 from exchange.users import services as users
-from tests.support import STAMP, Caller, browser_of, sql
+from tests.support import PASSWORD, STAMP, Caller, browser_of, sql
 
 
 def test_only_a_hash_of_the_secret_is_stored(market):
@@ -85,3 +88,16 @@ def test_a_broker_needs_a_member_and_only_a_broker_has_one(market, staff):
 def test_the_portal_makes_a_token_with_every_scope_that_a_member_can_have(market, broker):
     browser_of(broker("M1")).post("/portal/tokens/", {"name": "x", **dict.fromkeys(Scope, "on")})
     assert sorted(Token.objects.get().scopes) == ["bid", "contracts", "read", "tokens", "withdraw"]
+
+
+def test_an_observer_is_added_by_command_or_in_the_console_and_needs_a_member(market, signed_in, staff):
+    with pytest.raises(Refused, match="A broker or an observer needs a member"):
+        call_command("user", "add", "olga", "--role", "observer")
+    call_command("user", "add", "olga", "--role", "observer", "--member", "M1")
+    typed = {"username": "oleg", "role": "observer", "member": "M2", "language": "en", "is_active": "on"}
+    signed_in("operator").post("/users/user/add/", typed | {"password": PASSWORD, "send": "1"})
+    approve(proposal_id=Proposal.objects.get().pk, user=staff["supervisor"], at=STAMP.at)
+    assert [(row["username"], row["member"]) for row in market.report("users", role="observer")] == [
+        ("oleg", "M2"),
+        ("olga", "M1"),
+    ]
