@@ -1,4 +1,4 @@
-"""Why funds changed. Expected figures are worked out beside each test, or by a model in fractions that shares no code."""
+"""Why funds changed. Expected figures are worked out in each test, or by a model that shares no code with Troy."""
 
 import random
 import re
@@ -40,7 +40,7 @@ def transfer(source, target, lots):
 
 @pytest.fixture
 def carried(market):
-    """A enters Wednesday long 10 of gold at 2000. Tuesday's session used Monday's rate, and Wednesday's uses Tuesday's."""
+    """A enters Wednesday long 10 of gold at 2000. Each session uses the rate of the day before."""
     market.rows("rates", f"{MON},3.0000", f"{TUE},3.1000", *(f"{day},3.2000" for day in DAYS[2:]))
     market.rows("cash", f"P1,{MON},A,50000")
     market.rows("trades", f"T1,{MON},{GOLD},2000,10,A,C")

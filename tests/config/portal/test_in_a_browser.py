@@ -33,15 +33,14 @@ def test_a_broker_signs_in_opens_an_explanation_and_downloads_a_pdf(console, mai
     press(broker, "Подать заявку на вывод")
     expect(broker.get_by_role("cell", name="ожидает")).to_be_visible()
     supervisor = window("supervisor", "en")
-    supervisor.locator(".note", has_text="Withdrawals that wait").get_by_role("link").click()
-    press(supervisor, "WD-000001", "link")
+    press(supervisor.get_by_role("listitem").filter(has_text="BYN from M2-H"), "Review", "link")
     press(supervisor, "Approve", "link")
     press(supervisor, "Confirm")
     expect(supervisor.get_by_text("WD-000001 is approved")).to_be_visible()
 
     press(broker, "API", "link")
     press(broker, "Справочник API", "link")
-    expect(broker.get_by_text("An account's statement for a day")).to_be_visible()
+    expect(broker.get_by_text("Settlement prices and open interest")).to_be_visible()
 
     eventually(lambda: any("Выписка участника M2 за 30.04.2025" in subject for subject in mailbox.subjects("broker")))
     eventually(lambda: troy.sql("SELECT count(*) FROM statements_issuedfile") == [(5 * 3 * 4,)])

@@ -80,9 +80,7 @@ FILTERS = {
 
 
 def test_the_pages_and_the_file_have_just_what_passes_the_filters(week, browser, monkeypatch):
-    monkeypatch.setattr(
-        "config.portal.pages.trades.ROWS_A_PAGE", 7
-    )  # So that pages end inside trades and between days.
+    monkeypatch.setattr("config.portal.pages.trades.ROWS_A_PAGE", 7)  # Some end inside a trade.
     for query, passes in FILTERS.items():
         expected = keys(filter(passes, week))
         assert expected

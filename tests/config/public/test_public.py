@@ -137,8 +137,7 @@ def test_in_a_browser_a_corridor_goes_from_its_calculation_to_the_public_page(he
     press(analyst, "Confirm")
     expect(analyst.locator("#standing")).to_contain_text("The chairman or a deputy must approve it")
     chair.reload()
-    chair.locator(".note", has_text="на утверждении").get_by_role("link").click()
-    chair.locator("#result_list a").first.click()
+    chair.locator(".troy tbody a").first.click()  # The chair's own page lists what waits for approval.
     press(chair, "Утвердить")
     expect(chair.locator("#standing")).to_contain_text("это сделает расписание")
     analyst.reload()
