@@ -16,6 +16,7 @@ from exchange.deals.desk import CORRIDORS_OF, DEAL_DESK, Desk, PriceCorridors
 from exchange.futures.models import Series
 from exchange.futures.services import RECORDS_OF_SERIES, refresh_series
 from exchange.markets.models import Group
+from exchange.portal.pages import HAS_FUTURES
 
 
 def wire() -> None:
@@ -28,6 +29,7 @@ def wire() -> None:
     SHARED_COUNT.supplied_by(_shared_count)
     IMPACT_OF.supplied_by(_impact_of)
     MEMBER_BOOKS.supplied_by(_member_books)
+    HAS_FUTURES.supplied_by(_has_futures)
 
 
 def _cleared_books() -> ClearedBooks:
@@ -76,3 +78,9 @@ def _member_books() -> MemberBooks:
     from config.console.member_books import member_books
 
     return member_books
+
+
+def _has_futures() -> bool:
+    from config.console.markets import Business, businesses
+
+    return Business.FUTURES in businesses()

@@ -22,8 +22,8 @@ def calls(visit: Visit) -> HttpResponse:
     for row, call in zip(found, calls_selectors.calls_on(found), strict=True):
         own = AccountDay(row.account_id, call.day)
         amounts = zip(
-            (call.closing, call.deposit_margin, call.called),
-            (Figure.CLOSING, Figure.DEPOSIT_MARGIN, Figure.MARGIN_CALL),
+            (call.called, call.closing, call.deposit_margin),
+            (Figure.MARGIN_CALL, Figure.CLOSING, Figure.DEPOSIT_MARGIN),
             strict=True,
         )
         explained = (own.explained(amount, Part(figure)) for amount, figure in amounts)
@@ -37,7 +37,7 @@ def calls(visit: Visit) -> HttpResponse:
                 call.state,
             )
         )
-    grid = Grid.of(["date", "account", "closing", "deposit_margin", "margin_call", "paid", "due", "state"], rows)
+    grid = Grid.of(["date", "account", "margin_call", "closing", "deposit_margin", "paid", "due", "state"], rows)
     intro = _(
         "These calls do not add up: each is the account's whole shortfall on its day, and includes what was unpaid of "
         "the one before. A call is met by paying in before the session of its due day. "

@@ -14,7 +14,7 @@ from config import converters  # noqa: F401 - it registers them
 from config.api import reference
 from contracts.fulfilment import api as fulfilment
 from contracts.registry import api as registry
-from exchange.api import approvals, tokens
+from exchange.api import approvals, members, tokens
 from exchange.auctions import api as auctions
 from exchange.auctions import order_api as orders
 from exchange.coal import api as coal
@@ -32,6 +32,8 @@ _DAY, _PERIOD = "<day:date>.<extension:extension>", "<day:first_day>/<day:last_d
 # A code may hold a slash, so it is a `path`, and a period comes before the day that would swallow it.
 ROUTES = {
     "me": tokens.Me,
+    "exchange": members.TheExchange,
+    "members": members.Members,
     "accounts": funds.Accounts,
     "balances": sessions.Balances,
     "positions": sessions.Positions,

@@ -59,9 +59,10 @@ def least_covered(latest: Session) -> Grid:
     rows = (
         (
             Linked(accounts[pk].code, reverse("portal:view_as", args=[accounts[pk].member_id])),
-            *map(from_kopecks, figures),
+            from_kopecks(closing),
+            from_kopecks(margin),
         )
-        for pk, *figures in found
+        for pk, closing, margin in found
     )
     return Grid.of(["account", "closing", "deposit_margin"], rows)
 

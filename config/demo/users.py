@@ -20,6 +20,7 @@ USERS = {
     "broker": (Role.BROKER, "M2"),
     "seller": (Role.BROKER, "M1"),
     "rival": (Role.BROKER, "M3"),
+    "observer": (Role.OBSERVER, "M2"),
 }
 
 

@@ -3,14 +3,11 @@
 from django.utils.translation import gettext_lazy
 
 from clearing.sessions import routes as session_routes
-from config.console.markets import Business, businesses
 from config.portal.pages import access, accounts, trades
 from exchange.portal import routes as portal_routes
-from exchange.portal.pages import HAS_FUTURES, Page, Tab, everyone
+from exchange.portal.pages import Page, Tab, everyone
 from exchange.trades import routes as trade_routes
 from exchange.users.audiences import Audience
-
-HAS_FUTURES.supplied_by(lambda: Business.FUTURES in businesses())
 
 PAGES = [
     Page(portal_routes.OVERVIEW, accounts.overview, tab=Tab(gettext_lazy("Overview"), place=10, is_for=everyone)),

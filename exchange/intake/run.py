@@ -38,7 +38,8 @@ class Outcome:
     notes: list[str] = field(default_factory=list)  # What follows from the rows, such as a series' dates.
     first_day: date | None = None  # The earliest day that a stored row bears on.
     first_changes: list[Change[Any]] = field(default_factory=list)
-    predecessors: list[Record | None] = field(default_factory=list)  # One for each of those, with `Options.compare`.
+    # One for each of those, with `Options.compare`.
+    predecessors: list[Record | None] = field(default_factory=list, kw_only=True)
 
 
 class BadRows(Refused):

@@ -136,7 +136,7 @@ def own_addresses(books):
             for name in ("funds-changes/OWN-1", "members/OWN/funds-changes")
             for end in ("", "?attempt=1")
         ),
-        *(f"{name}?member=OWN" for name in ("accounts", "invoices", "issued-statements")),
+        *(f"{name}?member=OWN" for name in ("accounts", "members", "invoices", "issued-statements")),
         *(f"issued-statements/{books['issued']}", f"withdrawals/{books['withdrawal']}"),
         *(
             f"explanations/OWN-1/{LAST}/{figure}"
@@ -220,7 +220,7 @@ def own_deeds(books):
 
 # These name nothing, and show each member its own.
 COMMON = [
-    *(f"/api/v1/{name}" for name in ("me", "tokens", "series", "settlements", "sessions")),
+    *(f"/api/v1/{name}" for name in ("me", "exchange", "members", "tokens", "series", "settlements", "sessions")),
     *(
         f"/api/v1/{name}"
         for name in ("accounts", "balances", "positions", "calls", "payments", "withdrawals", "invoices")

@@ -15,7 +15,12 @@ from tests.servers import Feeds, Mailbox, free_port
 pytestmark = pytest.mark.slow
 
 STAFF = ["operator", "supervisor", "supervisor2", "auditor", "registrar", "analyst", "chair", "auctioneer"]
-OF_FIRMS = {"broker": "Пример Капитал", "seller": "Демо Брокер", "rival": "Образец Инвест"}
+OF_FIRMS = {
+    "broker": "Пример Капитал",
+    "seller": "Демо Брокер",
+    "rival": "Образец Инвест",
+    "observer": "Пример Капитал",
+}
 # `troy`, with the clock set going from the moment in NOW.
 AT_ANOTHER_TIME = """
 import datetime, os

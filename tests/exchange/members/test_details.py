@@ -75,6 +75,17 @@ def test_there_is_one_exchange(named):
     assert "is also in row 2" in named.refusal("exchange", "One", "Another", replace=True)
 
 
+def test_the_api_gives_a_member_its_own_details_and_the_exchanges(named):
+    api = Caller(member="M1")
+    (own,) = api.read("members")["results"]
+    assert (own["member"], own["name"], own["tax_number"]) == ("M1", "First", UNP)
+    assert own["signatories"] == [{"person": "Member Signer", "post": "Director"}]
+    assert [bank["iban"] for party in (own, api.read("exchange")) for bank in party["bank_accounts"]] == [
+        MEMBERS_IBAN,
+        OWN_IBAN,
+    ]
+
+
 def statement(day, extension, holder):
     return Caller(member="M1").get(f"/api/v1/{holder}/{day}.{extension}?lang=en").content
 
