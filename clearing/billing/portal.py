@@ -13,7 +13,7 @@ from exchange.documents.downloads import MEDIA_TYPES, download
 from exchange.portal.frame import Visit
 from exchange.portal.pages import Page, Tab
 from fees.invoices import routes as invoice_routes
-from fees.invoices.formats import already_paid, document_of
+from fees.invoices.formats import already_paid, headed_document
 
 _FIGURES = ("full_fee", "discount", "total", "vat")
 
@@ -40,7 +40,7 @@ def invoices(visit: Visit) -> HttpResponse:
 
 def invoice(visit: Visit, number: str) -> HttpResponse:
     content = selectors.invoice(number, visit.viewer)
-    document = document_of(content)
+    document = headed_document(content)
     fees, taxes = document.sections
     rows, buttons = visit.paged(fees.rows)
     first = date.fromisoformat(f"{content.heading.month}-01")

@@ -79,11 +79,15 @@ def document_of(invoice: FeeInvoice) -> Document:
     )
 
 
-def _write_pdf(stream: IO[bytes], invoice: FeeInvoice) -> None:
+def headed_document(invoice: FeeInvoice) -> Document:
+    """For a page that shows the parties at its head, so that the subtitle need not name them."""
     document = document_of(invoice)
-    if document.sides:  # They name the parties.
-        issued = _("Issued on {day}.").format(day=invoice.heading.issued_on)
-        document = replace(document, subtitle=f"{issued} " + _("Amounts in BYN."))
+    issued = _("Issued on {day}.").format(day=invoice.heading.issued_on)
+    return replace(document, subtitle=f"{issued} " + _("Amounts in BYN.")) if document.sides else document
+
+
+def _write_pdf(stream: IO[bytes], invoice: FeeInvoice) -> None:
+    document = headed_document(invoice)
     if len(invoice.lines) > MAX_PDF_ROWS:
         document = replace(
             document, sections=document.sections[1:], warnings=[cut_short([_("Fees")]), *document.warnings]
