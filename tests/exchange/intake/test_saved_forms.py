@@ -15,12 +15,16 @@ from exchange.intake import dates, texts
 from exchange.intake.numbers import Number
 from tests.coal import Hour
 from tests.commodities import at
+from tests.parties import MEMBERS_IBAN, OWN_IBAN, UNP, unp
 from tests.support import GOLD, MON, TUE
 
 # In an order in which each finds what it refers to. Each has its kind's columns, in order.
 SAMPLES = {
     "accounts": ['M1,"ООО «Ёлка», филиал",A-1,house', "M2,Second,CT2,client"],
-    "members": ["M3,Третий; и прочие,m3@example.org"],
+    "members": [f'M3,Третий; и прочие,m3@example.org,"Минск, ул. Новая, 2",{UNP},+375 17 000-00-01'],
+    "exchange": [f'ОАО «Биржа»,"Минск, пл. Биржевая, 3",{unp("10000000")},+375 17 000-00-02,desk@example.org'],
+    "bank-accounts": [f",{OWN_IBAN},DEMOBY2X,ОАО «Банк»,BYN,funds,yes", f"M1,{MEMBERS_IBAN},DEMOBY2X,Банк,KZT,,no"],
+    "contacts": [",Первый Подписант,Председатель,yes,,,", "M1,Второй Подписант,Директор,no,m1@example.org,,yes"],
     "series": [f"{GOLD},{MON},1900.5,2100.25"],
     "limits": [f"{GOLD},2025-03-13,1234.5,{MON},1500,"],
     "market-makers": [f"M1,GOLD,{MON},2025-12-13"],
