@@ -101,12 +101,16 @@ class EditableAdmin(RecordAdmin):
         return [Button(_("Change"), self.url("edit", row.pk))]
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        form = RowForm(self, posted(request), request.GET.dict(), replace=False)
+        form = RowForm(self, posted(request), self.defaults() | request.GET.dict(), replace=False)
         return acting(ask)(request, form, title=_("{list}: add").format(list=self.title))
 
     def edit_view(self, request: HttpRequest, row: Model) -> HttpResponse:
         form = RowForm(self, posted(request), self.as_typed(row), replace=True)
         return ask(request, form, title=_("{list}: change").format(list=self.title))
+
+    def defaults(self) -> dict[str, str]:
+        """A field left blank takes its column's default, so a new row's form shows what that is."""
+        return {column.name: _typed(column.default) for column in self.importer.layouts[0].columns}
 
     def as_typed(self, row: Model) -> dict[str, str]:
         return {name: _typed(self.cell(row, name)) for name in self.importer.layouts[0].names}

@@ -49,7 +49,7 @@ def _corridors(now: datetime) -> Desk:
         found = Corridor.objects.filter(state__in=states).select_related("group").order_by("-id")
         rows = (
             (
-                Linked(row.pk, reverse("admin:corridors_corridor_change", args=[row.pk])),
+                Linked(str(row.pk), reverse("admin:corridors_corridor_change", args=[row.pk])),
                 row.group.code,
                 row.first_day,
                 row.state,
@@ -80,7 +80,7 @@ def _trading(now: datetime) -> Desk:
         if business in used:
             waiting = found.filter(state__in=coming).order_by("starts_at")
             rows = (
-                (Linked(pk, reverse(f"admin:{model}_change", args=[pk])), *rest)
+                (Linked(str(pk), reverse(f"admin:{model}_change", args=[pk])), *rest)
                 for pk, *rest in waiting.values_list("pk", f"{subject}__code", "starts_at", "state")[:ROWS_SHOWN]
             )
             sections.append((title, waiting.count(), Grid.of(["number", subject, "planned_start", "state"], rows)))

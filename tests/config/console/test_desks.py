@@ -3,12 +3,15 @@
 from decimal import Decimal
 
 import pytest
+from django.contrib import admin
 from django.utils.html import strip_tags
 
 from clearing.funds.services import request_withdrawal
 from clearing.schedule.runs import perform_runs
 from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
+from exchange.console.editing import EditableAdmin
+from exchange.intake.numbers import Number, Spelling
 from exchange.members.models import Member
 from exchange.members.selectors import account_by_code
 from tests.parties import MEMBERS_IBAN, enter_details, iban
@@ -117,6 +120,24 @@ def test_a_bank_account_waits_for_a_second_person(tuesday, signed_in):
     assert tuesday.report("bank-accounts") == []
     signed_in("deputy").post(request, {"approve": ""})
     assert tuesday.one("bank-accounts")["iban"] == iban(5)
+
+
+def test_a_new_row_shows_the_defaults_that_it_would_get(market, signed_in):
+    initial = signed_in("operator").get("/members/bankaccount/add/?member=M1").context["form"].initial
+    assert {name: text for name, text in initial.items() if text} == {
+        "member": "M1",
+        "currency": "BYN",
+        "active": "yes",
+    }
+
+
+def test_every_default_that_a_form_shows_is_read_back_as_itself():
+    for shown in admin.site._registry.values():
+        for column in shown.importer.layouts[0].columns if isinstance(shown, EditableAdmin) else ():
+            if text := shown.defaults()[column.name]:
+                reader = column.reader
+                value = reader.read(text, spelling=Spelling()) if isinstance(reader, Number) else reader(text)
+                assert value == column.default, (shown, column.name)
 
 
 def test_a_detail_that_is_cleared_in_the_form_is_erased(market, signed_in):
