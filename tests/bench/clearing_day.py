@@ -5,12 +5,11 @@ Run by `make bench`. Both sides use the same server and the same file, in the sa
 
 import argparse
 import os
-import statistics
 import tempfile
 from pathlib import Path
 
 from tests.bench.api import measure_api
-from tests.bench.market import DAY, KINDS, SERIES, new_troy, settled, verdict, write_market, write_trades
+from tests.bench.market import DAY, KINDS, SERIES, middle_pair, new_troy, settled, verdict, write_market, write_trades
 
 TARGETS = {"import": 2, "clear": 1.2}
 
@@ -51,9 +50,12 @@ def main():
             figures = (f"{step} {own:.2f} s against {floor:.2f} s" for step, (floor, own, _) in rounds[-1].items())
             print(f"round {number}: {', '.join(figures)}", flush=True)
     for step, target in TARGETS.items():
-        ratio = statistics.median(result[step][1] / result[step][0] for result in rounds)
+        floor, own = middle_pair(result[step][:2] for result in rounds)
         memory = max(result[step][2] for result in rounds)
-        print(f"{step:<6}  {ratio:.2f} x the floor (toward {target}: {verdict(ratio <= target)}), {memory:.0f} MB")
+        print(
+            f"{step:<6}  {own:.1f} s against {floor:.1f} s: {own / floor:.2f} x the floor "
+            f"(toward {target}: {verdict(own <= target * floor)}), {memory:.0f} MB"
+        )
 
 
 if __name__ == "__main__":

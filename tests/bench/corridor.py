@@ -3,13 +3,12 @@
 import argparse
 import os
 import random
-import statistics
 import tempfile
 import time
 from datetime import date
 from pathlib import Path
 
-from tests.bench.market import troy
+from tests.bench.market import middle_pair, troy
 
 TARGET, ROUNDS = 3, 7
 FLOOR = """
@@ -63,8 +62,8 @@ def measure():
     }
     for name, work in cases.items():
         pairs = [(seconds(floor), seconds(work)) for _round in range(ROUNDS)]
-        ratio = statistics.median(own / least for least, own in pairs)
-        least, own = (statistics.median(column) for column in zip(*pairs, strict=True))
+        least, own = middle_pair(pairs)
+        ratio = own / least
         verdict = "met" if ratio <= TARGET else "MISSED"
         print(f"{name}  {own:.2f} s against {least:.2f} s: {ratio:.2f} x one aggregate (at most {TARGET}): {verdict}")
 

@@ -103,5 +103,11 @@ def settled(run, *arguments, **options):
     return run(*arguments, **options)
 
 
+def middle_pair(pairs):
+    """Of pairs of a yardstick's time and Troy's, the one with the median ratio, so that the ratio follows from it."""
+    ranked = sorted(pairs, key=lambda pair: pair[1] / pair[0])
+    return ranked[len(ranked) // 2]
+
+
 def verdict(is_met):
     return "met" if is_met else "MISSED"
