@@ -23,6 +23,7 @@ from exchange.tokens.rules import GRANTABLE
 from tests.auctions import Session, admit
 from tests.coal import Coal
 from tests.commodities import Commodities, publish_corridor
+from tests.parties import iban
 from tests.routes import every_route
 from tests.support import GOLD, MON, SILV, STAMP, TUE, WED, Caller, browser_of, minsk
 
@@ -129,12 +130,17 @@ def test_pages_give_each_row_once_even_as_rows_are_added_and_filters_narrow_them
 @pytest.mark.slow
 def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker):
     empty.accounts()
-    empty.rows("series", "GOLD-06-2025,2025-01-31,1900,2100")
+    empty.rows("series", "GOLD-06-2025,2025-01-30,1900,2100")
+    # So that even the few rows have a session before theirs to be compared with.
+    empty.rows("rates", "2025-01-30,3")
+    empty.rows("trades", "T0,2025-01-30,GOLD-06-2025,2000,1,A,C")
     days = ["2025-01-31", *(f"2025-02-{day:02}" for day in range(3, 29) if day % 7 not in (1, 2))]
     empty.rows("rates", *(f"{day},3" for day in days))
     member, system, browser = Caller(*GRANTABLE["member"], member="M1"), Caller(), browser_of(broker("M1"))
     lists = [route for route in every_route() if issubclass(getattr(route.view, "cls", object), ListView)]
-    asked = [(system if route.view.cls.exchange_only else member, route.sample) for route in lists]
+    # A member's own token lists one member, however many there are.
+    by_system = {route.sample for route in lists if route.view.cls.exchange_only} | {"/api/v1/members"}
+    asked = [(system if route.sample in by_system else member, route.sample) for route in lists]
     asked += [
         (browser, f"/portal/{name}")
         for name in ("", "positions/", "calls/", "statements/", "invoices/", "withdrawals/", "tokens/")
@@ -150,6 +156,9 @@ def test_every_list_makes_as_many_queries_for_many_rows_as_for_few(empty, broker
     def grow(names, day, later):
         for name in names:
             empty.rows("accounts", f"M1,First,{name},client", f"M1,First,{name}-POOR,client")
+            empty.rows("members", f"F{name},Firm {name}")
+            empty.rows("bank-accounts", f"F{name},{iban(int(name[1]))},DEMOBY2X,Demo Bank")
+            empty.rows("contacts", f"F{name},Signer {name},Director,yes")
             empty.rows("series", f"SILV-{names.index(name) + 3 + len(names)}-2025,{day},280,320")
             empty.rows(
                 "trades",
