@@ -86,7 +86,13 @@ class Movement(Imported):
     made_by = models.TextField()
 
     class Meta:
-        indexes = [models.Index(name="movement_of_member", fields=["member", "currency", "date"])]
+        indexes = [
+            models.Index(name="movement_of_member", fields=["member", "currency", "date"]),
+            # For the reconciliation, which the inbox shows. Most movements are holds and their releases.
+            models.Index(
+                name="movement_through_bank", fields=["currency"], condition=Q(kind__in=["deposit", "refund"])
+            ),
+        ]
         triggers = [guards.append_only()]
 
     def __str__(self) -> str:

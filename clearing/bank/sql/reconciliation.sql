@@ -8,14 +8,19 @@ WITH statement AS NOT MATERIALIZED (
     ORDER BY day DESC LIMIT %(most)s
 ), withdrawn AS (
     SELECT paid.key FROM funds_withdrawal JOIN cash_cashmovement AS paid ON paid.id = payment_id
-), payment AS NOT MATERIALIZED (  -- Or each use would read every payment.
+), cash AS NOT MATERIALIZED (  -- Or each use would read every payment. So would a union of this and the next.
     SELECT key, date, amount, key IN (SELECT key FROM withdrawn) AS is_withdrawal
     FROM cash_cashmovement AS movement
     WHERE NOT %(is_collateral)s AND NOT EXISTS (SELECT FROM cash_cashmovement WHERE replaces_id = movement.id)
-    UNION ALL
-    SELECT 'collateral:' || id, date, CASE kind WHEN 'refund' THEN -kopecks ELSE kopecks END * 0.01, kind = 'refund'
+), collateral AS (
+    SELECT 'collateral:' || id AS key, date, CASE kind WHEN 'refund' THEN -kopecks ELSE kopecks END * 0.01 AS amount,
+           kind = 'refund' AS is_withdrawal
     FROM collateral_movement
     WHERE %(is_collateral)s AND currency = %(currency)s AND kind IN ('deposit', 'refund')
+), share AS (
+    SELECT line_id, bank_share.amount, date, is_withdrawal FROM bank_share JOIN cash ON key = payment_key
+    UNION ALL
+    SELECT line_id, bank_share.amount, date, is_withdrawal FROM bank_share JOIN collateral ON key = payment_key
 ), change AS MATERIALIZED (
     SELECT date, sum(ledger) AS ledger, sum(unmatched) AS unmatched, sum(set_aside) AS set_aside, sum(transit) AS transit
     FROM (
@@ -34,15 +39,13 @@ WITH statement AS NOT MATERIALIZED (
         UNION ALL
         -- In transit from the day of the books to the day of the bank, which a withdrawal may not have yet.
         SELECT leg.date, 0, 0, 0, leg.amount
-        FROM bank_share AS share
-        JOIN bank_bankline AS line ON line.id = share.line_id
-        JOIN payment ON payment.key = share.payment_key,
-        LATERAL (VALUES (payment.date, CASE WHEN is_withdrawal THEN 0 ELSE -share.amount END), (line.date, share.amount))
+        FROM share JOIN bank_bankline AS line ON line.id = share.line_id,
+        LATERAL (VALUES (share.date, CASE WHEN is_withdrawal THEN 0 ELSE -share.amount END), (line.date, share.amount))
             AS leg (date, amount)
         UNION ALL
-        SELECT date, 0, 0, 0, -amount FROM payment WHERE key IN (SELECT key FROM withdrawn)
+        SELECT date, 0, 0, 0, -amount FROM cash WHERE key IN (SELECT key FROM withdrawn)
         UNION ALL
-        SELECT date, 0, 0, 0, -amount FROM payment WHERE %(is_collateral)s AND is_withdrawal
+        SELECT date, 0, 0, 0, -amount FROM collateral WHERE is_withdrawal
     ) AS part
     GROUP BY date
 )
