@@ -65,7 +65,7 @@ def measure():
         least, own = middle_pair(pairs)
         ratio = own / least
         verdict = "met" if ratio <= TARGET else "MISSED"
-        print(f"{name}  {own:.2f} s against {least:.2f} s: {ratio:.2f} x one aggregate (at most {TARGET}): {verdict}")
+        print(f"{name}  {own:.3f} s against {least:.3f} s: {ratio:.2f} x one aggregate (at most {TARGET}): {verdict}")
 
 
 def main():

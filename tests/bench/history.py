@@ -4,13 +4,12 @@ The books are copied early on. The copy's next days and the last days are timed 
 """
 
 import argparse
-import statistics
 import tempfile
 from datetime import date
 from itertools import accumulate
 from pathlib import Path
 
-from tests.bench.market import DAY, KINDS, new_troy, settled, verdict, write_market, write_trades
+from tests.bench.market import DAY, KINDS, middle_pair, new_troy, settled, verdict, write_market, write_trades
 from tests.simulation.model import working_day
 
 TARGET, TIMED_DAYS, COPIED_AFTER = 1.3, 5, 5
@@ -50,13 +49,15 @@ def main():
                     ask("CREATE DATABASE early TEMPLATE troy")
             early = f"postgresql:///early?user=troy&host={ask('SHOW unix_socket_directories')}"
             pairs = [(day(COPIED_AFTER + 1 + n, early), day(first_timed + n)) for n in range(TIMED_DAYS)]
-            for place, (first, url) in enumerate(((COPIED_AFTER + 1, early), (first_timed, ""))):
-                medians = (statistics.median(pair[place][step] for pair in pairs) for step in (0, 1))
-                said = "days {} to {}: import {:.2f} s, clear {:.2f} s;".format(first, first + TIMED_DAYS - 1, *medians)
-                print(said, ask(POSITIONS, url), "positions")
+            for first, url in ((COPIED_AFTER + 1, early), (first_timed, "")):
+                print(f"days {first} to {first + TIMED_DAYS - 1}:", ask(POSITIONS, url), "positions")
     for step, name in enumerate(("import", "clear")):
-        ratio = statistics.median(late[step] / soon[step] for soon, late in pairs)
-        print(f"{name}: {ratio:.2f} x an early day (at most {TARGET}: {verdict(ratio <= TARGET)})")
+        before, after = middle_pair([(soon[step], late[step]) for soon, late in pairs])
+        ratio = after / before
+        print(
+            f"{name}: {after:.2f} s against {before:.2f} s: {ratio:.2f} x an early day "
+            f"(at most {TARGET}: {verdict(ratio <= TARGET)})"
+        )
 
 
 if __name__ == "__main__":
