@@ -69,7 +69,11 @@ def checklist() -> list[Step]:
             _("Later, the trading system can send them through the API."),
             is_done=Trade.objects.exists(),
         ),
-        Step(_("Run the session"), _("Try a dry run below, and then run it. From then on it runs by itself."), "later"),
+        Step(
+            _("Run the first session"),
+            _("Try a dry run on this page first. Later sessions run by themselves."),
+            "later",
+        ),
     ]
     first = next(step for step in steps if step.state == "later")
     return [replace(step, state="next") if step is first else step for step in steps]

@@ -55,7 +55,7 @@ def test_the_checklist_leads_an_empty_installation_to_a_green_day(new_installati
             press(supervisor, "Утвердить")
             expect(supervisor.get_by_text("Заявка утверждена")).to_be_visible()
         operator.goto("/")
-    expect(operator.locator("#checklist .next")).to_contain_text("Run the session")
+    expect(operator.locator("#checklist .next")).to_contain_text("Run the first session")
     press(operator, "Run the session")
     expect(operator.locator("#status")).to_have_class("status good")
     expect(operator.locator("#checklist")).to_have_count(0)
