@@ -67,7 +67,7 @@ class PostingAdmin(RecordAdmin):
         return searching.exactly(Posting, Q(key=text), searching.recent(Posting, text, self.search_fields))
 
     def prepare(self, rows: Sequence[Any], given: Mapping[str, Any]) -> None:
-        """Narrowed to an account or a member, a posting of many legs shows only theirs."""
+        """Narrowed to an account or a member, a posting of many legs shows only theirs, netted."""
         owner = given.get("account") or given.get("member")
         whole = [row.pk for row in rows if row.leg_count <= (2 if owner else LEGS_SUMMED)]
         found = [Leg.objects.filter(posting__in=whole)]
@@ -83,9 +83,15 @@ class PostingAdmin(RecordAdmin):
                 sides[posting_id, kopecks > 0].append((name, abs(kopecks)))
         for row in rows:
             debits, credits = sides[row.pk, False], sides[row.pk, True]
-            if debits or credits:
+            debited, credited = (sum(kopecks for _name, kopecks in side) for side in (debits, credits))
+            if debits and credits and len(debits) + len(credits) < row.leg_count:
+                # Side by side, these legs would read as a payment between the owner's own accounts.
+                net = _("{owner}, net").format(owner=owner)
+                row.debit, row.credit = (net, "") if debited > credited else ("", net)
+                row.amount = from_kopecks(abs(credited - debited))
+            elif debits or credits:
                 row.debit, row.credit = _named(debits), _named(credits)
-                row.amount = from_kopecks(max(sum(kopecks for _name, kopecks in side) for side in (debits, credits)))
+                row.amount = from_kopecks(max(debited, credited))
             else:
                 row.debit = row.credit = _("Among {count} legs").format(count=grouped(row.leg_count))
                 row.amount = None

@@ -98,3 +98,16 @@ def test_reports_are_grouped_and_each_has_a_title(auditor):
         entry[:2] for entry in topics["Clearing"]
     ]
     assert [title for entries in topics.values() for title, *_rest in entries if not title[0].isupper()] == []
+
+
+@pytest.mark.parametrize(
+    ("member", "shown"), [("M1", ("", "M1, net", "90.00")), ("M2", ("C", "", "90.00"))], ids=["both sides", "one"]
+)
+def test_a_members_gains_and_losses_in_one_posting_are_netted(market, signed_in, member, shown):
+    """Gold gains 10 dollars at 3. M1's A is long of five lots, and its B is short of two: 150 less 60."""
+    market.flat_rates()
+    market.rows("trades", f"T1,{MON},{GOLD},2000,3,A,C", f"T2,{MON},{GOLD},2000,2,A,B")
+    market.rows("prices", f"{MON},{GOLD},2010")
+    market.clear(MON)
+    rows = exported(signed_in("auditor"), "/ledger/posting/", member=member, q=f"session:{MON}:1:variation-margin")
+    assert [(row["debit"], row["credit"], row["amount"]) for row in rows] == [shown]
