@@ -16,8 +16,9 @@ from exchange.intake.importer import Change, Importer, R, Record
 from exchange.members import identifiers
 from exchange.members.detail_columns import DETAILS, EMAIL, with_stored
 from exchange.members.models import BankAccount, Contact, ExchangeDetails, Holds
-from exchange.members.parties import keep_particulars
+from exchange.members.parties import Signatory, entered_parties, keep_particulars, payee
 from exchange.members.selectors import MemberIds
+from exchange.members.sides import SIGNATORIES_SHOWN
 
 # The column must be there even if every row is the exchange's: a misspelt heading must not make them all so.
 _WHOSE = Column("member", texts.code, ("участник", "код участника", "участник торгов"), may_be_blank=True)
@@ -132,13 +133,24 @@ class BankAccountImporter(_DetailImporter[BankAccountRecord]):
             own = {name: getattr(new, name) for name in ("iban", "bic", "bank_name", "currency", "holds")}
             return own | {"member_id": self.member_id(new.member), "is_active": new.active}
 
+        before = _paid_into()
         self.save(BankAccount, changes, fields)
+        # Closing one account can send every payment to another, which the file does not name.
+        after = _paid_into()
+        if after != before:
+            said = _("Margin calls will tell every member to pay into {iban}.")
+            self.warn(said.format(iban=after) if after else _("Margin calls will no longer say where to pay."))
         for change in changes:
             new = change.new
-            if (new.holds, new.currency, new.active) == (Holds.FUNDS, BYN, True):
-                self.warn(_("Margin calls will tell every member to pay into {iban}.").format(iban=new.iban))
+            if (new.holds, new.currency, new.active) == (Holds.FUNDS, BYN, True) and new.iban != after:
+                said = _("Margin calls name {named}. They can name {iban} only when that one is closed.")
+                self.warn(said.format(named=after, iban=new.iban))
             if change.old and change.old.member != new.member:
                 self.warn(_("The bank account {iban} changes its owner.").format(iban=new.iban))
+
+
+def _paid_into() -> str:
+    return next((account.iban for account in payee().bank_accounts), "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -189,9 +201,12 @@ class ContactImporter(_DetailImporter[ContactRecord]):
             own = {name: getattr(new, name) for name in ("person", "post", "signs", "email", "phone")}
             return own | {"member_id": self.member_id(new.member), "is_active": new.active}
 
+        before = _signing()
         self.save(Contact, changes, fields)
-        for change in changes:
-            if change.new.signs and change.new.active and not change.new.member:
-                self.warn(
-                    _("Invoices will name {person} as signing for the exchange.").format(person=change.new.person)
-                )
+        for each in _signing():
+            if each not in before:
+                self.warn(_("Invoices will name {person} as signing for the exchange.").format(person=each.person))
+
+
+def _signing() -> list[Signatory]:
+    return entered_parties(())[None].signatories[:SIGNATORIES_SHOWN]

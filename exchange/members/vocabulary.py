@@ -7,7 +7,7 @@ COLUMNS = {
     "bank_name": _("Bank"),
     "bic": _("BIC"),
     "email": _("Mail address"),
-    "holds": _("What it holds"),
+    "holds": _("Used for"),
     "iban": _("IBAN"),
     "kind:accounts": _("Accounts"),
     "kind:bank-accounts": _("Bank accounts"),

@@ -2,6 +2,7 @@ import csv
 import io
 
 import pytest
+from django.utils import translation
 
 from clearing.billing.services import issue_due_invoices
 from clearing.calls.services import queue_call_notices
@@ -154,3 +155,31 @@ def test_verify_finds_a_bank_account_that_was_changed_past_the_imports(traded):
     sql("UPDATE members_bankaccount SET iban = %s WHERE iban = %s", [iban(9), OWN_IBAN])
     with pytest.raises(Difference, match="The exchange: its details or bank accounts"):
         verify()
+
+
+def test_a_warning_follows_where_calls_are_paid_and_not_the_row(named):
+    def warned(number, active):
+        text = f"member,iban,bic,bank_name,holds,active\n,{number},DEMOBY2X,Demo Bank,funds,{active}"
+        return named.load("bank-accounts", text, replace=True).warnings
+
+    assert warned(iban(7), "yes") == [
+        f"Margin calls name {OWN_IBAN}. They can name {iban(7)} only when that one is closed."
+    ]
+    assert warned(OWN_IBAN, "no") == [f"Margin calls will tell every member to pay into {iban(7)}."]
+    assert warned(iban(7), "no") == ["Margin calls will no longer say where to pay."]
+
+
+def test_a_warning_follows_who_signs_invoices_and_not_the_row(market):
+    def warned(*people):
+        text = "\n".join(["member,person,post,signs", *(f",{person},Director,{signs}" for person, signs in people)])
+        return market.load("contacts", text, replace=True).warnings
+
+    said = "Invoices will name {} as signing for the exchange.".format
+    assert warned(("First", "yes"), ("Second", "yes"), ("Third", "yes")) == [said("First"), said("Second")]
+    assert warned(("First", "no")) == [said("Third")]
+
+
+def test_a_russian_reader_is_told_of_a_conflict_in_russian_headings(named):
+    with translation.override("ru"):
+        said = named.refusal("bank-accounts", f"M2,{OWN_IBAN},DEMOBY2X,Demo Bank")
+    assert "участник нет, хранит funds" in said
