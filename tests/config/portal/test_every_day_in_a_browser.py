@@ -107,6 +107,8 @@ def test_on_a_phone_the_menu_folds_and_positions_shows_the_position(window):
     assert faults(page) == []
     press(page, "Позиции", "link")
     expect(page.get_by_role("cell", name="6", exact=True)).to_be_in_viewport(ratio=1)
+    page.goto("/portal/trades/")
+    expect(page.locator("#trades tbody td:nth-child(5)").first).to_be_in_viewport(ratio=1)  # The price.
     page.goto("/portal/funds-change/")
     pick(page, "Дата", MON)
     expect(page.get_by_label("Дата", exact=True)).to_have_value("10.03.2025")
