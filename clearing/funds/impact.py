@@ -1,6 +1,6 @@
 """What a proposed change would do to the next session: its estimate without the change, beside that with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date
@@ -15,6 +15,7 @@ from clearing.margin.amounts import offsets_by_account, position_margin
 from clearing.sessions import rules
 from clearing.sessions.models import Balance, Position
 from clearing.sessions.selectors import latest_session
+from clearing.sessions.services import next_session_day
 from exchange.core.amounts import ZERO, from_kopecks
 from exchange.core.grids import Details, Grid
 from exchange.core.labels import label
@@ -24,7 +25,9 @@ from exchange.members.models import Account
 from exchange.trades.models import Trade
 
 ACCOUNTS_NAMED = 10
-MOST_ROWS = 200_000  # Positions and uncleared trades. A preview holds the books' lock, so it must stay short.
+# A preview holds the books' lock, so it must stay short.
+MOST_ROWS = 200_000  # Positions and uncleared trades, counted once for each day that is tried.
+MOST_DAYS = 12
 
 _SQL = SqlFolder("clearing.funds")
 _COMPARED = ("without_it", "with_it", "difference")
@@ -37,41 +40,61 @@ class _Outlook:
     calls: dict[int, Decimal]  # By account id.
 
 
-def impact_of(day: date, changed: Callable[[], AbstractContextManager[object]]) -> Details:
+def impact_of(days: Collection[date], changed: Callable[[], AbstractContextManager[object]]) -> Details:
     """Implements `exchange.console.hooks.Impact`. Call it under the books' lock."""
-    is_whole = _fits()
-    before = _outlook(day, is_whole=is_whole)
+    first = next_session_day() or date.min
+    distinct = sorted({max(day, first) for day in days})
+    tried = distinct[:MOST_DAYS]
+    most_rows = MOST_ROWS // len(tried)
+    is_whole = _fits(most_rows)
+    without = [_outlook(day, is_whole=is_whole) for day in tried]
     with changed():
-        after = _outlook(day, is_whole=is_whole)
+        pairs = {day: (old, _outlook(day, is_whole=is_whole)) for day, old in zip(tried, without, strict=True)}
+    # A later row may undo an earlier one, so neither the first day nor the last speaks for the file.
+    day = max(tried, key=lambda day: _weight(*pairs[day]))
+    before, after = pairs[day]
     if not before.lots:  # Without a rate nothing can be valued, so there is nothing to compare with.
         return Details()
-    grids = [grid for grid in (_totals(before, after), _calls(before, after), _lots(before, after)) if grid.rows]
+    notes, warnings = [], []
     if not is_whole:
         said = _(
             "There are over {most} positions and trades, so only one lot is worked out. A dry run gives the calls."
         )
-        return Details(notes=[said.format(most=grouped(MOST_ROWS))], grids=grids)
-    if before == after:
-        return Details(notes=[_("On today's positions and trades, it changes no margin, fee or call.")])
-    raised = [more for pk, call in after.calls.items() if (more := call - before.calls.get(pk, ZERO)) > 0]
-    said = _("Accounts that would be called for more: {count}, by {amount} BYN in all.")
-    return Details(
-        notes=[_("The figures below are an estimate on today's positions and trades, as if it applied now.")],
-        warnings=[said.format(count=len(raised), amount=grouped(sum(raised, ZERO)))] if raised else [],
-        grids=grids,
-    )
+        notes.append(said.format(most=grouped(most_rows)))
+    elif before == after:
+        notes.append(_("On today's positions and trades, it changes no margin, fee or call of the next session."))
+    else:
+        notes.append(_("The figures below are an estimate on today's positions and trades, as if it applied now."))
+    if tried[1:] and before != after:
+        notes.append(_("It has several dates. The figures are for {day}, when it changes the most.").format(day=day))
+    if raised := _raised(before, after):
+        said = _("Accounts that would be called for more: {count}, by {amount} BYN in all.")
+        warnings.append(said.format(count=len(raised), amount=grouped(sum(raised, ZERO))))
+    if distinct != tried:
+        said = _("The estimate leaves out its dates after {day}. Send those rows in another file to see their effect.")
+        warnings.append(said.format(day=tried[-1]))
+    grids = [grid for grid in (_totals(before, after), _calls(before, after), _lots(before, after)) if grid.rows]
+    return Details(notes=notes, warnings=warnings, grids=grids)
 
 
-def _fits() -> bool:
-    latest = latest_session()
-    trades = Trade.objects.filter(date__gt=latest.date if latest else date.min)
+def _raised(before: _Outlook, after: _Outlook) -> list[Decimal]:
+    return [more for pk, call in after.calls.items() if (more := call - before.calls.get(pk, ZERO)) > 0]
+
+
+def _weight(before: _Outlook, after: _Outlook) -> tuple[Decimal, ...]:
+    """Higher calls count first, then the session's totals, and then the figures of one lot."""
     return (
-        sum(
-            rows[: MOST_ROWS + 1].count()
-            for rows in (trades.values("date"), Position.objects.filter(session=latest).values("session"))
-        )
-        <= MOST_ROWS
+        sum(_raised(before, after), ZERO),
+        sum((abs(Decimal(after.totals.get(name, old) - old)) for name, old in before.totals.items()), ZERO),
+        sum((abs(after.lots.get(key, old) - old) for key, old in before.lots.items()), ZERO),
     )
+
+
+def _fits(most: int) -> bool:
+    latest = latest_session()
+    trades = Trade.objects.filter(date__gt=latest.date if latest else date.min).values("date")
+    positions = Position.objects.filter(session=latest).values("session")
+    return trades[: most + 1].count() + positions[: most + 1].count() <= most
 
 
 def _outlook(day: date, *, is_whole: bool) -> _Outlook:

@@ -4,12 +4,13 @@ import io
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from typing import Any
 
 from django.db import transaction
 
 from exchange.approvals.actions import Action, Effect
-from exchange.console.comparing import compared_rows, jump_warnings
+from exchange.console.comparing import compared_rows, jump_warnings, undoing_warnings
 from exchange.console.hooks import IMPACT_OF
 from exchange.core.grids import Details
 from exchange.core.labels import label
@@ -42,9 +43,10 @@ class Import(Action):
         outcome = self._import(importer, stamp)
         counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
         confirmed = [_("The author has confirmed any large jump or short notice in it.")] * self.payload["confirm"]
+        compared = [*jump_warnings(importer, outcome), *undoing_warnings(importer, outcome)]
         return Effect(
             [counts, *outcome.notes, *impact.notes],
-            [*jump_warnings(importer, outcome), *impact.warnings, *outcome.warnings, *confirmed],
+            [*compared, *impact.warnings, *outcome.warnings, *confirmed],
             list(importer.layouts[0].names),
             compared_rows(importer, outcome),
             outcome.first_day,
@@ -66,8 +68,8 @@ class Import(Action):
                 transaction.set_rollback(True)
 
         with tried() as outcome:
-            days = [getattr(change.new, importer.layouts[0].day_field or "") for change in outcome.first_changes]
-        return IMPACT_OF()(max(days), tried) if days else Details()
+            days = outcome.effective_days or {date.min}  # A rate or a price counts under the next session's terms.
+        return IMPACT_OF()(days, tried) if outcome.first_changes else Details()
 
 
 class SaveUser(Action):

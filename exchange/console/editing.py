@@ -140,9 +140,15 @@ class VersionedAdmin(EditableAdmin):
         return [version] if self.is_in_use(row) else [version, *super().buttons(row)]
 
     def list_buttons(self) -> list[Button]:
-        """Where there is only one line of versions, the next one starts from the newest."""
-        newest = self.model.objects.order_by("effective_from").last() if self.key == ("effective_from",) else None
-        return self.buttons(newest)[:1] if newest else super().list_buttons()
+        """Where there is only one line of versions, the next one starts from that in force on its earliest day.
+
+        Started from a version that is only scheduled, it would bring that one's terms in early.
+        """
+        if self.key != ("effective_from",):
+            return super().list_buttons()
+        versions = self.model.objects.order_by("effective_from")
+        start = versions.filter(effective_from__lte=self.earliest_day()).last() or versions.first()
+        return self.buttons(start)[:1] if start else super().list_buttons()
 
     def is_in_use(self, row: Any) -> bool:
         return bool(row.effective_from <= (cleared_books().through() or date.min))

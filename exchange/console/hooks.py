@@ -1,6 +1,6 @@
 """The figures that the console's own pages need from the clearing layer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
 from datetime import date
 
@@ -8,9 +8,9 @@ from exchange.core.grids import Details
 from exchange.core.hooks import Hook
 from exchange.members.models import Member
 
-# What a change does to margin, fees and calls. It is given the day whose terms count, and a context inside which the
+# What a change does to margin, fees and calls. It is given the days whose terms count, and a context inside which the
 # change stands.
-Impact = Callable[[date, Callable[[], AbstractContextManager[object]]], Details]
+Impact = Callable[[Collection[date], Callable[[], AbstractContextManager[object]]], Details]
 IMPACT_OF = Hook[Impact]("IMPACT_OF")
 
 # A member's funds, positions and calls.

@@ -97,6 +97,10 @@ class LimitAdmin(VersionedAdmin):
     ordering = ["-effective_from"]
     search_fields = ["series__code"]
 
+    def buttons(self, row: LimitChange) -> list[Button]:
+        has_executed = row.series.execution_day <= (cleared_books().through() or date.min)
+        return [] if has_executed else super().buttons(row)
+
     def earliest_day(self) -> date:
         return earliest_limit_day(timezone.localdate())
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
+from operator import attrgetter, gt, lt
 from typing import Any, ClassVar, Generic, TypeVar
 
 from django.db.models import Model
@@ -121,16 +121,23 @@ class Importer(ABC, Generic[R]):
 
     def predecessors(self, records: Sequence[R]) -> list[R | None]:
         """For each of these stored rows, the one that was in force until its day."""
+        return self._neighbours(records, later=False)
+
+    def successors(self, records: Sequence[R]) -> list[R | None]:
+        """For each of these stored rows, the one that takes over from it."""
+        return self._neighbours(records, later=True)
+
+    def _neighbours(self, records: Sequence[R], *, later: bool) -> list[R | None]:
         if not self.succeeds_by:
             return [None] * len(records)
-        day = attrgetter(self.succeeds_by)
+        day, is_beyond = attrgetter(self.succeeds_by), gt if later else lt
 
         def subject(record: R) -> list[Hashable]:
             return [part for part in record.key if part != day(record)] if isinstance(record.key, tuple) else []
 
-        newest_first = sorted(self.stored(records), key=day, reverse=True)
+        stored = sorted(self.stored(records), key=day, reverse=not later)
         return [
-            next((old for old in newest_first if day(old) < day(new) and subject(old) == subject(new)), None)
+            next((old for old in stored if is_beyond(day(old), day(new)) and subject(old) == subject(new)), None)
             for new in records
         ]
 

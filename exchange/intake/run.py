@@ -12,6 +12,7 @@ from exchange.core.errors import Conflict, Refused
 from exchange.core.progress import Progress
 from exchange.core.tables import as_text
 from exchange.core.words import _, local
+from exchange.intake.dated import EFFECTIVE_FROM
 from exchange.intake.header import Header
 from exchange.intake.importer import Change, Importer, Options, R, Record, T
 from exchange.intake.models import FileImport, Replacement
@@ -40,6 +41,8 @@ class Outcome:
     first_changes: list[Change[Any]] = field(default_factory=list)
     # One for each of those, with `Options.compare`.
     predecessors: list[Record | None] = field(default_factory=list, kw_only=True)
+    successors: list[Record | None] = field(default_factory=list, kw_only=True)
+    effective_days: set[date] = field(default_factory=set, kw_only=True)  # Of every stored row of terms.
 
 
 class BadRows(Refused):
@@ -96,7 +99,9 @@ class ImportRun(Generic[R]):
         if self.outcome.added or self.outcome.replaced:
             self.importer.finish()
         if self.importer.options.compare:
-            self.outcome.predecessors += self.importer.predecessors([each.new for each in self.outcome.first_changes])
+            records = [each.new for each in self.outcome.first_changes]
+            self.outcome.predecessors += self.importer.predecessors(records)
+            self.outcome.successors += self.importer.successors(records)
 
     def _batch_by_batch(self, table: Table, on_row: Callable[[int], None]) -> None:
         for batch in table.batches(self.importer.batch_rows):
@@ -189,9 +194,9 @@ class ImportRun(Generic[R]):
         )
 
     def _difference(self, old: R, new: R) -> str:
-        names = {column.field: column.name for column in self.importer.layouts[0].columns}
+        names = {column.field or column.name: column.heading for column in self.importer.layouts[0].columns}
         return ", ".join(
-            f"{names.get(name, name)} {text or 'none'}"
+            f"{names.get(name, name)} {text or _('none')}"
             for name, text in content_of(old).items()
             if getattr(old, name) != getattr(new, name)
         )
@@ -203,6 +208,8 @@ class ImportRun(Generic[R]):
         if day_field := self.importer.layouts[0].day_field:
             days = (getattr(record, day_field) for change in changes for record in (change.new, change.old) if record)
             self.outcome.first_day = min(self.outcome.first_day or date.max, *days)
+        if day_field == EFFECTIVE_FROM.name:
+            self.outcome.effective_days.update(getattr(change.new, EFFECTIVE_FROM.name) for change in changes)
         shown_changes = changes[: CHANGES_SHOWN - len(self.outcome.first_changes)]
         self.outcome.first_changes += shown_changes
         self.outcome.notes += filter(None, (self.importer.describe(change.new) for change in shown_changes))

@@ -43,7 +43,7 @@ class LimitRecord(Record):
 class LimitImporter(Importer[LimitRecord]):
     kind = "limits"
     record_type = LimitRecord
-    moves_margin = True
+    succeeds_by, moves_margin = "effective_from", True
     layouts = (
         Layout(
             (

@@ -1,10 +1,11 @@
 """What an approver sees. At a rate of 3, a gold lot needs 2 × 100 × 3 = 600 of margin, and pays 2000 × 3 × 0.001%."""
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import InternalError, ProgrammingError, transaction
 
 from exchange.approvals.models import Proposal
-from exchange.futures.models import InstrumentTerms, Series
+from exchange.futures.models import InstrumentTerms, LimitChange, Series
 from fees.tariffs.models import Tariff
 from tests.support import FRI, GOLD, MON, THU, TUE, WED, minsk
 
@@ -31,6 +32,15 @@ def asked(signed_in):
         return signed_in("supervisor").get(sent.headers["Location"])
 
     return ask
+
+
+@pytest.fixture
+def uploaded(signed_in):
+    def upload(kind, *lines):
+        operator, file = signed_in("operator"), SimpleUploadedFile("a.csv", "\n".join(lines).encode())
+        return operator.get(operator.post("/upload/", {"kind": kind, "file": file}).headers["Location"])
+
+    return upload
 
 
 def tables(page):
@@ -99,7 +109,7 @@ def test_an_instruments_new_version_leaves_its_series_alone_and_says_so(tuesday,
     gold = InstrumentTerms.objects.get(instrument__code="GOLD")
     effect = asked(f"/futures/instrumentterms/{gold.pk}/version/", tick="0.1").context["effect"]
     assert "goes from 0.01 to 0.1, multiplied by 10." in effect.warnings[0]
-    assert "On today's positions and trades, it changes no margin, fee or call." in effect.notes
+    assert "On today's positions and trades, it changes no margin, fee or call of the next session." in effect.notes
 
 
 @pytest.mark.parametrize(
@@ -131,3 +141,51 @@ def test_an_uploads_reason_is_given_on_sending_and_cannot_change_after(tuesday, 
     assert "From the bank&#x27;s letter" in signed_in("supervisor").get(draft).text
     with pytest.raises((InternalError, ProgrammingError)), transaction.atomic():
         Proposal.objects.update(reason="Something else")
+
+
+LIMITS = "series,effective_from,price_limit,announced_on"
+
+
+@pytest.mark.parametrize("limits", [(140, 100, 100), (100, 140, 100), (90, 110, 140)])
+def test_of_several_dates_the_one_that_calls_most_is_shown(tuesday, uploaded, limits):
+    """At 140 a lot needs 840. A needs 8,400 and has 6,999.40. B needs 4,200 and has 3,000 after its fee."""
+    days = (WED, THU, FRI)
+    page = uploaded("limits", LIMITS, *(f"{GOLD},{day},{each},{TUE}" for day, each in zip(days, limits, strict=True)))
+    effect = page.context["effect"]
+    assert "Accounts that would be called for more: 2, by 2,600.60 BYN in all." in effect.warnings
+    said = f"It has several dates. The figures are for {days[limits.index(140)]}, when it changes the most."
+    assert said in effect.notes
+
+
+def test_dates_that_the_estimate_leaves_out_are_owned_up_to(tuesday, uploaded, monkeypatch):
+    monkeypatch.setattr("clearing.funds.impact.MOST_DAYS", 1)
+    monkeypatch.setattr("exchange.intake.run.CHANGES_SHOWN", 1)
+    page = uploaded("limits", LIMITS, f"{GOLD},{THU},100,{TUE}", f"{GOLD},{FRI},140,{TUE}")
+    (warning,) = page.context["effect"].warnings
+    assert warning.startswith(f"The estimate leaves out its dates after {THU}.")
+
+
+def test_a_new_tariff_starts_from_the_one_in_force_and_is_told_of_the_scheduled_one(tuesday, asked, signed_in):
+    sent = asked(f"/tariffs/tariff/{Tariff.objects.get().pk}/version/", effective_from=FRI, vat_percent="22")
+    signed_in("supervisor").post(sent.request["PATH_INFO"], {"approve": ""})
+    (button,) = signed_in("operator").get("/tariffs/tariff/").context["buttons"]
+    effect = asked(button.url, fee_percent="0.0012").context["effect"]
+    row = dict(zip(effect.columns, effect.rows[0], strict=True))
+    assert (row["effective_from"][0], row["vat_percent"]) == (WED, ("20", None))
+    assert f"“Fee, %” is 0.0012 only until the stored version {FRI} takes over and makes it 0.001." in effect.warnings
+
+
+def test_lifting_a_position_limit_is_flagged_and_a_later_blank_does_not_undo_it(tuesday, asked, signed_in):
+    tuesday.load("limits", f"{LIMITS},position_limit\n{GOLD},{WED},100,{TUE},1000\n{GOLD},{FRI},100,{TUE},")
+    effect = asked(announcing(signed_in), effective_from=THU, position_limit="none").context["effect"]
+    assert effect.warnings == [f"Large jump in {GOLD} {THU}: “Position limit” was 1000, and now there is none."]
+
+
+def test_the_limit_of_an_executed_series_offers_no_new_version(market, signed_in):
+    market.flat_rates()
+    market.load("limits", f"{LIMITS}\n{GOLD},{WED},120,{MON}")
+    address = f"/futures/limitchange/{LimitChange.objects.get().pk}/change/"
+    assert signed_in("operator").get(address).context["buttons"][0].text == "New version from a date"
+    market.rows("fixings", "2025-03-17,GOLD,2000", "2025-03-17,SILV,30")
+    market.clear("2025-03-17")
+    assert signed_in("operator").get(address).context["buttons"] == []
