@@ -40,7 +40,7 @@ class Import(Action):
     def carry_out(self, stamp: Stamp) -> Effect:
         importer = importer_of(self.payload["kind"])
         impact = self._impact(importer, stamp) if importer.moves_margin else Details()
-        outcome = self._import(importer, stamp)
+        outcome = self._import(importer, stamp, compare=True)
         counts = _("New rows: {added}. Replaced: {replaced}. Already stored: {skipped}.").format(**vars(outcome))
         confirmed = [_("The author has confirmed any large jump or short notice in it.")] * self.payload["confirm"]
         compared = [*jump_warnings(importer, outcome), *undoing_warnings(importer, outcome)]
@@ -53,18 +53,19 @@ class Import(Action):
             impact.grids,
         )
 
-    def _import(self, importer: type[Importer[Any]], stamp: Stamp) -> Outcome:
+    def _import(self, importer: type[Importer[Any]], stamp: Stamp, *, compare: bool) -> Outcome:
         flags = {name: self.payload.get(name, False) for name in ("replace", "confirm", "history")}
+        options = Options(compare=compare, **flags)
         given: dict[str, Any] = {"importer": importer, "name": self.payload["name"], "stamp": stamp}
         if self.payload.get("typed"):
-            return import_rows(rows=json.loads(self.content), options=Options(compare=True, **flags), **given)
-        return import_file(stream=io.BytesIO(self.content), options=Options(compare=True, **flags), **given)
+            return import_rows(rows=json.loads(self.content), options=options, **given)
+        return import_file(stream=io.BytesIO(self.content), options=options, **given)
 
     def _impact(self, importer: type[Importer[Any]], stamp: Stamp) -> Details:
         @contextmanager
         def tried() -> Iterator[Outcome]:
             with books_locked():
-                yield self._import(importer, stamp)
+                yield self._import(importer, stamp, compare=False)
                 transaction.set_rollback(True)
 
         with tried() as outcome:

@@ -7,7 +7,6 @@ from typing import Any
 from exchange.core.labels import label
 from exchange.core.words import _, figure
 from exchange.intake import dates
-from exchange.intake.dated import EFFECTIVE_FROM
 from exchange.intake.importer import Importer, Record
 from exchange.intake.numbers import NONE, Number
 from exchange.intake.run import Outcome, key_text
@@ -56,10 +55,9 @@ def jump_warnings(importer: type[Importer[Any]], outcome: Outcome) -> list[str]:
 def undoing_warnings(importer: type[Importer[Any]], outcome: Outcome) -> list[str]:
     """A version states every term, so one that was scheduled earlier for a later day puts its own values back."""
     layout, found = importer.layouts[0], []
-    if layout.day_field != EFFECTIVE_FROM.name:
-        return []
     own = {change.new.key for change in outcome.first_changes}
-    for (new, old), later in zip(_pairs(outcome), outcome.successors, strict=True):
+    for new, old in _pairs(outcome):
+        later = outcome.successors.get(new.key)
         if later is None or later.key in own:
             continue
         cells = zip(layout.columns, *(shown_cells(layout, record) for record in (old, new, later)), strict=True)

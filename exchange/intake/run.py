@@ -41,8 +41,10 @@ class Outcome:
     first_changes: list[Change[Any]] = field(default_factory=list)
     # One for each of those, with `Options.compare`.
     predecessors: list[Record | None] = field(default_factory=list, kw_only=True)
-    successors: list[Record | None] = field(default_factory=list, kw_only=True)
-    effective_days: set[date] = field(default_factory=set, kw_only=True)  # Of every stored row of terms.
+    # Only for terms, which hold from `effective_from`: by such a row's key, the one that takes over from it;
+    # and the day of every stored row.
+    successors: dict[Hashable, Record | None] = field(default_factory=dict, kw_only=True)
+    effective_days: set[date] = field(default_factory=set, kw_only=True)
 
 
 class BadRows(Refused):
@@ -70,6 +72,7 @@ class ImportRun(Generic[R]):
         # Rows that matched stored ones. A later batch must not replace those: the file contradicts itself.
         self.matched: dict[Hashable, int] = {}
         self.importer = importer(source, options, self._warn)
+        self._is_terms = importer.layouts[0].day_field == EFFECTIVE_FROM.name
 
     def take_file(self, table: Table, progress: Progress) -> None:
         self._warn_of_unknown(table.header)
@@ -101,7 +104,9 @@ class ImportRun(Generic[R]):
         if self.importer.options.compare:
             records = [each.new for each in self.outcome.first_changes]
             self.outcome.predecessors += self.importer.predecessors(records)
-            self.outcome.successors += self.importer.successors(records)
+            if self._is_terms:
+                keys = (record.key for record in records)
+                self.outcome.successors.update(zip(keys, self.importer.successors(records), strict=True))
 
     def _batch_by_batch(self, table: Table, on_row: Callable[[int], None]) -> None:
         for batch in table.batches(self.importer.batch_rows):
@@ -208,7 +213,7 @@ class ImportRun(Generic[R]):
         if day_field := self.importer.layouts[0].day_field:
             days = (getattr(record, day_field) for change in changes for record in (change.new, change.old) if record)
             self.outcome.first_day = min(self.outcome.first_day or date.max, *days)
-        if day_field == EFFECTIVE_FROM.name:
+        if self._is_terms:
             self.outcome.effective_days.update(getattr(change.new, EFFECTIVE_FROM.name) for change in changes)
         shown_changes = changes[: CHANGES_SHOWN - len(self.outcome.first_changes)]
         self.outcome.first_changes += shown_changes
