@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from exchange.core.labels import label
 from exchange.core.words import _
-from exchange.members.parties import Party
+from exchange.members.parties import Party, paid_into
 from exchange.members.sides import bank_line
 
 
@@ -27,17 +27,17 @@ def purpose_for(account: str) -> str:
 
 
 def payment_for(account: str, payee: Party) -> PaymentOrder:
-    """Into the first of the exchange's accounts, if it has several."""
-    banks = [(bank.iban, bank.bic, bank.bank_name) for bank in payee.bank_accounts]
-    return PaymentOrder(payee.name, payee.tax_number, *(banks[0] if banks else ("", "", "")), purpose_for(account))
+    bank = paid_into(payee)
+    details = (bank.iban, bank.bic, bank.bank_name) if bank else ("", "", "")
+    return PaymentOrder(payee.name, payee.tax_number, *details, purpose_for(account))
 
 
 def how_to_pay(accounts: Sequence[str], payee: Party) -> list[str]:
     """Sentences for a member that owes margin on these accounts."""
     lines = []
-    if payee.bank_accounts:
+    if bank := paid_into(payee):
         tax = payee.tax_number and f"{label('tax_number')} {payee.tax_number}"
-        whom = ", ".join(filter(None, (payee.name, tax, bank_line(payee.bank_accounts[0]))))
+        whom = ", ".join(filter(None, (payee.name, tax, bank_line(bank))))
         lines.append(_("Pay to: {payee}.").format(payee=whom))
     if accounts[1:]:
         said = _("Make one payment for each account, and name the account in its purpose, as in “{purpose}”.")

@@ -20,7 +20,7 @@ from exchange.futures.importers.market_makers import MarketMakerImporter
 from exchange.futures.importers.series import SeriesImporter
 from exchange.futures.limits import earliest_limit_day
 from exchange.futures.models import InstrumentTerms, LimitChange, MarketMakerAppointment, Series
-from exchange.futures.selectors import asset_codes, limits_on, unexecuted_series_codes
+from exchange.futures.selectors import asset_codes, limits_on, unexecuted_series, unexecuted_series_codes
 from exchange.intake.numbers import NONE
 
 
@@ -98,8 +98,7 @@ class LimitAdmin(VersionedAdmin):
     search_fields = ["series__code"]
 
     def buttons(self, row: LimitChange) -> list[Button]:
-        has_executed = row.series.execution_day <= (cleared_books().through() or date.min)
-        return [] if has_executed else super().buttons(row)
+        return super().buttons(row) if unexecuted_series().filter(pk=row.series_id).exists() else []
 
     def earliest_day(self) -> date:
         return earliest_limit_day(timezone.localdate())

@@ -16,7 +16,7 @@ from exchange.intake.importer import Change, Importer, R, Record
 from exchange.members import identifiers
 from exchange.members.detail_columns import DETAILS, EMAIL, with_stored
 from exchange.members.models import BankAccount, Contact, ExchangeDetails, Holds
-from exchange.members.parties import Signatory, entered_parties, keep_particulars, payee
+from exchange.members.parties import Signatory, entered_parties, keep_particulars, paid_into, payee
 from exchange.members.selectors import MemberIds
 from exchange.members.sides import SIGNATORIES_SHOWN
 
@@ -133,10 +133,10 @@ class BankAccountImporter(_DetailImporter[BankAccountRecord]):
             own = {name: getattr(new, name) for name in ("iban", "bic", "bank_name", "currency", "holds")}
             return own | {"member_id": self.member_id(new.member), "is_active": new.active}
 
-        before = _paid_into()
+        before = _iban_in_calls()
         self.save(BankAccount, changes, fields)
         # Closing one account can send every payment to another, which the file does not name.
-        after = _paid_into()
+        after = _iban_in_calls()
         if after != before:
             said = _("Margin calls will tell every member to pay into {iban}.")
             self.warn(said.format(iban=after) if after else _("Margin calls will no longer say where to pay."))
@@ -149,8 +149,9 @@ class BankAccountImporter(_DetailImporter[BankAccountRecord]):
                 self.warn(_("The bank account {iban} changes its owner.").format(iban=new.iban))
 
 
-def _paid_into() -> str:
-    return next((account.iban for account in payee().bank_accounts), "")
+def _iban_in_calls() -> str:
+    account = paid_into(payee())
+    return account.iban if account else ""
 
 
 @dataclass(frozen=True, slots=True)

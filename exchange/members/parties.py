@@ -76,6 +76,11 @@ def payee() -> Party:
     return replace(party, name=party.name or settings.TROY_EXCHANGE_NAME, bank_accounts=accounts)
 
 
+def paid_into(payee: Party) -> PartyBank | None:
+    """The account that a margin call names: the payee's first, if it has several."""
+    return next(iter(payee.bank_accounts), None)
+
+
 def entered_parties(member_ids: Collection[int] | None = None) -> dict[int | None, Party]:
     """The details as they are now: the exchange's under None, and those of these members or of all."""
     whose = Q(is_active=True) if member_ids is None else Q(Q(member=None) | Q(member__in=member_ids), is_active=True)
