@@ -2,6 +2,7 @@
 
 import os
 import pwd
+import re
 import shutil
 import subprocess
 import sys
@@ -96,3 +97,19 @@ def test_an_installed_copy_clears_the_case(installed, who):
     finally:
         troy("stop")
     assert private.stat().st_mode & 0o777 == 0o700
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("installed", ["wheel"], indirect=True)
+def test_an_installed_copy_makes_the_demo_and_clears_its_day(installed):
+    troy = Cli(installed / "real", program=[installed / "venv/bin/troy"], cwd=installed)
+    try:
+        shown = troy("demo").stdout
+        assert ("Members: 12" in shown, "The books verify" in shown) == (True, True)
+        (wrong,), (day,) = re.findall(r"trade cancel (\w+)", shown), re.findall(r"demo clear (\S+)", shown)
+        troy("demo", "trade", "cancel", wrong, "--reason", "A typo")
+        troy("demo", "clear", day)
+        assert f"Seal of {day}" in troy("demo", "verify").stdout
+    finally:
+        troy("demo", "stop")
+    assert ((installed / ".demo").is_dir(), (installed / "real").exists()) == (True, False)
