@@ -26,7 +26,7 @@ from tests.processes import SHARED, Cli, imports_of
 from tests.servers import Feeds, Mailbox, Serving
 from tests.support import PASSWORD, STAMP, Market, add_broker, browser_of, database_url, sql
 
-pytest_plugins = ["tests.windows", "tests.auction_day"]
+pytest_plugins = ["tests.windows", "tests.auction_day", "tests.rivals"]
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -8,7 +8,7 @@ import time
 from datetime import date
 from pathlib import Path
 
-from tests.bench.market import middle_pair, troy
+from tests.bench.market import middle_pair, troy, verdict
 
 TARGET, ROUNDS = 3, 7
 FLOOR = """
@@ -64,8 +64,10 @@ def measure():
         pairs = [(seconds(floor), seconds(work)) for _round in range(ROUNDS)]
         least, own = middle_pair(pairs)
         ratio = own / least
-        verdict = "met" if ratio <= TARGET else "MISSED"
-        print(f"{name}  {own:.3f} s against {least:.3f} s: {ratio:.2f} x one aggregate (at most {TARGET}): {verdict}")
+        print(
+            f"{name}  {own:.3f} s against {least:.3f} s: {ratio:.2f} x one aggregate "
+            f"(at most {TARGET}): {verdict(ratio <= TARGET)}"
+        )
 
 
 def main():
