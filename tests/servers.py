@@ -9,6 +9,7 @@ import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import httpx
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
@@ -21,6 +22,11 @@ HANG = object()
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
+
+
+def fetch(url, **options):
+    """A web process that is still loading on a busy machine needs more than httpx's five seconds."""
+    return httpx.get(url, timeout=60, **options)
 
 
 def bank_reply(official):

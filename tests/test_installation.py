@@ -13,7 +13,7 @@ import httpx
 import pytest
 
 from tests.processes import ROOT, SHARED, Cli, eventually
-from tests.servers import Serving
+from tests.servers import Serving, fetch
 from tests.support import text_of
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
@@ -80,9 +80,9 @@ def test_an_installed_copy_clears_the_case(installed, who):
     try:
         troy("init")
         served = Serving(troy, private / "serve.log").ready()
-        eventually(lambda: httpx.get(f"{served.url}/healthz?strict").status_code == 200)
-        assert "Войти" in httpx.get(f"{served.url}/login/", headers={"Accept-Language": "ru"}).text
-        assert httpx.get(f"{served.url}/static/console/console.css").status_code == 200
+        eventually(lambda: fetch(f"{served.url}/healthz?strict").status_code == 200)
+        assert "Войти" in fetch(f"{served.url}/login/", headers={"Accept-Language": "ru"}).text
+        assert fetch(f"{served.url}/static/console/console.css").status_code == 200
         served.process.terminate()
         assert served.process.wait(90) == 0
         troy.import_folder(installed / "case")

@@ -20,6 +20,7 @@ from config.serving.parts import PARENT_VARIABLE
 from exchange.core.errors import Refused
 from exchange.core.words import _
 
+PROBE_SECONDS = 3
 RESTART_PAUSE_SECONDS = 2
 STOP_WAIT_SECONDS = 60  # A session that is cut off rolls back whole, and runs again at the next start.
 
@@ -48,9 +49,8 @@ def supervise(parts: Sequence[str], *, host: str, port: int, on_ready: Callable[
     marker.touch()
     running = {name: _spawn(name, host, port) for name in parts}
     try:
-        while (
-            "web" in running and running["web"].poll() is None and not _listening(host, port) and not stopping.wait(0.1)
-        ):
+        web = running.get("web")
+        while web and web.poll() is None and not web_answers(host, port) and not stopping.wait(0.1):
             pass
         on_ready()
         while not stopping.wait(RESTART_PAUSE_SECONDS):
@@ -99,12 +99,15 @@ def _spawn(name: str, host: str, port: int) -> subprocess.Popen[bytes]:
     )
 
 
-def _listening(host: str, port: int) -> bool:
+def web_answers(host: str, port: int) -> bool:
+    """An open port is not enough: it opens seconds before the web server has loaded Troy and can reply."""
+    address = ({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port)
     try:
-        socket.create_connection(({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port), timeout=1).close()
+        with socket.create_connection(address, timeout=PROBE_SECONDS) as link:
+            link.sendall(b"GET /healthz HTTP/1.0\r\nHost: localhost\r\n\r\n")
+            return bool(link.recv(1))
     except OSError:
         return False
-    return True
 
 
 def _stop(processes: list[subprocess.Popen[bytes]]) -> None:

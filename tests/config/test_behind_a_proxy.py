@@ -16,7 +16,7 @@ from exchange.core import allowance
 from tests import secure_servers
 from tests.processes import Cli, eventually
 from tests.secure_servers import from_the_manual
-from tests.servers import free_port
+from tests.servers import fetch, free_port
 
 LIMIT = 10
 
@@ -35,12 +35,10 @@ def test_two_web_parts_behind_the_manuals_nginx(troy, serve):
 
         node = {"Host": "10.0.0.7:8000"}
         for part in parts:
-            assert httpx.get(f"{part.url}/healthz", headers=node, timeout=60).status_code == 200
-            assert httpx.get(f"{part.url}/public/", headers=node).status_code == 400
-        assert (
-            "troy_" in httpx.get(f"{parts[0].url}/metrics", headers=node | {"Authorization": f"Bearer {secret}"}).text
-        )
-        assert httpx.get(f"{parts[0].url}/metrics", headers=node).status_code == 401
+            assert fetch(f"{part.url}/healthz", headers=node).status_code == 200
+            assert fetch(f"{part.url}/public/", headers=node).status_code == 400
+        assert "troy_" in fetch(f"{parts[0].url}/metrics", headers=node | {"Authorization": f"Bearer {secret}"}).text
+        assert fetch(f"{parts[0].url}/metrics", headers=node).status_code == 401
 
         with visitor("127.0.0.2") as greedy, visitor("127.0.0.3") as other:
             page = other.get("/login/")

@@ -6,12 +6,14 @@ import psutil
 import pytest
 
 from config.serving.broker import EmbeddedValkey
+from config.serving.supervisor import web_answers
 from tests.processes import Cli, eventually
+from tests.servers import fetch
 
 
 def health(served, query=""):
     try:
-        reply = httpx.get(f"{served.url}/healthz{query}")
+        reply = fetch(f"{served.url}/healthz{query}")
     except httpx.TransportError:
         return None, {}
     return reply.status_code, reply.json()
@@ -30,7 +32,7 @@ def test_serve_says_where_to_sign_in_outlives_its_parts_and_stops_cleanly(serve,
     served = serve(troy)
     assert f"Sign in at {served.url}/" in served.log.read_text()
     eventually(lambda: health(served, "?strict")[0] == 200)
-    assert httpx.get(f"{served.url}/static/console/console.css").status_code == 200
+    assert fetch(f"{served.url}/static/console/console.css").status_code == 200
 
     for part in psutil.Process(served.process.pid).children():
         part.kill()
@@ -79,3 +81,11 @@ def test_a_wrong_setting_is_named(tmp_path, name, value):
     troy = Cli(tmp_path)
     troy.environment[name] = value
     assert troy("init", status=1).stderr.startswith(f"{name} must be")
+
+
+def test_a_port_that_is_open_but_silent_is_not_yet_a_running_server(feeds, monkeypatch):
+    monkeypatch.setattr("config.serving.supervisor.PROBE_SECONDS", 0.1)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        assert not web_answers("127.0.0.1", silent.getsockname()[1])
+    monkeypatch.undo()
+    assert web_answers("0.0.0.0", int(feeds.url.rpartition(":")[2]))

@@ -11,7 +11,7 @@ import pytest
 from django.utils import timezone
 
 from tests.processes import at_once, eventually, imports_of
-from tests.servers import GOLD_FEED, RATES, SILVER_FEED, bank_reply, lbma_reply
+from tests.servers import GOLD_FEED, RATES, SILVER_FEED, bank_reply, fetch, lbma_reply
 
 
 def recent_market(troy, feeds, folder):
@@ -56,7 +56,7 @@ def test_from_fetch_to_cleared_day_with_nobody_acting(troy, feeds, mailbox, serv
         "-159.75",
     ]
     eventually(lambda: "A feed failed: LBMA" in mailbox.subjects("operator"))
-    assert httpx.get(f"{served.url}/healthz?strict").json() == {
+    assert fetch(f"{served.url}/healthz?strict").json() == {
         "status": "ok",
         "database": True,
         "schedule": True,

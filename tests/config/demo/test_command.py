@@ -10,7 +10,7 @@ import pytest
 
 from config.demo.folder import DemoFolder
 from tests.processes import ROOT, Cli, eventually
-from tests.servers import Feeds, Mailbox, free_port
+from tests.servers import Feeds, Mailbox, fetch, free_port
 
 pytestmark = pytest.mark.slow
 
@@ -89,7 +89,7 @@ def sign_everyone_in(troy, command, tmp_path):
         )
     try:
         eventually(lambda: f"Sign in at {url}/" in log.read_text() or process.poll() is not None)
-        eventually(lambda: httpx.get(f"{url}/healthz?strict").status_code == 200)
+        eventually(lambda: fetch(f"{url}/healthz?strict").status_code == 200)
         passwords = dict(re.findall(r"(?m)^  (\w+) +(\S+)$", log.read_text()))
         assert list(passwords) == [*STAFF, *OF_FIRMS]
         for name, password in passwords.items():

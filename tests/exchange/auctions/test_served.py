@@ -100,7 +100,7 @@ def test_two_equal_bids_at_once_are_put_in_order(prepared, troy, serve):
 def test_a_busy_register_holds_up_no_bid_and_gets_the_deal_afterwards(prepared, troy, serve):
     url = serve(troy, "--only", "web").url
     seller, buyer, _rival, hall = (
-        httpx.Client(base_url=f"{url}/api/v1/auctions/1/", headers={"Authorization": f"Bearer {token}"})
+        httpx.Client(base_url=f"{url}/api/v1/auctions/1/", headers={"Authorization": f"Bearer {token}"}, timeout=60)
         for token in prepared[2]
     )
     hall.post("start")
@@ -189,7 +189,9 @@ def test_in_oil_a_lots_dialog_follows_its_falling_price_and_a_held_lot_is_let_go
         link.execute("UPDATE auctions_auction SET drop_seconds = 1, bid_seconds = 600")
     window = windows(troy, prepared[1], "--only", "web")
     hall = httpx.Client(
-        base_url=f"{troy.served.url}/api/v1/auctions/1/", headers={"Authorization": f"Bearer {prepared[2][3]}"}
+        base_url=f"{troy.served.url}/api/v1/auctions/1/",
+        headers={"Authorization": f"Bearer {prepared[2][3]}"},
+        timeout=60,
     )
     hall.post("start")
     seller, buyer = window("seller", "en"), window("buyer", "en")
