@@ -9,7 +9,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import httpx
 import pytest
 
 from tests.processes import ROOT, SHARED, Cli, eventually

@@ -12,6 +12,7 @@ from exchange.core.errors import Conflict, Refused
 from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
+from exchange.deals.services import note_termination
 from exchange.markets.selectors import Markets
 from exchange.members.viewers import EXCHANGE, Viewer
 
@@ -122,6 +123,7 @@ def terminate(*, contract_id: int, forfeiting: Collection[Party], reason: str, s
         if not members <= held:
             raise Refused(_("That party has no collateral held for this deal, so it has none to forfeit."))
         step = take_step(contract, StepKind.TERMINATED, stamp, reason=reason)
+        note_termination(deal=contract.deal, reason=reason, stamp=stamp)
         holds = collateral.close_deal_holds(contract.deal, forfeiting=members, reason=reason, stamp=stamp)
         notices.tell_parties(contract, step, holds)
     return contract

@@ -39,3 +39,8 @@ def open_contract(*, code: str, stamp: Stamp) -> list[str]:
             return []
         audit.record(stamp, "deal.contract-opened", deal)
         return desk().opened([deal], stamp)
+
+
+def note_termination(*, deal: Deal, reason: str, stamp: Stamp) -> None:
+    """Record that a deal's contract was terminated. Call it with the books locked."""
+    audit.record(stamp, "deal.terminated", deal, reason=reason)

@@ -6,7 +6,6 @@ from datetime import timedelta
 from functools import partial
 
 import holidays
-import httpx
 import pytest
 from django.utils import timezone
 
