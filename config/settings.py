@@ -271,3 +271,5 @@ SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 # Troy cannot know that every name under its own has HTTPS, and browsers keep that promise for a year.
 SILENCED_SYSTEM_CHECKS += ["security.W005", "security.W021"]
 OTP_TOTP_ISSUER = "Troy"
+
+KEEPS_PULSE = True  # A web process shows the auctions that it is up. Only the tests' own process does not.

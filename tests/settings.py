@@ -15,3 +15,4 @@ from config.settings import *  # noqa: F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]  # The real one is slow on purpose.
 WHITENOISE_AUTOREFRESH = True  # Or each new test client would first list every static file.
+KEEPS_PULSE = False
