@@ -4,11 +4,13 @@ import itertools
 from datetime import date, time, timedelta
 from decimal import Decimal
 
+import pytest
 from django.utils import timezone
 
 from config.demo.auctions import BIRCH, DIESEL, FORM
 from exchange.auctions import live, orders, rules, screen, sessions
 from exchange.auctions.content import Content
+from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.members.viewers import EXCHANGE
 from tests import commodities
@@ -64,8 +66,8 @@ class Session:
     def moment(self, second):
         return self.started + timedelta(seconds=second)
 
-    def send(self, second, member, do, key=None, **given):
-        sender, stamp = member and EXCHANGE.member(member), Stamp("test", self.moment(second))
+    def send(self, second, member, do, key=None, trader="test", **given):
+        sender, stamp = member and EXCHANGE.member(member), Stamp(trader, self.moment(second))
         key = key or f"K{next(self.keys)}"
         return live.send(auction_id=self.number, member=sender, key=key, given={"do": do, **given}, stamp=stamp)
 
@@ -113,6 +115,7 @@ def random_command(draw, state):
     if following and draw.random() < (0.5 if state.time_is_up else 0.03):
         return {"do": "period", "name": following[draw.random() < 0.1 and -1], "seconds": draw.randint(60, 400)}
     do = draw.choice([do for do, periods in book.PERIODS.items() if state.period in periods] + ["annul", "bid"])
+    do = "resume" if state.suspended_at is not None else "suspend" if draw.random() < 0.02 else do
     part = {"quantity": draw.randint(1, max(int(lot.quantity), 1))}
     more = {
         "bid": {"price": lot.price + draw.randint(0, 2), "basis": draw.choice(lot.bases).name},
@@ -120,7 +123,38 @@ def random_command(draw, state):
         "split": {"quantities": [draw.randint(1, 40) for _ in range(draw.randint(1, 3))]},
         "amend": draw.choice([part, {"price": lot.price - 1}, {"floor": lot.floor - 3}]),
         "accept": {"offer": lot.offers[0].name if lot.offers else "none"},
+        "merge": {"into": draw.choice(list(state.lots))},
+        "resume": {"seconds": 1},
+        "suspend": {"reason": "x"},
         "annul": {"reason": "x"},
     }.get(do, {})
+    if do in ("suspend", "resume"):
+        return {"do": do, **more}
     by = "" if do == "annul" else draw.choice("XY") if do in ("bid", "counter", "register") else lot.seller
     return {"do": do, "by": by, **({} if do == "register" else {"lot": lot.name}), **more}
+
+
+def refusal(deed, *arguments, **options):
+    with pytest.raises(Refused) as caught:
+        deed(*arguments, **options)
+    return str(caught.value)
+
+
+def trading(**order):
+    """An oil session with one lot, whose trading period runs from second 2 to 502."""
+    oil = Session()
+    oil.lot = oil.accepted(**order).lot
+    oil.start("M2", "M3")
+    oil.send(1, "M1", "activate", lot=oil.lot)
+    oil.send(2, None, "period", name="trading", seconds=500)
+    return oil
+
+
+def plywood_trading(*contents):
+    """In its pre-trade period, with M1 and M2 registered."""
+    session = Session("plywood")
+    session.lots = [session.accepted(**more).lot for more in contents]
+    session.start()
+    for member in ("M1", "M2"):
+        session.send(0, member, "register")
+    return session

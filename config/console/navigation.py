@@ -78,7 +78,13 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             coal_accreditation="how_to_reg",
             fulfilment_prepayment="paid",
         ),
-        group(_("Corridors"), Business.COMMODITIES, corridors_corridor="height", corridors_calculation="calculate"),
+        group(
+            _("Corridors"),
+            Business.COMMODITIES,
+            corridors_corridor="height",
+            corridors_calculation="calculate",
+            corridors_termchoice="checklist",
+        ),
         group(
             _("Signatures"),
             Business.COMMODITIES,

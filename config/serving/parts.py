@@ -39,7 +39,7 @@ def _web(host: str, port: int) -> None:
     from granian.log import LogLevels
 
     Granian(
-        "config.wsgi:application",
+        "config.serving.web:application",
         address=host,
         port=port,
         interface=Interfaces.WSGI,

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from exchange.auctions import live, orders, selectors, sessions, views
+from exchange.auctions.bounding import Bounding
 from exchange.auctions.forms import STANDARD, AuctionForm, ReviewForm, SettingsForm
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.results import OrderInfo
@@ -71,7 +72,7 @@ class AuctionAdmin(OfAuctioneers):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         stamp, step = stamp_of(request), self.step_of(request, "start", "publish", "change", "cancel")
-        row, stored = live.current(self.row_or_404(request, object_id).pk, stamp.at)
+        row, stored = live.current(self.row_or_404(request, object_id).pk, stamp.at, is_reachable=True)
         initial = {name: local(value) for name, value in vars(sessions.settings_of(row)).items()}
         form = SettingsForm(request.POST if step == "change" else None, row.market.code, initial=initial, prefix="new")
         try:
@@ -120,13 +121,15 @@ class OrderAdmin(OfAuctioneers):
         back = reverse("admin:auctions_auction_change", args=[row.auction_id])
         form = ReviewForm(
             posted(request),
+            unmatched=Bounding(row, stamp.at).unmatched,
+            readings=row.readings,
             initial={"revision": row.revision, "grouped": row.is_grouped or row.state != Order.State.ACCEPTED},
         )
         if (row.auction.market.code, row.side) != ("oil", "seller"):
             del form.fields["grouped"]
         try:
             if form.is_valid():
-                orders.review(number=row.pk, accept=step == "accept", stamp=stamp, **form.cleaned_data)
+                orders.review(number=row.pk, accept=step == "accept", stamp=stamp, **form.decision())
                 return redirect(back)
         except Refused as refusal:
             messages.error(request, str(refusal))

@@ -1,18 +1,19 @@
-"""What the rulebook cannot know: admission, corridors, collateral and contracts. What fails here is not journalled."""
+"""What the rulebook cannot know: admission, corridors, lists and contracts. What fails here is not journalled."""
 
 from datetime import timedelta
 
-from exchange.auctions import selectors
-from exchange.auctions.content import Content, content_of
+from exchange.auctions import refusals, selectors
+from exchange.auctions.bounding import Bounding
+from exchange.auctions.content import content_of
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.recording import deal_code
 from exchange.auctions.rules import Outcome
 from exchange.auctions.rules.commands import Command, CommandKind, RejectionReason
-from exchange.auctions.rules.state import Lot, Period, State, Status
+from exchange.auctions.rules.state import NO_BOUNDS, Lot, Period, State
 from exchange.core.errors import Refused
 from exchange.core.words import _
-from exchange.corridors.checks import Corridors, bounds_text
-from exchange.corridors.rules import Stage
+from exchange.corridors.checks import bounds_text
+from exchange.corridors.choices import Choices
 from exchange.deals.desk import desk
 from exchange.deals.models import Deal
 from exchange.members.models import Member
@@ -30,40 +31,48 @@ def require(auction: Auction, command: Command, outcome: Outcome, member: Member
     ):
         raise Refused(_("{member} is not admitted to this session for that.").format(member=member))
     if lot and outcome.refusal == RejectionReason.OUTSIDE_CORRIDOR:
-        bounds = lot.pre_trade_bounds if state.period == Period.PRE_TRADE else lot.trading_bounds
-        said = _("The price is outside the corridor, {bounds}.")
-        raise Refused(said.format(bounds=bounds_text(bounds, _order_of(lot)[1].currency)))
+        raise Refused(_outside(command, lot, state.period))
     if lot is None or outcome.refusal:
         return
     if command.do in (CommandKind.AMEND, CommandKind.ACCEPT):
         _require_same_corridor(auction, lot)
     if command.do == CommandKind.ANNUL:
         _require_fresh(auction, lot, command.at)
-    if member and auction.needs_collateral and command.do in (CommandKind.BID, CommandKind.AMEND, CommandKind.ACCEPT):
-        _require_cover(auction, state, member)
 
 
-def _order_of(lot: Lot) -> tuple[Order, Content]:
-    order = Order.objects.select_related("group__market").get(pk=selectors.order_id_of(lot))
-    return order, content_of(order)
+def require_listed(auction: Auction, state: State, command: Command) -> None:
+    """A session has no reviewer, so a new term must be one of the market's choices, where it has a list."""
+    if command.do != CommandKind.BID and (lot := state.lots.get(command.lot)):
+        choices, has = Choices(auction.market_id), {"delivery": [lot.delivery], "payment": [lot.payment]}
+        for term, own in (has | {"basis": [each.name for each in lot.bases]}).items():
+            if (text := getattr(command, term)) and text not in own:
+                choices.require_offered(term, text)
+
+
+def _order_of(lot: Lot) -> Order:
+    return Order.objects.select_related("group__market", "auction").get(pk=selectors.order_id_of(lot))
+
+
+def _outside(command: Command, lot: Lot, period: Period | None) -> str:
+    price, currency = lot.price if command.price is None else command.price, content_of(_order_of(lot)).currency
+    for basis in (each for each in lot.bases if command.basis in (None, each.name)):
+        if not (bounds := lot.bounds(period, basis)).allow(price + basis.offset):
+            said = _("At {basis} the price is outside the corridor, {bounds}.")
+            return said.format(basis=basis.name, bounds=bounds_text(bounds, currency))
+    if (bounds := lot.bounds(period)) == NO_BOUNDS:
+        return refusals.sentence(RejectionReason.OUTSIDE_CORRIDOR)
+    return _("The price is outside the corridor, {bounds}.").format(bounds=bounds_text(bounds, currency))
 
 
 def _require_same_corridor(auction: Auction, lot: Lot) -> None:
     """A lot's bounds are journalled once, for the terms of its order."""
-    order, given = _order_of(lot)
-    corridors, terms = (
-        Corridors(order.group),
-        given.terms | {"basis": lot.bases[0].name, "delivery": lot.delivery, "payment": lot.payment},
-    )
-    at = auction.started_at or auction.starts_at
-    bounds = [
-        corridors.bounds(stage=stage, at=at, currency=given.currency, terms=terms)
-        for stage in (Stage.PRE_TRADE, Stage.TRADING)
-    ]
-    if bounds != [lot.pre_trade_bounds, lot.trading_bounds]:
-        raise Refused(
-            _("Those terms would put the lot under another price corridor, so they need an order of their own.")
-        )
+    bounding = Bounding(_order_of(lot), auction.starts_at)
+    for place, basis in enumerate(lot.bases):
+        kept = [lot.bounds(period, basis if place else None) for period in (Period.PRE_TRADE, Period.TRADING)]
+        if bounding.bounds(basis=basis.name, delivery=lot.delivery, payment=lot.payment) != kept:
+            raise Refused(
+                _("Those terms would put the lot under another price corridor, so they need an order of their own.")
+            )
 
 
 def _require_fresh(auction: Auction, lot: Lot, at: int) -> None:
@@ -73,12 +82,3 @@ def _require_fresh(auction: Auction, lot: Lot, at: int) -> None:
         raise Refused(
             _("The deal is over a day old, or its contract is signed. Annul it in the register, with a second person.")
         )
-
-
-def _require_cover(auction: Auction, state: State, member: Member) -> None:
-    recorded = set(auction.lots.exclude(recorded="").values_list("name", flat=True))  # Those hold theirs.
-    own = (lot for lot in state.lots.values() if member.code in (lot.leader, lot.seller) and lot.name not in recorded)
-    shares = [
-        (lot.deal_price if lot.leader else lot.price, lot.quantity) for lot in own if lot.status != Status.ANNULLED
-    ]
-    desk().require_cover(member, auction.market, selectors.day_of(auction), shares)

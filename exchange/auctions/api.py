@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from exchange.api import fields, filters
 from exchange.api.shapes import shape
 from exchange.api.views import ApiView, ListView, reply, validated
-from exchange.auctions import exporting, journal, live, rules, screen, selectors, sessions
+from exchange.auctions import bids, exporting, journal, live, rules, screen, selectors, sessions
 from exchange.auctions.models import Auction
 from exchange.auctions.results import AuctionInfo
 from exchange.auctions.rules.state import Period
@@ -52,7 +52,7 @@ class AuctionCancellationBody(fields.Body):
 class CommandBody(fields.Body):
     key = fields.CodeText(help_text="Your own, unique in the session. The same again gets the same answer.")
     do = serializers.ChoiceField(list(map(str, dict.fromkeys((*live.OF_TRADERS, *live.OF_AUCTIONEERS)))))
-    lot, basis, delivery, payment, offer, to = (fields.Text(required=False) for _each in range(6))
+    lot, basis, delivery, payment, offer, to, into = (fields.Text(required=False) for _each in range(7))
     price, floor = (fields.Figure(journal.PRICE, required=False) for _each in range(2))
     quantity = fields.Figure(journal.QUANTITY, required=False)
     quantities = fields.Many(child=fields.Figure(journal.QUANTITY), max_length=journal.MOST_PARTS, required=False)
@@ -158,10 +158,27 @@ class AuctionScreen(ApiView):
     def get(self, request: Request, auction: int) -> HttpResponse:
         """A session's period, lots, deals and messages. A member is never told who else sells or bids."""
         after, member = validated(AfterQuery(data=request.query_params))["after"], _member(self)
-        row, stored = live.current(auction, self.stamp.at)
+        row, stored = live.current(auction, self.stamp.at, is_reachable=True)
         if stored is None:
             raise Refused(_("The session has not started."))
-        return reply(screen.screen(row, stored, member.code if member else None, self.stamp.at, after))
+        code = member.code if member else None
+        return reply(screen.screen(row, stored, code, self.stamp.at, after, self.stamp.actor))
+
+
+class LotQuery(serializers.Serializer[Any]):
+    lot = serializers.CharField(max_length=64, help_text="Such as L12 or L12/2.")
+
+
+class AuctionBids(ApiView):
+    scopes, query = {"get": READERS}, ("lot",)
+
+    @extend_schema(parameters=[LotQuery], responses=shape(bids.BidHistory))
+    def get(self, request: Request, auction: int) -> HttpResponse:
+        """A lot's bid history. A member is never told who else has bid."""
+        name, member = validated(LotQuery(data=request.query_params))["lot"], _member(self)
+        row, stored = live.current(auction, self.stamp.at, is_reachable=True)
+        code = member.code if member else None
+        return reply(bids.history(row, bids.visible_lot(stored, name, code), code))
 
 
 class AuctionCommands(ApiView):

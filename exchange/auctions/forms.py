@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -12,6 +13,7 @@ from exchange.core.errors import Refused
 from exchange.core.labels import LABELS, label
 from exchange.core.records import names_of
 from exchange.core.words import _, local
+from exchange.corridors.choices import Choices, Readings, Unmatched
 from exchange.documents.uploads import MAX_FILE_MB
 from exchange.intake import dates, texts
 from exchange.intake.currencies import currency
@@ -90,10 +92,14 @@ class OrderForm(RequestForm):
             ),
             "note",
         )
+        choices = Choices(auction.market_id)
         for name in (*content.REQUIRED[market], *extra):
             self.fields[name] = ReadField(
                 texts.text, required=name not in extra, label=content.label_of(name), help_text=hints.get(name, "")
             )
+            if offered := choices.offered(name):  # An order from before the list keeps its own text.
+                listed = dict.fromkeys(["", *offered, self.initial.get(name) or ""])
+                self.fields[name].widget = forms.Select(choices=[(each, each) for each in listed])
         groups = [(each.code, each.name or each.code) for each in auction.market.groups.order_by("code")]
         self.fields["group"] = forms.ChoiceField(choices=groups, label=label("group"))
         for kind in Attachment.Kind.values if sells else ():
@@ -124,6 +130,28 @@ class ReviewForm(RequestForm):
     grouped = forms.BooleanField(required=False, label=gettext_lazy("Its lot rises and falls with those like it"))
     reason = ReadField(texts.reason, required=False, help_text=gettext_lazy("To reject it. The member will read it."))
 
+    def __init__(
+        self, *data: Any, unmatched: Sequence[Unmatched] = (), readings: Readings | None = None, **options: Any
+    ) -> None:
+        super().__init__(*data, **options)
+        self._keys = {f"reading_{place}": each.key for place, each in enumerate(unmatched)}
+        for name, each in zip(self._keys, unmatched, strict=True):
+            kept = (readings or {}).get(each.key)
+            self.fields[name] = forms.ChoiceField(
+                choices=[("", ""), *((f"={one}", one) for one in each.choices), ("=", _("None of these"))],
+                required=False,
+                initial="" if kept is None else f"={kept}",
+                label=f"{content.label_of(each.term)}: {each.text}",
+                help_text=_("It matches none of the choices. Say which it means, since that decides its corridor."),
+            )
+        self.order_fields(list(self._keys))
+
+    def decision(self) -> dict[str, Any]:
+        """The arguments of `orders.review`."""
+        given = dict(self.cleaned_data)
+        chosen = {key: given.pop(name) for name, key in self._keys.items()}
+        return given | {"readings": {key: value[1:] for key, value in chosen.items() if value}}
+
 
 _FIGURES = {"price": journal.PRICE, "floor": journal.PRICE, "quantity": journal.QUANTITY}
 
@@ -133,7 +161,7 @@ def command_from(posted: Any) -> dict[str, Any]:
     given: dict[str, Any] = {
         name: value.strip()
         for name, value in posted.items()
-        if name not in ("csrfmiddlewaretoken", "key", "whole") and value.strip()
+        if name not in ("csrfmiddlewaretoken", "key", "whole", "confirmed") and value.strip()
     }
     for name in given.keys() & _FIGURES.keys():
         given[name] = _FIGURES[name].read(given[name], spelling=Spelling())

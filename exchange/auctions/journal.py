@@ -28,8 +28,8 @@ SECONDS = Number(places=0, most=MOST_SECONDS)
 _TERMS = "price quantity basis delivery payment"
 # What each command needs, and what else it may have.
 FIELDS = {
-    CommandKind.LOT: ("by lot quantity price bases", "floor group premium basis delivery payment"),
-    CommandKind.CORRIDOR: ("", "lot stage lower upper"),
+    CommandKind.LOT: ("by lot quantity price bases", "floor group grade premium basis delivery payment"),
+    CommandKind.CORRIDOR: ("", "lot basis stage lower upper"),
     CommandKind.TICK: ("", ""),
     CommandKind.PERIOD: ("name seconds", ""),
     CommandKind.LENGTH: ("seconds", ""),
@@ -45,6 +45,9 @@ FIELDS = {
     CommandKind.ACCEPT: ("by lot offer", ""),
     CommandKind.BID: ("by lot price", "basis revision"),
     CommandKind.COUNTER: ("by lot offer", f"{_TERMS} revision"),
+    CommandKind.MERGE: ("by lot into", ""),
+    CommandKind.SUSPEND: ("", "reason"),
+    CommandKind.RESUME: ("seconds", ""),
 }
 NOTES = ("at", "do", "by", "actor")  # Any line may have these.
 HEADER_NOTES = ("auction", "started_at", "unfinished")
@@ -79,6 +82,7 @@ def _planned(value: Any) -> Planned:
 
 READERS: dict[str, Reader] = {
     **dict.fromkeys(("by", "lot", "basis", "delivery", "payment", "group", "offer", "to", "rulebook"), _text),
+    **dict.fromkeys(("trader", "grade", "into"), _text),
     **dict.fromkeys(("text", "reason"), lambda value: texts.reason(of_kind(str, value))),
     **dict.fromkeys(("price", "floor"), number_of(PRICE)),
     **dict.fromkeys(("lower", "upper"), number_of(Number(least=-999_999_999_999))),
@@ -119,7 +123,7 @@ def read_fields(
 
 def read_command(given: Mapping[str, Any]) -> Command:
     needed, optional = FIELDS[read_fields({"do": given.get("do")}, ["do"], ())["do"]]
-    return Command(**read_fields(given, ["at", *needed.split()], [*NOTES, *optional.split()]))
+    return Command(**read_fields(given, ["at", *needed.split()], [*NOTES, "trader", *optional.split()]))
 
 
 def read_parameters(given: Mapping[str, Any]) -> Parameters:

@@ -1,7 +1,9 @@
-from datetime import datetime
+from datetime import datetime, timedelta
+from decimal import Decimal
 
 import pgtrigger
 from django.db import models
+from django.db.models.fields.json import KT
 
 from exchange.auctions.rules.state import Period
 from exchange.core import fields, guards
@@ -45,6 +47,10 @@ class Auction(models.Model):
     machine = models.JSONField(null=True)
     next_timer = models.BigIntegerField(null=True)
     has_unrecorded = models.BooleanField(default=False)  # A deal or an annulment has yet to reach the register.
+    outages_until = models.DateTimeField(null=True)  # The end of the last outage that its journal has.
+    # Not columns: `selectors.auction` reads them with the row, to spare each bid two queries.
+    heard_at: datetime | None = None
+    last_outage_at: datetime | None = None
 
     class Meta:
         triggers = guards.permanent()
@@ -54,6 +60,9 @@ class Auction(models.Model):
 
     def milliseconds_at(self, moment: datetime) -> int:
         return int(1_000 * (moment - (self.started_at or moment)).total_seconds())
+
+    def moment_of(self, seconds: Decimal) -> datetime:
+        return (self.started_at or self.starts_at) + timedelta(milliseconds=int(1_000 * seconds))
 
     @property
     def lengths(self) -> dict[Period, int]:
@@ -78,6 +87,8 @@ class Order(models.Model):
     is_grouped = models.BooleanField(default=False)  # Its lot rises and falls with those like it.
     reason = models.TextField(blank=True)
     changed_at = models.DateTimeField()
+    # The reviewer's decisions on terms that match no choice: `corridors.choices.Readings`.
+    readings = models.JSONField(default=dict, db_default={})
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_order_a_reference", fields=["auction", "member", "reference"])]
@@ -128,6 +139,11 @@ class Entry(models.Model):
 
     class Meta:
         verbose_name_plural = "entries"
+        indexes = [
+            models.Index(
+                "auction", KT("command__lot"), "number", name="bids_of_lot", condition=models.Q(command__do="bid")
+            )
+        ]
         constraints = [
             models.UniqueConstraint(name="entries_in_order", fields=["auction", "number"]),
             models.UniqueConstraint(name="one_entry_a_key", fields=["auction", "key"]),
@@ -152,6 +168,32 @@ class StoredLot(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Cover(models.Model):
+    """A share of collateral that is held for an order, a lot or a leading bid. Its code is the hold's reference."""
+
+    class Kind(models.TextChoices):
+        SELLING = "seller"
+        BUYING = "buyer"
+        BID = "bid"
+
+    auction = models.ForeignKey(Auction, on_delete=models.PROTECT, db_index=False, related_name="covers")
+    member = models.ForeignKey(Member, on_delete=models.PROTECT, db_index=False, related_name="+")
+    kind = models.CharField(max_length=8, choices=Kind)
+    lot = models.TextField()  # For an order, `Order.lot`.
+    share = models.TextField()  # What it was worked out from, to tell when it must be held anew.
+    is_open = models.BooleanField(default=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_cover_a_lot", fields=["auction", "kind", "lot"], condition=models.Q(is_open=True)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"AUC{self.auction_id}-{self.lot}.{self.pk}"
 
 
 class Pulse(models.Model):

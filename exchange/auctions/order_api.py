@@ -50,10 +50,21 @@ class AuctionOrderBody(ContentBody):
     side = serializers.ChoiceField(Admission.Role.values)
 
 
+class ReadingBody(fields.Body):
+    term, text = fields.Text(), fields.Text()
+    means = fields.Text(allow_blank=True, help_text="One of its choices, or blank if it is none of them.")
+
+
 class ReviewBody(fields.Body):
     revision = fields.Whole(min_value=1, help_text="The one that you read.")
     accept, reason = fields.Flag(), fields.Reason(required=False)
     grouped = fields.Flag(default=True, help_text="In oil, its lot rises and falls with those like it.")
+    readings = fields.Many(
+        child=ReadingBody(),
+        max_length=50,
+        required=False,
+        help_text="Without one, an unmatched term escapes no corridor.",
+    )
 
 
 class OrderFilters(filters.Filters):
@@ -155,4 +166,7 @@ class OrderReview(_OfOrder):
     @extend_schema(request=ReviewBody, responses=shape(OrderInfo))
     def post(self, request: Request, number: int) -> HttpResponse:
         """Accept an order into the register, or reject it with a reason."""
-        return self.order(orders.review(number=number, stamp=self.stamp, **self.body(ReviewBody)))
+        given = self.body(ReviewBody)
+        if "readings" in given:
+            given["readings"] = {f"{each['term']}={each['text']}": each["means"] for each in given["readings"]}
+        return self.order(orders.review(number=number, stamp=self.stamp, **given))

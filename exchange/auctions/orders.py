@@ -1,10 +1,11 @@
 """Orders for a session, and their review (Regulation of exchange trading in oil products, chapter 2)."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 
-from exchange.auctions import routes, selectors
+from exchange.auctions import cover, routes, selectors
+from exchange.auctions.bounding import Bounding, as_listed
 from exchange.auctions.content import Content, content_of, require_complete
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.rules.bidding import MOST_LOTS
@@ -15,9 +16,7 @@ from exchange.core.locks import books_locked
 from exchange.core.records import to_data
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
-from exchange.corridors.checks import Corridors
-from exchange.corridors.rules import Stage
-from exchange.deals.desk import desk
+from exchange.corridors.choices import Readings
 from exchange.documents.uploads import office_extension
 from exchange.markets.models import Admission
 from exchange.markets.selectors import Markets, group_by_code, lacks_role
@@ -38,9 +37,10 @@ def place(
     """Also says whether it is new: the same reference and content again changes nothing."""
     with books_locked():
         row = Order(auction=selectors.auction(auction_id), member=member, reference=reference, side=side)
+        given = as_listed(given, row.auction.market_id)
         row.group, row.content = group_by_code(group), to_data(given)
         if made := row.auction.orders.filter(member=member, reference=reference).first():
-            if (made.side, made.group, content_of(made)) != (side, row.group, given):
+            if (made.side, made.group, as_listed(content_of(made), row.auction.market_id)) != (side, row.group, given):
                 raise Conflict(_("That reference belongs to another order."))
             return made, False
         _require_open(row, stamp.at)
@@ -54,6 +54,7 @@ def change(*, number: int, viewer: Viewer, group: str, given: Content, stamp: St
     """It is reviewed again. So can one that was rejected be put right."""
     with books_locked():
         row, new_group = selectors.order(number, viewer, own=True), group_by_code(group)
+        given = as_listed(given, row.auction.market_id)
         if not (row.is_live and (row.group, content_of(row)) == (new_group, given)):
             _revise(row, stamp)
             row.group, row.content = new_group, to_data(given)
@@ -85,12 +86,25 @@ def withdraw(*, number: int, viewer: Viewer, stamp: Stamp) -> Order:
             _require_open(row, stamp.at)
             row.state = State.WITHDRAWN
             row.save()
+            cover.release_order(row, stamp)
             audit.record(stamp, "order.withdrawn", row)
     return row
 
 
-def review(*, number: int, revision: int, accept: bool, reason: str = "", grouped: bool = True, stamp: Stamp) -> Order:
-    """Accepting puts it in the register (clause 2.12). `revision` is the one that was read."""
+def review(
+    *,
+    number: int,
+    revision: int,
+    accept: bool,
+    reason: str = "",
+    grouped: bool = True,
+    readings: Readings | None = None,
+    stamp: Stamp,
+) -> Order:
+    """Accepting puts it in the register (clause 2.12). `revision` is the one that was read.
+
+    `readings` say what is meant by terms that match none of the market's choices.
+    """
     with books_locked():
         row = selectors.order(number, EXCHANGE)
         if row.revision != revision:
@@ -101,6 +115,8 @@ def review(*, number: int, revision: int, accept: bool, reason: str = "", groupe
             raise Conflict(_("The order is closed, or its session has started."))
         if not accept:
             return reject(row, reason, stamp)
+        if (closed := registers_closed(row.auction, stamp.at)) and row.state != State.ACCEPTED:
+            raise Refused(closed)
         sells_oil = (row.auction.market.code, row.side) == ("oil", Role.SELLER)
         if sells_oil and not row.attachments.exists():
             raise Refused(_("A sell order of oil products needs an attachment."))  # Clause 2.5.4.
@@ -109,11 +125,20 @@ def review(*, number: int, revision: int, accept: bool, reason: str = "", groupe
             and row.auction.orders.filter(side=row.side, state=State.ACCEPTED).count() >= MOST_LOTS // 2
         ):
             raise Refused(_("A session takes {most} sell orders at most.").format(most=MOST_LOTS // 2))
-        require_within_corridor(row, stamp.at)
+        Bounding(row, stamp.at).decide(readings)
         row.state, row.is_grouped = State.ACCEPTED, grouped and sells_oil
         row.save()
-        audit.record(stamp, "order.accepted", row, revision=revision)
+        audit.record(
+            stamp, "order.accepted", row, revision=revision, **({"readings": row.readings} if row.readings else {})
+        )
     return row
+
+
+def registers_closed(auction: Auction, now: datetime) -> str:
+    """Why no order can join an oil session's registers any more (clause 2.12); blank while one can."""
+    times = selectors.deadlines(auction, Markets()) if auction.market.code == "oil" else None
+    said = _("The registers closed at {at}, and no order can join them now.")
+    return said.format(at=times.registers) if times and now > times.registers else ""
 
 
 def reject(row: Order, reason: str, stamp: Stamp) -> Order:
@@ -121,6 +146,7 @@ def reject(row: Order, reason: str, stamp: Stamp) -> Order:
         raise Refused(_("Say why you reject it."))
     row.state, row.reason = State.REJECTED, reason
     row.save()
+    cover.release_order(row, stamp)
     audit.record(stamp, "order.rejected", row, reason=reason)
     compose = partial(_rejection, row)
     notify_member(
@@ -145,10 +171,7 @@ def page_of(row: Order) -> str:
 
 def require_within_corridor(row: Order, now: datetime) -> None:
     """As it will stand when the session starts, by what is published now."""
-    given, at = content_of(row), max(row.auction.starts_at, now)
-    corridors = Corridors(row.group)
-    corridors.require(given.price, stage=Stage.PRE_TRADE, at=at, currency=given.currency, terms=given.terms)
-    corridors.applying(stage=Stage.TRADING, at=at, currency=given.currency, terms=given.terms)  # For its currency.
+    Bounding(row, now).require_within()
 
 
 def corridor_fault(row: Order, now: datetime) -> str:
@@ -160,11 +183,11 @@ def corridor_fault(row: Order, now: datetime) -> str:
 
 
 def may_trade(auction: Auction, member_id: int, role: str, markets: Markets, now: datetime) -> bool:
-    """A buyer of oil products is a non-resident (clause 1.2), so its role must give its country."""
+    """Whether a member has the role on the session's day and, if it buys, resides where the market allows."""
     market, day = auction.market, auction.market.day_at(max(auction.starts_at, now))
-    if (market.code, role) == ("oil", Role.BUYER):
-        return any(each.country not in ("", "BY") for each in markets.admissions(market, member_id, role, day))
-    return markets.admits(market, member_id, role, day)
+    return markets.admits(market, member_id, role, day) and not (
+        role == Role.BUYER and markets.bar_to_buying(market, member_id, day)
+    )
 
 
 def _require_open(row: Order, now: datetime) -> None:
@@ -194,27 +217,35 @@ def _revise(row: Order, stamp: Stamp) -> None:
 def _submit(row: Order, stamp: Stamp, deed: str) -> None:
     if row.group.market_id != row.auction.market_id:
         raise Refused(_("Group {group} is not traded in this market.").format(group=row.group))
-    row.state, row.reason, row.changed_at = State.UNREVIEWED, "", stamp.at
+    row.state, row.reason, row.changed_at, row.readings = State.UNREVIEWED, "", stamp.at, {}
     row.save()
     require_admitted(row, Markets(), stamp.at)
     require_complete(content_of(row), rulebook=row.auction.market.code, side=row.side, member=row.member)
     require_within_corridor(row, stamp.at)
+    hold_collateral(row, stamp)
     audit.record(stamp, f"order.{deed}", row, revision=row.revision, group=row.group.code, content=row.content)
 
 
 def require_admitted(row: Order, markets: Markets, now: datetime) -> None:
-    """The member has the role and, if the market asks for it, collateral for all its orders in the session."""
-    auction = row.auction
-    if not may_trade(auction, row.member_id, row.side, markets, now):
-        said = [lacks_role(row.member, row.side)]
-        if (auction.market.code, row.side) == ("oil", Role.BUYER):
-            said.append(_("A buyer of oil products must be on record as a non-resident."))
-        raise Refused(" ".join(said))
-    terms = markets.terms(auction.market, day := auction.market.day_at(max(auction.starts_at, now)))
-    if terms.collateral_percent:
-        if terms.notional_price is None and content_of(row).currency != terms.currency:
-            raise Refused(
-                _("This market's collateral is in {currency}, so its orders must be.").format(currency=terms.currency)
-            )
-        own = map(content_of, auction.orders.filter(member=row.member, state__in=LIVE))
-        desk().require_cover(row.member, auction.market, day, [(each.price, each.quantity) for each in own])
+    """The member may trade on that side, and in a currency that the market's collateral allows."""
+    market, day = row.auction.market, _trading_day(row, now)
+    faults = [
+        "" if markets.admits(market, row.member_id, row.side, day) else lacks_role(row.member, row.side),
+        markets.bar_to_buying(market, row.member_id, day) if row.side == Role.BUYER else "",
+    ]
+    if any(faults):
+        raise Refused(" ".join(filter(None, faults)))
+    terms = markets.terms(market, day)
+    if terms.collateral_percent and terms.notional_price is None and content_of(row).currency != terms.currency:
+        raise Refused(
+            _("This market's collateral is in {currency}, so its orders must be.").format(currency=terms.currency)
+        )
+
+
+def hold_collateral(row: Order, stamp: Stamp) -> None:
+    """If the market asks for any. Refused unless the member's free collateral covers it."""
+    cover.hold_order(row, _trading_day(row, stamp.at), stamp)
+
+
+def _trading_day(row: Order, now: datetime) -> date:
+    return row.auction.market.day_at(max(row.auction.starts_at, now))

@@ -8,16 +8,18 @@ from django.shortcuts import redirect, render
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext_lazy
 
-from exchange.auctions import exporting, live, orders, routes, screen, selectors, views
+from exchange.auctions import bids, exporting, live, orders, routes, screen, selectors, views
 from exchange.auctions.content import content_of
 from exchange.auctions.forms import OrderForm, command_from
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.order_api import attachment_file
 from exchange.auctions.results import OrderInfo
+from exchange.auctions.rules.plywood import can_merge
 from exchange.auctions.store import Stored
 from exchange.console.pages import Button, posted, user_of
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.corridors.choices import Choices
 from exchange.documents.downloads import download
 from exchange.intake import texts
 from exchange.markets.selectors import Markets
@@ -27,11 +29,17 @@ from exchange.portal.frame import Visit, writing
 from exchange.portal.pages import Page, Tab
 from exchange.users.audiences import Audience
 
+_TEXT = "text/plain; charset=utf-8"
+
 
 def _code(visit: Visit) -> str | None:
     """Staff see a session as the auctioneer does."""
     member = user_of(visit.request).member
     return member.code if member else None
+
+
+def _current(visit: Visit, number: int) -> tuple[Auction, Stored | None]:
+    return live.current(number, visit.stamp.at, is_reachable=True)
 
 
 def _is_in_auctions(member: Member) -> bool:
@@ -40,8 +48,10 @@ def _is_in_auctions(member: Member) -> bool:
 
 def _screen(visit: Visit, row: Auction, stored: Stored, after: int = 0) -> dict[str, Any]:
     """An observer gets the member's own screen, with no command on offer."""
-    context = views.screen_context(row, stored, _code(visit), visit.stamp.at, after)
-    if user_of(visit.request).is_observer:
+    is_observer = user_of(visit.request).is_observer
+    trader = "" if is_observer else visit.stamp.actor
+    context = views.screen_context(row, stored, _code(visit), visit.stamp.at, after, trader)
+    if is_observer:
         return context | {"screen": replace(context["screen"], actions=[]), "sells": False}
     return context
 
@@ -55,7 +65,7 @@ def auctions(visit: Visit) -> HttpResponse:
 
 @writing
 def auction(visit: Visit, number: int) -> HttpResponse:
-    row, stored = live.current(number, visit.stamp.at)
+    row, stored = _current(visit, number)
     if _code(visit) is None:
         return redirect("admin:auctions_auction_change", row.pk)
     rows, placing = (
@@ -85,7 +95,7 @@ def auction(visit: Visit, number: int) -> HttpResponse:
 @writing
 def auction_changes(visit: Visit, number: int) -> HttpResponse:
     """The screen asks for this twice a second."""
-    (row, stored), member, seen = live.current(number, visit.stamp.at), _code(visit), visit.request.GET.get("after", "")
+    (row, stored), member, seen = _current(visit, number), _code(visit), visit.request.GET.get("after", "")
     after = int(seen) if seen.isdecimal() and len(seen) < 10 else 0
     clock = {"Troy-Now": str(row.milliseconds_at(visit.stamp.at))}
     if row.state == Auction.State.CANCELLED:
@@ -106,25 +116,36 @@ def auction_changes(visit: Visit, number: int) -> HttpResponse:
 
 @writing
 def auction_lot(visit: Visit, number: int) -> HttpResponse:
-    (row, stored), member = live.current(number, visit.stamp.at), _code(visit)
+    (row, stored), member = _current(visit, number), _code(visit)
     lot = stored.state.lots.get(visit.request.GET.get("lot", "")) if stored else None
     if stored is None or lot is None or not screen.is_visible(lot, member):
         raise Http404
-    context = _screen(visit, row, stored, stored.version)
-    more = {"lot": screen.lot_view(row, stored, lot, member), "in_charge": user_of(visit.request).can_run_auctions}
+    context, choices = _screen(visit, row, stored, stored.version), Choices(row.market_id)
+    more = {
+        "lot": screen.lot_view(row, stored, lot, member),
+        "in_charge": user_of(visit.request).can_run_auctions,
+        "bids": [(row.moment_of(each.at), each) for each in bids.history(row, lot, member).bids],
+        "choices": {term: choices.offered(term) for term in ("basis", "delivery", "payment")},
+        "alike": [each for each in stored.state.lots.values() if lot.seller == member and can_merge(lot, each)],
+    }
     return render(visit.request, "auction/lot.html", context | more)
 
 
 def auction_command(visit: Visit, number: int) -> HttpResponse:
-    user, given = user_of(visit.request), visit.request.POST
+    """A refusal is an answer like any other, which the screen shows. So is a question about a price."""
+    user, posted_fields = user_of(visit.request), visit.request.POST
     if visit.request.method != "POST" or not (user.is_broker or user.can_run_auctions):
         raise Http404
     try:
-        key = texts.code(given.get("key", "")).text
-        live.send(auction_id=number, member=user.member, key=key, given=command_from(given), stamp=visit.stamp)
+        key, given = texts.code(posted_fields.get("key", "")).text, command_from(posted_fields)
+        if user.member and given.keys() & {"price", "offer"}:
+            row, stored = _current(visit, number)
+            asked = bids.question(row, stored, user.member.code, given) if stored else None
+            if asked and posted_fields.get("confirmed") != str(asked[0]):
+                return HttpResponse(asked[1], content_type=_TEXT, headers={"Troy-Confirm": str(asked[0])})
+        live.send(auction_id=number, member=user.member, key=key, given=given, stamp=visit.stamp)
     except Refused as refusal:
-        # An answer like any other: the screen shows it.
-        return HttpResponse(str(refusal), content_type="text/plain; charset=utf-8")
+        return HttpResponse(str(refusal), content_type=_TEXT)
     return HttpResponse(status=204)
 
 

@@ -7,6 +7,7 @@ the web servers or the database were down.
 import logging
 import time
 from datetime import datetime, timedelta
+from functools import cache
 from threading import Thread
 
 from django.db import connection, transaction
@@ -21,8 +22,9 @@ LONGEST_SILENCE = timedelta(seconds=5)  # A shorter one is a busy moment, and st
 log = logging.getLogger("troy.auctions")
 
 
+@cache
 def keep_beating() -> None:
-    """For a web process. It returns at once."""
+    """For a web process. It returns at once, and is safe to repeat."""
     Thread(target=_beat_for_ever, name="pulse", daemon=True).start()
 
 
@@ -38,7 +40,6 @@ def _beat_for_ever() -> None:
             if not is_failing:
                 log.warning("pulse.failed", extra={"error": str(error)})
             is_failing = True
-        finally:
             connection.close()
         time.sleep(BEAT_SECONDS)
 
@@ -50,9 +51,13 @@ def beat(now: datetime) -> None:
         return
     with transaction.atomic():
         if pulse := Pulse.objects.select_for_update().filter(at__lt=now).first():
-            if now - (began := max(pulse.at, earliest)) > LONGEST_SILENCE:
+            if is_outage(now - (began := max(pulse.at, earliest))):
                 Outage.objects.create(began_at=began, ended_at=now)
             Pulse.objects.update(at=now)
+
+
+def is_outage(silence: timedelta) -> bool:
+    return silence > LONGEST_SILENCE
 
 
 def heard_until(now: datetime) -> datetime:
@@ -66,7 +71,7 @@ def heard_until(now: datetime) -> datetime:
 
 def outages_for_trader(*, after: datetime, now: datetime) -> list[Outage]:
     """`outages`, for a trader's or an auctioneer's request. Having got here, it ends any outage that was going on."""
-    if now - heard_until(now) > LONGEST_SILENCE:
+    if is_outage(now - heard_until(now)):
         beat(now)
     return outages(after=after)
 

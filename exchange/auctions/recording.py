@@ -6,7 +6,7 @@ from functools import partial
 
 from django.db import transaction
 
-from exchange.auctions import rules, selectors, store
+from exchange.auctions import clock, cover, rules, selectors, store
 from exchange.auctions.content import content_of
 from exchange.auctions.models import Attachment, Auction, Order, StoredLot
 from exchange.auctions.rules import coal
@@ -52,6 +52,9 @@ def deal_code(auction: Auction, lot: Lot) -> str:
 def try_to_record(auction_id: int, now: datetime) -> None:
     """For a trader's request, which must not wait for the books. The schedule tries again."""
     with transaction.atomic():
+        # There a bid needs the books while it has the row, and would wait in vain if the two were taken the other way.
+        if selectors.auction(auction_id).needs_collateral:
+            selectors.auction(auction_id, locked=True)
         if try_to_lock_books():
             record(auction_id, now)
 
@@ -71,8 +74,9 @@ def record(auction_id: int, now: datetime, *, again: bool = False) -> None:
                 row.fault = str(refusal)
                 notify_staff(key=f"auction:{auction}:{row}:unrecorded", compose=partial(fault_of, row), at=now)
         # Locked only now, so that bids went on meanwhile. They may have made more deals.
-        selectors.auction(auction_id, locked=True)
+        auction = selectors.auction(auction_id, locked=True)
         StoredLot.objects.bulk_update(rows, ["recorded", "fault"])
+        cover.release_spent(auction, stamp)
         Auction.objects.filter(pk=auction_id).update(has_unrecorded=bool(_unrecorded(auction)))
 
 
@@ -104,11 +108,9 @@ def follow_annulment(deal: Deal, reason: str, stamp: Stamp) -> None:
             )
             store.append(auction, annulling, actor=stamp.actor)
             return
-        stored = store.read(auction)
+        stored, at = clock.catch_up(auction, stamp.at, is_reachable=False)
         if stored.state.lots[found[2]].status == Status.SOLD:
-            command = Command(
-                max(auction.milliseconds_at(stamp.at), stored.state.now), CommandKind.ANNUL, lot=found[2], reason=reason
-            )
+            command = Command(at, CommandKind.ANNUL, lot=found[2], reason=reason)
             store.write(auction, stored, command, rules.apply(stored.state, command), actor=stamp.actor)
 
 
@@ -135,4 +137,7 @@ def _deal(auction: Auction, lot: Lot, order: Order) -> TypedRow:
         "delivery": lot.delivery,
         "payment": lot.payment,
         **{name: getattr(given, name) for name in _TERMS_OF_ORDER},
+        # Its additional conditions (oil regulation, clauses 2.6 and 4.2). A blank term would set it apart in corridors.
+        **({"note": given.note} if given.note else {}),
+        **cover.references(auction, lot),
     }

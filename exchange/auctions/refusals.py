@@ -45,4 +45,7 @@ def sentence(why: str) -> str:
         RejectionReason.OWN_ORDER: _("It would trade with an order of your own. Cancel that one first."),
         RejectionReason.NO_ORDER: _("You have no such order in the book."),
         RejectionReason.NO_DEAL: _("There is no such deal to annul."),
+        RejectionReason.SUSPENDED: _("Trading is suspended, and all clocks stand. Send it again once trading resumes."),
+        RejectionReason.NOT_SUSPENDED: _("Trading is not suspended."),
+        RejectionReason.NOT_ALIKE: _("Only lots of the same grade, price and terms can be merged."),
     }[RejectionReason(why)]

@@ -36,7 +36,8 @@ class CounterOffer:
 @dataclass(frozen=True)
 class LotView:
     """`price` is at the price-forming basis, but once it is sold it is the deal's, at `basis`. `ends_at` is when its
-    timer ends or it was sold; `seconds_left` is of one that is stopped. `seller` and `leader` are for staff."""
+    timer ends or it was sold; `seconds_left` is of one that is stopped. `seller` and `leader` are for staff.
+    `note` is its order's additional conditions."""
 
     lot: str
     order: int
@@ -66,6 +67,7 @@ class LotView:
     offers: list[CounterOffer]
     seller: str | None
     leader: str | None
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,9 @@ class Note:
 @dataclass(frozen=True)
 class Screen:
     """Times are seconds since the start. Send `version` as `after` to get only the lots and messages that are newer.
-    `actions` are those that this period takes from the viewer; `next_periods` those that can be started."""
+    `actions` are those that this period takes from the viewer; `next_periods` those that can be started.
+    While `suspended_at` is set no clock runs, and `period_ends` and `falls` will move on by the time that they stood.
+    `suspension` is `outage`, `busy-books` or the auctioneer's reason."""
 
     auction: int
     state: Auction.State
@@ -108,13 +112,16 @@ class Screen:
     registered: list[str]
     lots: list[LotView]
     messages: list[Note]
+    suspended_at: Decimal | None = None
+    resumes_at: Decimal | None = None
+    suspension: str = ""
 
 
 @lru_cache(SESSIONS_KEPT)
-def _goods(auction_id: int, started_at: datetime) -> dict[int, tuple[str, str, str]]:
+def _goods(auction_id: int, started_at: datetime) -> dict[int, tuple[str, str, str, str]]:
     """Orders cannot change once their session has started."""
     rows = Order.objects.filter(auction=auction_id).values_list("id", "content", "group__unit")
-    return {pk: (given["goods"], unit, given["currency"]) for pk, given, unit in rows}
+    return {pk: (given["goods"], unit, given["currency"], given.get("note", "")) for pk, given, unit in rows}
 
 
 def lot_view(auction: Auction, stored: Stored, lot: Lot, member: str | None) -> LotView:
@@ -122,10 +129,13 @@ def lot_view(auction: Auction, stored: Stored, lot: Lot, member: str | None) -> 
     is_staff, is_own, leads = member is None, lot.seller == member, lot.leader == member
     offers = (each for each in lot.offers if is_staff or is_own or each.buyer == member)
     order = selectors.order_id_of(lot)
+    goods, unit, currency, note = _goods(auction.pk, auction.started_at)[order]
     return LotView(
         lot.name,
         order,
-        *_goods(auction.pk, auction.started_at)[order],
+        goods,
+        unit,
+        currency,
         is_premium=lot.is_premium,
         group=lot.group,
         quantity=padded(lot.quantity, 0),
@@ -161,6 +171,7 @@ def lot_view(auction: Auction, stored: Stored, lot: Lot, member: str | None) -> 
         ],
         seller=lot.seller if is_staff else None,
         leader=(lot.leader or None) if is_staff else None,
+        note=note,
     )
 
 
@@ -169,7 +180,10 @@ def is_visible(lot: Lot, member: str | None) -> bool:
     return lot.status != Status.INACTIVE or member in (None, lot.seller)
 
 
-def screen(auction: Auction, stored: Stored, member: str | None, now: datetime, after: int = 0) -> Screen:
+def screen(
+    auction: Auction, stored: Stored, member: str | None, now: datetime, after: int = 0, trader: str = ""
+) -> Screen:
+    """`trader` is the member's user or token that is looking, since in plywood each registers for itself."""
     state, rulebook = stored.state, rules.RULEBOOKS[stored.state.parameters.rulebook]
     lots = (lot for name, lot in state.lots.items() if stored.versions[name] > after and is_visible(lot, member))
     return Screen(
@@ -184,18 +198,27 @@ def screen(auction: Auction, stored: Stored, member: str | None, now: datetime, 
         is_stopping=state.is_stopping,
         stop_reason=state.stop_reason,
         falls=[Fall(group, seconds(at)) for group, at in sorted(state.drops.items())],
-        actions=list(_actions(auction, stored, member)) if member else [],
-        next_periods=[] if state.is_stopping else list(rulebook.FOLLOWS.get(state.period, ())),
-        registered=[code for code in state.registered if member in (None, code)],
+        actions=list(_actions(auction, stored, member, trader)) if member and state.suspended_at is None else [],
+        next_periods=[]
+        if state.is_stopping or state.suspended_at is not None
+        else list(rulebook.FOLLOWS.get(state.period, ())),
+        registered=[
+            code
+            for code in state.registered
+            if member is None or (member == code and state.is_registered(code, trader))
+        ],
         lots=[lot_view(auction, stored, lot, member) for lot in lots],
         messages=_messages(auction, member, after) if after < stored.version else [],
+        suspended_at=None if state.suspended_at is None else seconds(state.suspended_at),
+        resumes_at=None if state.resumes_at is None else seconds(state.resumes_at),
+        suspension=state.suspension,
     )
 
 
-def _actions(auction: Auction, stored: Stored, member: str) -> Iterator[CommandKind]:
+def _actions(auction: Auction, stored: Stored, member: str, trader: str) -> Iterator[CommandKind]:
     state, periods = stored.state, rules.RULEBOOKS[stored.state.parameters.rulebook].PERIODS
     buys, sells = member in auction.buyers, any(lot.seller == member for lot in state.lots.values())
-    must_register = CommandKind.REGISTER in periods and member not in state.registered
+    must_register = CommandKind.REGISTER in periods and not state.is_registered(member, trader)
     for do in (
         do for do, when in periods.items() if state.period in when and (do == CommandKind.REGISTER) == must_register
     ):

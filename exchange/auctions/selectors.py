@@ -11,7 +11,9 @@ from exchange.core.words import _
 from exchange.markets.selectors import Markets
 from exchange.members.viewers import Viewer
 
-_FOR_UPDATE = "SELECT * FROM auctions_auction WHERE id = %s FOR NO KEY UPDATE"
+_FOR_UPDATE = """
+SELECT *, (SELECT at FROM auctions_pulse) AS heard_at, (SELECT max(ended_at) FROM auctions_outage) AS last_outage_at
+FROM auctions_auction WHERE id = %s FOR NO KEY UPDATE"""
 
 
 def auctions() -> QuerySet[Auction]:

@@ -1,19 +1,21 @@
 """A session before it starts: its parameters, its registers, and the start itself."""
 
+import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from exchange.auctions import live, orders, recording, refusals, rules, selectors, store
+from exchange.auctions import live, orders, recording, refusals, rules, screening, selectors, store
+from exchange.auctions.bounding import Bounding
 from exchange.auctions.content import content_of
-from exchange.auctions.models import Auction, Order, StoredLot
+from exchange.auctions.models import Attachment, Auction, Order, StoredLot
 from exchange.auctions.rules import timetable
 from exchange.auctions.rules.commands import Command, CommandKind
-from exchange.auctions.rules.state import NO_BOUNDS, Parameters, Period, State
+from exchange.auctions.rules.state import Parameters, Period, State
 from exchange.audit import services as audit
 from exchange.core.amounts import padded, padded_or_none
 from exchange.core.codes import fold
@@ -24,12 +26,11 @@ from exchange.core.records import to_data
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.corridors.checks import Corridors
-from exchange.corridors.rules import Stage
 from exchange.markets.models import Market
 from exchange.markets.selectors import Markets
 from exchange.markets.services import cover_terms_from
 from exchange.members.models import Member
-from exchange.notices.services import Message, notify_member, notify_staff
+from exchange.notices.services import Message, notify_staff
 
 PUBLISHED_AHEAD = timedelta(minutes=5)  # Of the deadline, so that the schedule is not late by a tick.
 MOST_ROUNDS = 20
@@ -67,8 +68,8 @@ def schedule(*, market: str, day: date, at: time, settings: Settings, stamp: Sta
         cover_terms_from(row.market, [day])
         markets = Markets()
         if times := selectors.deadlines(row, markets):
-            if not timetable.is_trading_day(rulebook=market, day=day, calendar=markets.calendar(row.market)):
-                raise Refused(_("{day} is not a trading day of this market.").format(day=day))
+            if day_off := _day_off(row, markets):
+                raise Refused(day_off)
             if stamp.at > times.sell_orders or row.starts_at < times.registers:
                 said = _("Orders for that day close at {orders}, and the session cannot start before {registers}.")
                 raise Refused(said.format(orders=times.sell_orders, registers=times.registers))
@@ -130,7 +131,7 @@ def cancel(*, number: int, reason: str, stamp: Stamp) -> Auction:
 
 
 def publish(*, number: int, stamp: Stamp) -> Auction:
-    """The registers of accepted orders become public. One that is accepted later joins them."""
+    """The registers of accepted orders become public. One that is accepted later joins them, while it may."""
     with books_locked():
         if (row := selectors.auction(number)).published_at is None:
             row = _scheduled(number)
@@ -150,7 +151,9 @@ def start(*, number: int, stamp: Stamp) -> Auction:
             row.starts_at <= stamp.at and row.market.day_at(stamp.at) == selectors.day_of(row)
         ):
             raise Refused(_("It can start only on its day, from {at}.").format(at=row.starts_at))
-        _hold_to_corridors(row, stamp, for_good=True)
+        if day_off := _day_off(row, markets):
+            raise Refused(day_off)
+        screening.screen_orders(row, stamp, for_good=True)
         if count := row.orders.filter(state=Order.State.UNREVIEWED).count():
             raise Refused(_("Orders to review first: {count}.").format(count=count))
         accepted = [
@@ -182,10 +185,19 @@ def start(*, number: int, stamp: Stamp) -> Auction:
     return row
 
 
+def _day_off(row: Auction, markets: Markets) -> str:
+    """The calendar may have changed since it was scheduled."""
+    day, calendar = selectors.day_of(row), markets.calendar(row.market)
+    if row.any_hour or timetable.is_trading_day(rulebook=row.market.code, day=day, calendar=calendar):
+        return ""
+    return _("{day} is not a trading day of this market.").format(day=day)
+
+
 def _still_admitted(order: Order, markets: Markets, stamp: Stamp) -> bool:
     """Roles and the market's terms may have changed since it was accepted."""
     try:
         orders.require_admitted(order, markets, stamp.at)
+        orders.hold_collateral(order, stamp)
     except Refused as refusal:
         orders.reject(order, str(refusal), stamp)
     return order.is_live
@@ -203,6 +215,7 @@ def _lots(selling: list[Order], now: datetime) -> Iterator[Command]:
     5.2)."""
     corridors = {group: Corridors(group) for group in {order.group for order in selling}}
     groups: dict[object, str] = {}
+    grades: dict[object, str] = {}
     for order in selling:
         given = content_of(order)
         alike = (order.group_id, given.currency, fold(given.basis), fold(given.quotation))
@@ -215,34 +228,17 @@ def _lots(selling: list[Order], now: datetime) -> Iterator[Command]:
             group=groups.setdefault(alike, f"G{len(groups) + 1}") if order.is_grouped else "",
             bases={each.basis: each.price - given.price for each in given.bases},
             premium=bool(given.quotation),
+            grade=grades.setdefault(_grade_of(order), order.lot) if order.auction.market.code == "plywood" else "",
         )
-        for stage in (Stage.PRE_TRADE, Stage.TRADING):
-            bounds = corridors[order.group].bounds(stage=stage, at=now, currency=given.currency, terms=given.terms)
-            if bounds != NO_BOUNDS:
-                yield Command(
-                    0, CommandKind.CORRIDOR, lot=order.lot, stage=stage, lower=bounds.lower, upper=bounds.upper
-                )
+        yield from Bounding(order, now, corridors[order.group]).commands()
 
 
-def _hold_to_corridors(row: Auction, stamp: Stamp, *, for_good: bool) -> None:
-    """An order that a new corridor leaves outside must be put right by the day before, or is rejected (Regulation on
-    the price corridor, clause 5.5)."""
-    for order in row.orders.filter(state__in=orders.LIVE).select_related("group__market"):
-        if (fault := orders.corridor_fault(order, stamp.at)) and for_good:
-            orders.reject(order, fault, stamp)
-        elif fault:
-            key, compose = f"order:{order}:{order.revision}:outside", partial(_outside, order, stamp.at)
-            notify_member(key=key, member_id=order.member_id, compose=compose, at=stamp.at, page=orders.page_of(order))
-
-
-def _outside(order: Order, now: datetime) -> Message:
-    said = _("Correct or withdraw it by {day}, or it will be rejected.").format(
-        day=selectors.day_of(order.auction) - timedelta(1)
-    )
-    return Message(
-        _("Order {number} is outside a new price corridor").format(number=order),
-        f"{orders.corridor_fault(order, now)} {said}",
-    )
+def _grade_of(order: Order) -> object:
+    """Plywood lots can be merged only if their orders differ in nothing that a session cannot change."""
+    fixed = replace(content_of(order), quantity=Decimal(0), price=Decimal(0), basis="", delivery="", payment="")
+    files = (selectors.attachment(order, kind) for kind in Attachment.Kind.values)
+    digests = [hashlib.sha256(each.content).digest() if each else None for each in files]
+    return order.member_id, order.group_id, repr(replace(fixed, other_bases=[])), *digests
 
 
 def advance(*, stamp: Stamp) -> None:
@@ -254,7 +250,11 @@ def advance(*, stamp: Stamp) -> None:
             row = selectors.auction(number)
             if row.state != Auction.State.SCHEDULED or not (times := selectors.deadlines(row, Markets())):
                 continue
-            _hold_to_corridors(row, stamp, for_good=row.market.day_at(stamp.at) >= selectors.day_of(row))
+            today, day = row.market.day_at(stamp.at), selectors.day_of(row)
+            if today > day or (today == day and _day_off(row, Markets())):  # Or its orders would hold their collateral.
+                cancel(number=number, reason=_day_off(row, Markets()) or _("Its day has passed."), stamp=stamp)
+                continue
+            screening.screen_orders(row, stamp, for_good=today == day)
             if stamp.at > times.buy_orders and (count := row.orders.filter(state=Order.State.UNREVIEWED).count()):
                 compose = partial(_unreviewed, row, count, times.registers)
                 notify_staff(

@@ -66,6 +66,8 @@ def write(
     state, version = outcome.state, before.version + 1
     changed = [lot for name, lot in state.lots.items() if lot is not before.state.lots.get(name)]
     has_deals = any(event.kind != Happened.REDUCED for event in outcome.events)
+    # Collateral is freed with the books locked, as deals are recorded.
+    has_deals |= auction.needs_collateral and state.is_stopped and not before.state.is_stopped
     auction.version, auction.machine, auction.next_timer = version, to_data(replace(state, lots={})), state.next_timer
     auction.state = Auction.State.ENDED if state.is_stopped else Auction.State.RUNNING
     auction.has_unrecorded |= has_deals

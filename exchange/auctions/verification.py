@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from exchange.auctions import exporting, replaying
-from exchange.auctions.models import Auction
+from exchange.auctions.models import Auction, Cover
 from exchange.core.differences import Difference
 from exchange.core.errors import Refused
 from exchange.core.words import _
@@ -36,4 +36,13 @@ def check_journals() -> None:
                 )
 
 
-CHECKS = [check_journals]
+def check_covers() -> None:
+    """No collateral stays held for a session that is over, but for a deal on its way to the register."""
+    over = Cover.objects.filter(is_open=True, auction__state__in=[Auction.State.ENDED, Auction.State.CANCELLED])
+    for row in over.filter(auction__has_unrecorded=False).order_by("id"):
+        if not row.auction.lots.filter(name=row.lot).exclude(fault="").exists():
+            place = _("Auction {number}").format(number=row.auction_id)
+            raise Difference(place, _("it is over, but {reference} still holds collateral").format(reference=row))
+
+
+CHECKS = [check_journals, check_covers]

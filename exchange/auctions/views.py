@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from exchange.auctions import routes, screen
 from exchange.auctions.admission import OF_BUYERS
+from exchange.auctions.clock import NOTICE_SECONDS
 from exchange.auctions.content import TEXTS, label_of
 from exchange.auctions.models import Auction, Order
 from exchange.auctions.results import AuctionInfo, OrderInfo
@@ -113,14 +114,18 @@ def orders_grid(rows: Iterable[Order], viewer: Viewer | None, url_name: str, tit
     return Grid.of(columns, (cells(OrderInfo.seen_by(row, viewer)) for row in rows), title)
 
 
-def screen_context(row: Auction, stored: Stored, member: str | None, now: datetime, after: int = 0) -> dict[str, Any]:
-    seen = screen.screen(row, stored, member, now, after)
+def screen_context(
+    row: Auction, stored: Stored, member: str | None, now: datetime, after: int = 0, trader: str = ""
+) -> dict[str, Any]:
+    seen = screen.screen(row, stored, member, now, after, trader)
     return {
         "auction": row,
         "screen": seen,
         "phase": phase_of(row, stored, member),
         "member_code": member,
         "next_periods": [(period, row.lengths[period]) for period in seen.next_periods],
+        "notice_seconds": NOTICE_SECONDS,
+        "period_left": seen.period_ends - (seen.suspended_at or 0),
         "length": int(seen.period_ends - seen.period_starts),
         "must_register": member
         and CommandKind.REGISTER in RULEBOOKS[stored.state.parameters.rulebook].PERIODS
@@ -136,4 +141,6 @@ def phase_of(row: Auction, stored: Stored, member: str | None) -> str:
     """When this changes, so may the buttons of every lot."""
     state = stored.state
     times = (state.period, state.period_starts, state.period_ends, state.time_is_up, state.is_stopping)
-    return "-".join(map(str, (*times, row.state, member in state.registered)))
+    traders = len(state.traders.get(member or "", ()))
+    standing = (state.suspended_at, state.resumes_at, member in state.registered, traders)
+    return "-".join(map(str, (*times, row.state, *standing)))

@@ -34,6 +34,7 @@ COLUMNS = {
 }
 KEYWORDS = {
     "ended": _("ended"),
+    "merged-lot": _("merged into another"),
     "registered": _("registered"),
     "running": _("under way"),
     "scheduled": _("scheduled"),

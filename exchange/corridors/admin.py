@@ -10,12 +10,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
+from exchange.console.editing import EditableAdmin
 from exchange.console.pages import Button, page, posted, stamp_of, user_of
 from exchange.console.records import RecordAdmin
 from exchange.core.amounts import padded
 from exchange.core.errors import Refused
 from exchange.core.grids import Grid, Linked
-from exchange.core.labels import label, word
+from exchange.core.labels import LABELS, label, word
 from exchange.core.tables import as_readable
 from exchange.core.words import _, local
 from exchange.corridors import calculating, notices, plot, selectors, services
@@ -28,8 +29,9 @@ from exchange.corridors.forms import (
     DraftByHandForm,
     DraftForm,
 )
+from exchange.corridors.importers import ChoiceImporter
 from exchange.corridors.inputs import MAX_EXCLUSIONS, Ground
-from exchange.corridors.models import Calculation, Corridor
+from exchange.corridors.models import Calculation, Corridor, TermChoice
 from exchange.corridors.results import CalculationInfo
 from exchange.corridors.routes import PUBLIC_CORRIDORS
 from exchange.corridors.rules import Method
@@ -260,3 +262,13 @@ def _standing(row: Corridor, state: str) -> str:
         day = max(selectors.notice_day(row, Markets()), row.group.market.day_at(timezone.now()))
         return _("Unless someone publishes it sooner, the schedule will on {day}.").format(day=day)
     return ""
+
+
+@admin.register(TermChoice)
+class TermChoiceAdmin(EditableAdmin):
+    title = LABELS["kind:term-choices"]
+    importer, key = ChoiceImporter, ("market", "term_name", "choice")
+    columns = {"market": "market__code", "term_name": "term", "choice": "value", "is_offered": "is_offered"}
+    list_select_related = ["market"]
+    ordering = ["market", "term", "value"]
+    search_fields = ["value"]

@@ -10,9 +10,9 @@ from exchange.core.amounts import padded
 from exchange.core.errors import Refused
 from exchange.core.words import _, grouped
 from exchange.corridors import rules
+from exchange.corridors.choices import Choices, Readings
 from exchange.corridors.models import Corridor
 from exchange.corridors.rules import Bounds, Stage
-from exchange.deals.terms import agree
 from exchange.markets.models import Group
 
 
@@ -35,16 +35,37 @@ class Corridors:
                 starts_at=None
             )
         )
+        self._choices: dict[tuple[int, ...], Choices] = {}
+
+    def _in_force(self, at: datetime) -> list[Corridor]:
+        return [
+            row
+            for row in self._rows
+            if row.starts_at and row.starts_at <= at and (row.ends_at is None or at < row.ends_at)
+        ]
+
+    def choices(self, at: datetime) -> Choices:
+        """The market's lists of terms, with the values that the corridors then in force name."""
+        rows = self._in_force(at)
+        if (key := tuple(row.pk for row in rows)) not in self._choices:
+            self._choices[key] = Choices(self.group.market_id, [row.terms for row in rows])
+        return self._choices[key]
 
     def applying(
-        self, *, stage: Stage, at: datetime, currency: str, terms: Mapping[str, str] | None = None
+        self,
+        *,
+        stage: Stage,
+        at: datetime,
+        currency: str,
+        terms: Mapping[str, str] | None = None,
+        readings: Readings | None = None,
     ) -> list[Corridor]:
         """A term that is not given excuses from none. Ours: nor does another currency, which is refused."""
         found = [
             row
-            for row in self._rows
-            if row.starts_at and row.starts_at <= at and (row.ends_at is None or at < row.ends_at)
-            if Stage(row.stage).covers(stage) and agree(row.terms, terms or {})
+            for row in self._in_force(at)
+            if Stage(row.stage).covers(stage)
+            if not (row.terms and self.choices(at).excuses(row.terms, terms or {}, readings))
         ]
         own = [row for row in found if row.currency == currency]
         if found and not own:
@@ -52,13 +73,29 @@ class Corridors:
             raise Refused(said.format(group=self.group, own=found[0].currency, currency=currency))
         return own
 
-    def bounds(self, *, stage: Stage, at: datetime, currency: str, terms: Mapping[str, str] | None = None) -> Bounds:
-        return rules.narrowest(row.bounds for row in self.applying(stage=stage, at=at, currency=currency, terms=terms))
+    def bounds(
+        self,
+        *,
+        stage: Stage,
+        at: datetime,
+        currency: str,
+        terms: Mapping[str, str] | None = None,
+        readings: Readings | None = None,
+    ) -> Bounds:
+        rows = self.applying(stage=stage, at=at, currency=currency, terms=terms, readings=readings)
+        return rules.narrowest(row.bounds for row in rows)
 
     def require(
-        self, price: Decimal, *, stage: Stage, at: datetime, currency: str, terms: Mapping[str, str] | None = None
+        self,
+        price: Decimal,
+        *,
+        stage: Stage,
+        at: datetime,
+        currency: str,
+        terms: Mapping[str, str] | None = None,
+        readings: Readings | None = None,
     ) -> None:
-        for row in self.applying(stage=stage, at=at, currency=currency, terms=terms):
+        for row in self.applying(stage=stage, at=at, currency=currency, terms=terms, readings=readings):
             if not row.bounds.allow(price):
                 said = _("The price {price} is outside corridor {number} of {group}, {bounds}.")
                 shown = {"price": grouped(padded(price)), "bounds": bounds_text(row.bounds, currency)}

@@ -7,7 +7,8 @@ from django.db.models import F, Q
 from exchange.core import fields, guards
 from exchange.core.amounts import padded_or_none
 from exchange.corridors.rules import Bounds
-from exchange.markets.models import Group
+from exchange.intake.models import Imported, tracked
+from exchange.markets.models import Group, Market
 
 
 class Bounded(models.Model):
@@ -92,3 +93,20 @@ class Corridor(Bounded):
         if self.ends_at and self.ends_at <= max(moment, self.starts_at):
             return self.State.ARCHIVED
         return self.State.IN_FORCE if self.starts_at <= moment else self.State.PUBLISHED
+
+
+@tracked
+class TermChoice(Imported):
+    """A value that a market's orders may give a term, such as "FCA Minsk" for the basis."""
+
+    market = models.ForeignKey(Market, on_delete=models.PROTECT, related_name="+")
+    term = models.CharField(max_length=32)
+    value = models.CharField(max_length=200)
+    key = models.TextField()  # terms.loose(value)
+    is_offered = models.BooleanField()  # One that no longer is still tells old orders and deals apart.
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_choice_a_key", fields=["market", "term", "key"])]
+
+    def __str__(self) -> str:
+        return f"{self.market} {self.term}={self.value}"

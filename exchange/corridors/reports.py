@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
 from exchange.corridors import rules, sampling, selectors
+from exchange.corridors.models import TermChoice
 from exchange.deals.models import Terms
 from exchange.markets.models import Group
 
@@ -64,4 +65,13 @@ ACTIVITY = Report(
     takes_as_of=True,
 )
 
-REPORTS = [CORRIDORS, ACTIVITY]
+CHOICES = Report(
+    "term-choices",
+    _("the bases and other terms that each market's orders choose from"),
+    ("market", "term_name", "choice", "is_offered"),
+    lambda selection: TermChoice.objects.order_by("market", "term", "value").values_list(
+        "market__code", "term", "value", "is_offered"
+    ),
+)
+
+REPORTS = [CORRIDORS, ACTIVITY, CHOICES]

@@ -14,6 +14,7 @@ from exchange.core.locks import books_locked
 from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.corridors import calculating, notices, selectors
+from exchange.corridors.choices import Choices
 from exchange.corridors.models import Corridor
 from exchange.corridors.rules import Stage
 from exchange.deals.models import Terms
@@ -61,7 +62,11 @@ def draft(
         raise Refused(_("The lower bound is above the upper."))
     if last_day and last_day < first_day:
         raise Refused(_("The period ends before it starts."))
-    row.terms = {term_name(term.name): term.value for term in terms}
+    choices = Choices(row.group.market_id)
+    row.terms = {term_name(term.name): choices.spelt(term_name(term.name), term.value) for term in terms}
+    for name, value in row.terms.items():
+        if value:  # A corridor for a value that no order can have would limit nothing.
+            choices.require_offered(name, value)
     if len(folded(terms)) < len(terms):
         raise Refused(_("A term is named twice."))
     if row.group.market.has_premiums:  # A corridor of premiums must not meet a whole price, nor the reverse.

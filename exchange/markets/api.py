@@ -33,13 +33,22 @@ class MarketInfo:
     least_deals: int
     notice_days: int
     exchange_share: Decimal = Decimal(STANDARD_SHARE)
+    admitted_buyers: str = ""
 
     @classmethod
     def of(cls, row: MarketTerms) -> "MarketInfo":
         market = (Market.Code(row.market.code), row.market.calendar, row.market.zone, row.effective_from)
         days = (row.seller_days, row.buyer_days, row.registration_days, row.deposit_days, row.refund_days)
         collateral = (padded(row.collateral_percent, 0), row.currency, padded_or_none(row.notional_price))
-        return cls(*market, *days, *collateral, row.least_deals, row.notice_days, padded(row.exchange_share, 0))
+        return cls(
+            *market,
+            *days,
+            *collateral,
+            row.least_deals,
+            row.notice_days,
+            padded(row.exchange_share, 0),
+            row.admitted_buyers,
+        )
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,20 @@ from exchange.intake.header import Column, Layout
 from exchange.intake.importer import Change, Importer, R, Record
 from exchange.intake.numbers import Number
 from exchange.markets.columns import CURRENCY, EXCHANGE_SHARE, GROUP, MARKET, country
-from exchange.markets.models import STANDARD_SHARE, Admission, Group, MarketTerms
+from exchange.markets.models import STANDARD_SHARE, Admission, Group, Market, MarketTerms
 from exchange.markets.selectors import Markets
 from exchange.markets.services import MAX_TERM_DAYS
 from exchange.members.importers import MEMBER
 from exchange.members.selectors import MemberIds
 
 _DAYS = Number(places=0, most=MAX_TERM_DAYS)
+_BUYERS = texts.Keyword(
+    {
+        "no-residents": ("no-residents", "кроме резидентов"),
+        "non-residents": ("non-residents", "только нерезиденты"),
+        "anyone": ("anyone", "все"),
+    }
+)
 
 
 class OfMarkets(Importer[R]):
@@ -48,6 +55,7 @@ class TermsRecord(Record):
     least_deals: int
     notice_days: int
     exchange_share: Decimal = Decimal(STANDARD_SHARE)
+    admitted_buyers: str = ""
 
     @property
     def key(self) -> tuple[str, date]:
@@ -74,6 +82,7 @@ class MarketImporter(OfMarkets[TermsRecord]):
                 Column("least_deals", Number(places=0, most=10_000), ("минимум сделок",), optional=True, default=3),
                 Column("notice_days", _DAYS, ("срок уведомления",), optional=True, default=3),
                 replace(EXCHANGE_SHARE, default=Decimal(STANDARD_SHARE)),
+                Column("admitted_buyers", _BUYERS, ("допуск покупателей",), optional=True, default=""),
             )
         ),
     )
@@ -85,6 +94,8 @@ class MarketImporter(OfMarkets[TermsRecord]):
     def check(self, new: TermsRecord, old: TermsRecord | None) -> None:
         if new.collateral_percent and new.notional_price is None and self.markets.by_code[new.market].has_premiums:
             raise Refused(_("prices in this market may be premiums, so collateral needs a notional_price"))
+        if new.admitted_buyers and new.market != Market.Code.PLYWOOD:
+            raise Refused(_("admitted_buyers is for plywood; the other markets' regulations say who may buy"))
 
     def store(self, changes: Sequence[Change[TermsRecord]]) -> None:
         def fields(new: TermsRecord) -> dict[str, Any]:

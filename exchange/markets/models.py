@@ -47,6 +47,13 @@ class Market(models.Model):
 class MarketTerms(Imported):
     """From `effective_from` until the next row. Days are working days. A deal keeps those of its own day."""
 
+    class Buyers(models.TextChoices):
+        """Who may buy plywood, by country of residence."""
+
+        ANYONE = "anyone"
+        NO_RESIDENTS = "no-residents"  # All but those who are on record as residents of Belarus.
+        NON_RESIDENTS = "non-residents"  # Only those who are on record as residents of another country.
+
     market = models.ForeignKey(Market, on_delete=models.PROTECT, related_name="terms")
     effective_from = models.DateField()
     seller_days = models.PositiveSmallIntegerField()
@@ -60,6 +67,7 @@ class MarketTerms(Imported):
     least_deals = models.PositiveSmallIntegerField(default=3)  # In each sample of a corridor's calculation.
     notice_days = models.PositiveSmallIntegerField(default=3)  # Regulation on the price corridor, clause 5.2.
     exchange_share = fields.figure(default=STANDARD_SHARE)  # The least of a coal plan, in percent.
+    admitted_buyers = models.CharField(max_length=16, choices=Buyers, blank=True, db_default="")  # Blank: the standard.
 
     class Meta:
         verbose_name_plural = "market terms"

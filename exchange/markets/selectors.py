@@ -1,3 +1,4 @@
+import itertools
 from collections import defaultdict
 from datetime import date
 from functools import cache, cached_property
@@ -12,6 +13,8 @@ from exchange.core.words import _
 from exchange.intake.texts import shown
 from exchange.markets.models import Admission, Group, Market, MarketTerms
 from exchange.members.models import Member
+
+HOME = "BY"  # The country from which oil products and plywood are exported.
 
 
 def group_by_code(code: str) -> Group:
@@ -65,6 +68,26 @@ class Markets:
     def admissions(self, market: Market, member_id: int, role: str, day: date) -> list[Admission]:
         own = self._admissions.get((market.pk, member_id, role), ())
         return [row for row in own if row.first_day <= day <= (row.last_day or day)]
+
+    def bar_to_buying(self, market: Market, member_id: int, day: date) -> str:
+        """Why a member's residence keeps it from buying in a market for export; blank if it does not.
+
+        A buyer of oil products is a non-resident (Regulation of exchange trading in oil products, clause 1.2).
+        Plywood's regulation is silent, so staff choose. Ours: until they do, known residents are kept out.
+        """
+        countries = {row.country for row in self.admissions(market, member_id, Admission.Role.BUYER, day)} - {""}
+        is_foreign, rule = bool(countries - {HOME}), self.terms(market, day).admitted_buyers
+        if market.code == Market.Code.OIL and not is_foreign:
+            return _("A buyer of oil products must be on record as a non-resident.")
+        if market.code != Market.Code.PLYWOOD or is_foreign or rule == MarketTerms.Buyers.ANYONE:
+            return ""
+        if rule == MarketTerms.Buyers.NON_RESIDENTS:
+            return _("A buyer of plywood must be on record as a non-resident.")
+        roles = itertools.product(self.by_id.values(), Admission.Role)
+        is_resident = any(
+            row.country == HOME for each, role in roles for row in self.admissions(each, member_id, role, day)
+        )
+        return _("Plywood is sold for export, so a resident of Belarus cannot buy it.") if is_resident else ""
 
 
 def lacks_role(member: Member, role: str) -> str:

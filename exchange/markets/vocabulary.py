@@ -1,6 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
+    "admitted_buyers": _("Who may buy"),
     "buyer_days": _("Buyer's days"),
     "collateral_percent": _("Collateral, %"),
     "country": _("Country"),
@@ -19,11 +20,14 @@ COLUMNS = {
     "unit": _("Unit"),
 }
 KEYWORDS = {
+    "anyone": _("anyone"),
     "coal": _("coal"),
+    "no-residents": _("all but residents"),
+    "non-residents": _("only non-residents"),
     "oil": _("oil products"),
     "plywood": _("plywood"),
 }
-KEYWORD_COLUMNS = ["market"]
+KEYWORD_COLUMNS = ["admitted_buyers", "market"]
 HINTS = {
     "seller_days": _("Working days for the seller's step of a contract."),
     "buyer_days": _("Working days for the buyer's step of a contract."),
@@ -34,5 +38,6 @@ HINTS = {
     "refund_days": _("Working days for the exchange to pay collateral back."),
     "notional_price": _("Collateral is worked out on it where a price is only a premium to a quotation."),
     "notice_days": _("Working days between a corridor's publication and its start."),
+    "admitted_buyers": _("For plywood only. If it is blank, those on record as residents of Belarus cannot buy."),
     "country": _("Of residence, as two letters. A buyer in oil auctions needs one."),
 }

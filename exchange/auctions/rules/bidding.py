@@ -1,7 +1,7 @@
 """What both rulebooks share. Clauses 3.x are of the Regulation of exchange trading in oil products, and the others of
 the Temporary regulation of exchange trading in plywood."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Collection, Iterator, Mapping, Set
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -12,6 +12,8 @@ from exchange.corridors.rules import Bounds, Stage
 
 MOST_LOTS = 2_000
 MOST_OFFERS = 5  # Of one buyer for one lot.
+AT_ANY_TIME = (CommandKind.ANNUL, CommandKind.TICK, CommandKind.MESSAGE)
+WHILE_SUSPENDED = (*AT_ANY_TIME, CommandKind.SUSPEND, CommandKind.RESUME, CommandKind.STOP)
 
 
 class Bidding:
@@ -37,6 +39,9 @@ class Bidding:
         state = self.state
         while (due := state.next_timer) is not None and due <= moment:
             state.now = due
+            if state.suspended_at is not None:
+                self.restart_clocks(state.now - state.suspended_at)
+                continue
             for lot in self.bid_on():
                 if lot.ends_at == due:
                     self.sell(lot)
@@ -76,13 +81,44 @@ class Bidding:
         for lot in self.bid_on() if name in self.PERIODS[CommandKind.BID] else ():
             self.put(lot, ends_at=state.now + (lot.left or 0), left=None)
 
+    # Ours: while traders cannot bid, no clock runs.
+
+    def do_suspend(self, command: Command) -> None:
+        """During the notice of a resumption, it calls that off."""
+        state = self.state
+        require(state.suspended_at is None or state.resumes_at is not None, RejectionReason.SUSPENDED)
+        if state.suspended_at is None:
+            state.suspended_at = state.now
+            for lot in self.bid_on():
+                if lot.ends_at is not None:
+                    self.put(lot, ends_at=None, left=lot.ends_at - state.now)
+        state.resumes_at, state.suspension = None, command.reason
+
+    def do_resume(self, command: Command) -> None:
+        """Nobody bids until the notice has run out, so whoever reconnects first gains nothing."""
+        require(self.state.suspended_at is not None, RejectionReason.NOT_SUSPENDED)
+        self.state.resumes_at = self.state.now + 1_000 * command.seconds
+
+    def restart_clocks(self, stood: int) -> None:
+        state = self.state
+        state.suspended_at, state.resumes_at, state.suspension = None, None, ""
+        state.drops = {group: due + stood for group, due in state.drops.items()}
+        if not state.time_is_up:
+            state.period_starts, state.period_ends = state.period_starts + stood, state.period_ends + stood
+        takes_bids = state.period == Period.CLOSING or (
+            state.period in self.PERIODS[CommandKind.BID] and not state.time_is_up
+        )
+        for lot in list(state.lots.values()):
+            if lot.is_bid_on and takes_bids:
+                self.put(lot, ends_at=state.now + (lot.left or 0), left=None)
+            elif lot.group in state.drops and lot.is_on_offer:
+                self.put(lot, floor_since=lot.floor_since + stood)
+
     # Commands
 
     def carry_out(self, command: Command) -> None:
-        require(
-            not self.state.is_stopped or command.do in (CommandKind.ANNUL, CommandKind.TICK, CommandKind.MESSAGE),
-            RejectionReason.STOPPED,
-        )
+        require(not self.state.is_stopped or command.do in AT_ANY_TIME, RejectionReason.STOPPED)
+        require(self.state.suspended_at is None or command.do in WHILE_SUSPENDED, RejectionReason.SUSPENDED)
         step = getattr(self, f"do_{command.do}", None)
         if step is None:
             raise NotAllowed(RejectionReason.NOT_IN_RULEBOOK)
@@ -99,7 +135,8 @@ class Bidding:
 
     def lot(self, command: Command) -> Lot:
         require(command.lot in self.state.lots, RejectionReason.NO_LOT)
-        return self.state.lots[command.lot]
+        require((lot := self.state.lots[command.lot]).status != Status.MERGED, RejectionReason.NO_LOT)
+        return lot
 
     def own_lot(self, command: Command) -> Lot:
         lot = self.lot(command)
@@ -116,10 +153,12 @@ class Bidding:
         require(command.revision in (None, lot.revision), RejectionReason.LOT_CHANGED)
         return lot
 
-    def check_price(self, lot: Lot, price: Decimal) -> None:
+    def check_price(self, lot: Lot, price: Decimal, *, at: Collection[str] = ()) -> None:
+        """`at` are bases whose own prices must be within their corridors too, since a deal is recorded at those."""
         require(lot.is_premium or price + min(each.offset for each in lot.bases) > 0, RejectionReason.NOT_POSITIVE)
-        bounds = lot.pre_trade_bounds if self.state.period == Period.PRE_TRADE else lot.trading_bounds
-        require(bounds.allow(price), RejectionReason.OUTSIDE_CORRIDOR)
+        require(lot.bounds(self.state.period).allow(price), RejectionReason.OUTSIDE_CORRIDOR)
+        for basis in (each for each in lot.bases if each.name in at):
+            require(lot.bounds(self.state.period, basis).allow(price + basis.offset), RejectionReason.OUTSIDE_CORRIDOR)
 
     def part_names(self, lot: Lot) -> Iterator[str]:
         names = (f"{lot.origin}/{number}" for number in range(2, MOST_LOTS + 2))
@@ -147,16 +186,19 @@ class Bidding:
             delivery=command.delivery or "",
             payment=command.payment or "",
             is_premium=self.HAS_PREMIUMS and command.premium is not False,
+            grade=command.grade,
         )
         require(floor <= lot.price, RejectionReason.FLOOR_ABOVE_PRICE)
         self.check_price(lot, floor)
 
     def do_corridor(self, command: Command) -> None:
-        """For a lot and its parts; with none named, for all."""
+        """For a lot and its parts; with none named, for all. With a basis, it bounds the price at that basis."""
         sides = {Stage.PRE_TRADE: "pre_trade_bounds", Stage.TRADING: "trading_bounds"}
         stage, bounds = Stage(command.stage or Stage.UNIFIED), Bounds(command.lower, command.upper)
+        changes: dict[str, Any] = {name: bounds for each, name in sides.items() if stage.covers(each)}
         for lot in [lot for lot in self.state.lots.values() if command.lot in ("", lot.origin)]:
-            self.put(lot, **{name: bounds for each, name in sides.items() if stage.covers(each)})
+            bases = [replace(each, **changes) if each.name == command.basis else each for each in lot.bases]
+            self.put(lot, **({"bases": bases} if command.basis else changes))
 
     def do_period(self, command: Command) -> None:
         assert command.name
@@ -179,6 +221,8 @@ class Bidding:
             self.end_period()
         self.state.stop_reason = command.reason
         self.state.is_stopping, self.state.is_stopped = True, not self.bid_on()
+        if self.state.is_stopped:
+            self.state.suspended_at, self.state.resumes_at, self.state.suspension = None, None, ""
 
     def do_annul(self, command: Command) -> None:
         """Clause 22. Ours: in oil too. The lot is not offered again."""
@@ -196,9 +240,10 @@ class Bidding:
         require(basis in bases, RejectionReason.NO_BASIS)
         require(command.price >= lot.price + (step if lot.leader else 0), RejectionReason.TOO_LOW)
         require((command.price - lot.price) % step == 0, RejectionReason.OFF_STEP)
-        self.check_price(lot, command.price)
+        self.check_price(lot, command.price, at=[basis])
         self.put(
             lot,
+            opening=lot.opening if lot.leader else lot.price,
             price=command.price,
             leader=command.by,
             basis=basis,
@@ -215,11 +260,15 @@ class Bidding:
         require(all(each.name != command.offer for each in lot.offers), RejectionReason.NAME_TAKEN)
         require(sum(each.buyer == command.by for each in lot.offers) < MOST_OFFERS, RejectionReason.TOO_MANY)
         if command.price is not None:
-            self.check_price(lot, command.price)
+            self.check_offered_price(lot, command)
         offer = Offer(
             command.offer, command.by, command.price, command.quantity, command.basis, command.delivery, command.payment
         )
         self.put(lot, offers=[*lot.offers, offer])
+
+    def check_offered_price(self, lot: Lot, command: Command) -> None:
+        assert command.price is not None
+        self.check_price(lot, command.price, at=[command.basis or ""])
 
 
 def changes_in(given: Command | Offer) -> dict[str, Any]:

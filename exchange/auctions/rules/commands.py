@@ -23,6 +23,9 @@ class CommandKind(StrEnum):
     ACCEPT = auto()
     BID = auto()
     COUNTER = auto()
+    MERGE = auto()
+    SUSPEND = auto()
+    RESUME = auto()
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,9 @@ class Command:
     text: str = ""
     to: str = ""
     reason: str = ""
+    trader: str = ""
+    grade: str = ""
+    into: str = ""
 
 
 class RejectionReason(StrEnum):
@@ -91,6 +97,9 @@ class RejectionReason(StrEnum):
     OWN_ORDER = auto()
     NO_ORDER = auto()
     NO_DEAL = auto()
+    SUSPENDED = auto()
+    NOT_SUSPENDED = auto()
+    NOT_ALIKE = auto()
 
 
 class NotAllowed(Exception):

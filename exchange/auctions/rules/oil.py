@@ -95,7 +95,7 @@ class Oil(Bidding):
         require(new.floor <= new.price, RejectionReason.FLOOR_ABOVE_PRICE)
         require(new.is_premium or new.floor + min(each.offset for each in new.bases) > 0, RejectionReason.NOT_POSITIVE)
         if new.price != lot.price:
-            self.check_price(new, new.price)
+            self.check_price(new, new.price, at=[each.name for each in new.bases])
         self.put(
             new,
             status=Status.ACTIVE if lot.is_on_offer else lot.status,

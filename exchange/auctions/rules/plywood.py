@@ -21,20 +21,23 @@ class Plywood(Bidding):
         CommandKind.BID: {Period.TRADING, Period.CLOSING},
         CommandKind.COUNTER: {Period.TRADING},
         CommandKind.AMEND: {Period.PRE_TRADE, Period.CORRECTION},
+        CommandKind.MERGE: {Period.PRE_TRADE, Period.CORRECTION},
         CommandKind.ACCEPT: {Period.CORRECTION},
     }
 
     def admit(self, command: Command) -> None:
         """Only traders who registered in pre-trade take part (clause 6)."""
-        require(
-            command.do == CommandKind.REGISTER or command.by in self.state.registered, RejectionReason.NOT_REGISTERED
-        )
+        is_registered = self.state.is_registered(command.by, command.trader)
+        require(command.do == CommandKind.REGISTER or is_registered, RejectionReason.NOT_REGISTERED)
         super().admit(command)
 
     def do_register(self, command: Command) -> None:
-        """It activates a seller's lots (clause 7)."""
-        self.state.registered = sorted({*self.state.registered, command.by})
-        for lot in [lot for lot in self.state.lots.values() if lot.seller == command.by]:
+        """Each trader registers for itself (clause 6). A seller's first one activates its lots (clause 7)."""
+        state = self.state
+        state.registered = sorted({*state.registered, command.by})
+        if command.trader:
+            state.traders = state.traders | {command.by: sorted({*state.traders.get(command.by, ()), command.trader})}
+        for lot in [lot for lot in state.lots.values() if (lot.seller, lot.status) == (command.by, Status.INACTIVE)]:
             self.put(lot, status=Status.ACTIVE)
 
     def start_period(self, name: Period, seconds: int) -> None:
@@ -50,6 +53,19 @@ class Plywood(Bidding):
         require((command.quantity or 0) <= lot.quantity, RejectionReason.TOO_MUCH)
         changed = with_changes(lot, changes_in(command))
         self.check_price(changed, changed.price)
+
+    def check_offered_price(self, lot: Lot, command: Command) -> None:
+        """The price is at the basis that it names, so it is that basis's corridor that counts."""
+        assert command.price is not None
+        has_own_bounds = any(each.name == command.basis and each.trading_bounds for each in lot.bases)
+        self.check_price(with_changes(lot, changes_in(command)) if has_own_bounds else lot, command.price)
+
+    def do_merge(self, command: Command) -> None:
+        """Lots can be merged by grade, and are then amended as one (clause 17). Ours: only if their terms agree."""
+        lot, other = self.own_lot(command), self.own_lot(replace(command, lot=command.into))
+        require(can_merge(lot, other), RejectionReason.NOT_ALIKE)
+        self.put(other, quantity=other.quantity + lot.quantity, revision=other.revision + 1, offers=[])
+        self.put(lot, status=Status.MERGED, quantity=Decimal(0), offers=[])
 
     def do_amend(self, command: Command) -> None:
         """Clauses 8 and 17."""
@@ -69,7 +85,7 @@ class Plywood(Bidding):
         """What is taken off it becomes a new lot, on the old terms (clause 18)."""
         new = self.put(with_changes(lot, changes), revision=lot.revision + 1)
         require(new.quantity <= lot.quantity, RejectionReason.TOO_MUCH)
-        self.check_price(new, new.price)
+        self.check_price(new, new.price, at=[each.name for each in new.bases])
         if new.quantity < lot.quantity:
             self.put(replace(lot, name=next(self.part_names(lot)), quantity=lot.quantity - new.quantity, offers=[]))
 
@@ -77,9 +93,22 @@ class Plywood(Bidding):
 def with_changes(lot: Lot, changes: dict[str, Any]) -> Lot:
     """Work out a lot's terms after a change.
 
-    A price given with a basis is the price at that basis. With none, a basis that the lot had keeps its own.
+    A price given with a basis is the price at that basis. With none, a basis that the lot had keeps its own, and
+    its corridor.
     """
     if basis := changes.pop("basis", None):
-        offset = next((each.offset for each in lot.bases if each.name == basis), 0)
-        changes = {"price": lot.price + offset, **changes, "bases": [Basis(basis, Decimal(0))]}
+        had = next((each for each in lot.bases if each.name == basis), Basis(basis, Decimal(0)))
+        changes = {"price": lot.price + had.offset, **changes, "bases": [Basis(basis, Decimal(0))]}
+        changes |= {name: getattr(had, name) or getattr(lot, name) for name in ("pre_trade_bounds", "trading_bounds")}
     return replace(lot, **changes)
+
+
+def can_merge(lot: Lot, other: Lot) -> bool:
+    """Whether two lots on offer differ in nothing but their quantity."""
+
+    def terms(each: Lot) -> tuple[Any, ...]:
+        bounds = (each.pre_trade_bounds, each.trading_bounds)
+        return each.seller, each.grade or each.origin, each.price, each.bases, each.delivery, each.payment, bounds
+
+    are_free = all(each.status == Status.ACTIVE and not each.leader for each in (lot, other))
+    return lot.name != other.name and are_free and terms(lot) == terms(other)

@@ -23,6 +23,7 @@ class Status(StrEnum):
     WITHDRAWN = "withdrawn"
     SOLD = "sold"
     ANNULLED = "annulled"
+    MERGED = "merged"  # Its quantity has gone to another lot.
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ class Offer:
 class Basis:
     name: str
     offset: Decimal  # From the price-forming basis, so all of a lot's bases move together.
+    # Of the price at this basis. With none journalled, only the lot's own bounds apply.
+    pre_trade_bounds: Bounds | None = None
+    trading_bounds: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -84,8 +88,10 @@ class Lot:
     leader: str = ""  # Once it is sold, the buyer.
     basis: str = ""  # The leader's.
     ends_at: int | None = None  # Of a timer that is running; once it is sold, when that was.
-    left: int | None = None  # Of a timer that has stopped with its period.
+    left: int | None = None  # Of a timer that has stopped with its period, or for a suspension.
     reason: str = ""  # Of an annulment.
+    grade: str = ""  # One seller's lots of the same grade can be merged.
+    opening: Decimal | None = None  # Its price before the first bid.
 
     @property
     def origin(self) -> str:
@@ -108,6 +114,11 @@ class Lot:
     def deal_price(self) -> Decimal:
         return self.price + next(each.offset for each in self.bases if each.name == self.basis)
 
+    def bounds(self, period: Period | None, basis: Basis | None = None) -> Bounds:
+        """Of its own price or, with a basis, of the price at that basis."""
+        bounded = basis or self
+        return (bounded.pre_trade_bounds if period == Period.PRE_TRADE else bounded.trading_bounds) or NO_BOUNDS
+
 
 @dataclass
 class State:
@@ -126,9 +137,19 @@ class State:
     registered: list[str] = field(default_factory=list)
     drops: dict[str, int] = field(default_factory=dict)  # By group, when its prices next fall.
     lots: dict[str, Lot] = field(default_factory=dict)
+    traders: dict[str, list[str]] = field(default_factory=dict)  # By member, those who have registered.
+    suspended_at: int | None = None  # All clocks have stood since then.
+    resumes_at: int | None = None  # The end of the notice that trading resumes.
+    suspension: str = ""  # Its reason.
+
+    def is_registered(self, member: str, trader: str = "") -> bool:
+        """A registration that names no trader is of the whole member. So is a question that names none."""
+        return member in self.registered and (not trader or trader in self.traders.get(member, [trader]))
 
     @property
     def next_timer(self) -> int | None:
+        if self.suspended_at is not None:
+            return self.resumes_at
         bids = (lot.ends_at for lot in self.lots.values() if lot.ends_at is not None and lot.status == Status.ACTIVE)
         return min((*bids, *self.drops.values(), *([] if self.time_is_up else [self.period_ends])), default=None)
 

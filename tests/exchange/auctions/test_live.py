@@ -10,24 +10,13 @@ from exchange.auctions.models import Entry
 from exchange.core.errors import Conflict, Refused
 from exchange.core.stamp import Stamp
 from exchange.deals.services import annul_deal
-from exchange.deals.terms import Term
-from tests.auctions import DAY, Session, admit, at, random_command
-from tests.commodities import publish_corridor
+from tests.auctions import Session, admit, plywood_trading, random_command, refusal, trading
 from tests.support import Caller, sql
 
 
 @pytest.fixture(autouse=True)
 def _admitted(goods):
     admit(goods)
-
-
-def trading(**order):
-    oil = Session()
-    oil.lot = oil.accepted(**order).lot
-    oil.start("M2", "M3")
-    oil.send(1, "M1", "activate", lot=oil.lot)
-    oil.send(2, None, "period", name="trading", seconds=500)
-    return oil
 
 
 def test_a_deal_reaches_the_register_once_with_its_terms_and_its_sell_orders_form(goods):
@@ -69,18 +58,6 @@ def test_a_trader_cannot_act_as_the_auctioneer_or_another_nor_sign_a_counter_off
         with pytest.raises(Refused, match=cause):
             oil.send(10, member, do, **more)
     assert not Entry.objects.filter(at=10_000).exists()
-
-
-def test_the_corridor_at_the_start_is_journalled_and_a_bid_outside_it_is_not(goods, monkeypatch):
-    monkeypatch.setattr("tests.commodities.STAMP", at("03"))
-    publish_corridor(DAY, group="G-oil", currency="USD", upper=Decimal(510), note="x")
-    oil = trading(other_bases=[BasisPrice("DAP", Decimal(525))])
-    with pytest.raises(Refused, match=r"outside the corridor, up to 510\.00 USD"):
-        oil.send(10, "M2", "bid", lot=oil.lot, price=511, basis="FCA")
-    oil.send(11, "M2", "bid", lot=oil.lot, price=510, basis="DAP")
-    lines = "".join(exporting.journal_lines(oil.number, oil.moment(99)))
-    assert (lines.count('"upper":"510.00"'), "511" in lines.partition("\n")[2].replace(oil.lot, "")) == (2, False)
-    assert goods.one("deals")["price"] == "535.00"
 
 
 def test_each_sees_only_its_own_counter_offers_and_messages_and_asks_only_for_what_is_new(clock):
@@ -148,15 +125,6 @@ def test_a_command_is_applied_to_stored_state_and_never_reads_the_journal():
     assert oil.send(10, "M2", "bid", lot=oil.lot, price=500).stored.state.lots[oil.lot].leader == "M2"
 
 
-def plywood_trading(*contents):
-    session = Session("plywood")
-    session.lots = [session.accepted(**more).lot for more in contents]
-    session.start()
-    for member in ("M1", "M2"):
-        session.send(0, member, "register")
-    return session
-
-
 def sell_all(session):
     session.send(2, None, "period", name="trading", seconds=99)
     for lot in session.lots:
@@ -198,15 +166,6 @@ def test_a_signed_or_old_deal_is_annulled_only_in_the_register_and_the_journal_f
     ]
 
 
-def test_an_amendment_cannot_take_a_lot_round_a_corridor(goods, monkeypatch):
-    monkeypatch.setattr("tests.commodities.STAMP", at("03"))
-    publish_corridor(DAY, group="G-plywood", currency="EUR", lower=Decimal(600), terms=[Term("basis", "DAP")], note="x")
-    session = plywood_trading({})
-    with pytest.raises(Refused, match="another price corridor"):
-        session.send(1, "M1", "amend", lot=session.lots[0], basis="DAP")
-    session.send(1, "M1", "amend", lot=session.lots[0], basis="CPT")
-
-
 def test_an_export_taken_while_a_stop_waits_invents_no_deal():
     session = plywood_trading({})
     for name in ("trading", "closing"):
@@ -227,3 +186,41 @@ def test_the_auctioneer_changes_a_periods_length_on_the_screen_and_through_the_a
     assert oil.seen(10).period_ends == 62
     Caller("auctioneer").send(f"auctions/{oil.number}/commands", {"key": "B", "do": "length", "seconds": 20}, 200)
     assert [oil.seen(second).time_is_up for second in (21, 22)] == [False, True]
+
+
+def test_an_orders_additional_conditions_are_on_the_screen_and_in_the_deal(goods):
+    session = plywood_trading({"note": "Demurrage is the buyer's"}, {})
+    assert [lot.note for lot in session.seen(1, "M2").lots] == ["Demurrage is the buyer's", ""]
+    sell_all(session)
+    assert ["note: Demurrage is the buyer's" in terms for terms in goods.column("deals", "terms")] == [True, False]
+    assert "note" not in goods.column("deals", "terms")[1]
+
+
+def test_each_of_a_members_traders_registers_for_itself(clock):
+    session = plywood_trading({})
+    clock(session.moment(1))
+    own, other = (Caller("bid", member="M3") for _each in range(2))
+    commands, bid = f"auctions/{session.number}/commands", {"do": "bid", "lot": session.lots[0], "price": "500"}
+    own.send(commands, {"key": "R", "do": "register"}, 200)
+    assert [each.read(f"auctions/{session.number}/screen")["registered"] for each in (own, other)] == [["M3"], []]
+    assert other.read(f"auctions/{session.number}/screen")["actions"] == ["register"]
+    session.send(1, None, "period", name="trading", seconds=99)
+    assert "Only traders who registered" in other.send(commands, bid | {"key": "A"}, 422)["error"]["message"]
+    assert own.send(commands, bid | {"key": "B"}, 200)["lot"]["you_lead"]
+
+
+def test_plywood_lots_of_one_grade_merge_and_are_then_amended_and_sold_as_one(goods):
+    session = plywood_trading({}, {"quantity": Decimal(40), "price": Decimal(510)}, {"goods": "Another grade"})
+    first, second, other = session.lots
+    for lot in (second, other, first):
+        assert "same grade, price and terms" in refusal(session.send, 1, "M1", "merge", lot=lot, into=first)
+    session.send(1, "M1", "amend", lot=second, price=500)
+    session.send(1, "M1", "merge", lot=second, into=first)
+    session.send(1, "M1", "register", trader="a colleague")
+    session.send(1, "M1", "amend", lot=first, payment="Credit")
+    session.send(2, None, "period", name="trading", seconds=99)
+    assert "no such lot" in refusal(session.send, 3, "M2", "bid", lot=second, price=500)
+    assert "changed the lot" in refusal(session.send, 3, "M2", "bid", lot=first, price=500, revision=1)
+    session.send(3, "M2", "bid", lot=first, price=500)
+    session.seen(40)
+    assert (goods.one("deals")["quantity"], "payment: Credit" in goods.one("deals")["terms"]) == ("140", True)

@@ -5,25 +5,18 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from config.demo.auctions import DIESEL, FORM
-from exchange.auctions import orders, sessions
+from exchange.auctions import orders, selectors, sessions
 from exchange.auctions.content import BasisPrice
-from exchange.core.errors import Refused
 from exchange.corridors import services as corridors
 from exchange.members.viewers import EXCHANGE
 from exchange.notices.models import Notice
-from tests.auctions import LENGTHS, Session, admit, at
+from tests.auctions import LENGTHS, Session, admit, at, refusal
 from tests.support import Caller, browser_of
 
 
 @pytest.fixture(autouse=True)
 def _admitted(goods):
     admit(goods)
-
-
-def refusal(deed, *arguments, **options):
-    with pytest.raises(Refused) as caught:
-        deed(*arguments, **options)
-    return str(caught.value)
 
 
 def test_oil_takes_sell_orders_until_11_changes_until_12_and_buy_orders_until_half_past():
@@ -94,7 +87,8 @@ def test_a_buyer_of_oil_is_a_non_resident_who_has_placed_an_order(goods):
     assert "M2 is not admitted" in refusal(oil.send, 1, "M2", "bid", lot=lot, price=500)
 
 
-def test_staff_review_each_order_and_the_registers_are_published_by_half_past_one(goods, staff, client):
+def test_staff_review_each_order_and_the_registers_are_published_by_half_past_one(goods, staff, client, clock):
+    clock(at("17 13:24").at)
     oil, auctioneer, rival = Session(), Caller("auctioneer"), Caller("bid", member="M3")
     selling, buying = oil.place(), oil.accepted("M2", "buyer")
 
@@ -111,7 +105,6 @@ def test_staff_review_each_order_and_the_registers_are_published_by_half_past_on
     orders.attach(number=selling.pk, viewer=EXCHANGE, files={"annex": FORM}, stamp=at("17 11:30"))
     sessions.advance(stamp=at("17 13:24"))
     assert Notice.objects.filter(address="auctioneer@example.org").get().body.endswith("Orders to review first: 1.")
-    assert "Orders to review first: 1" in refusal(oil.start)
     review(1, 409)
     assert listed() == [[], []]
     review(2, 200)
@@ -140,23 +133,6 @@ def test_an_order_that_a_new_corridor_leaves_outside_is_put_right_by_the_day_bef
     sessions.advance(stamp=at("17 00:00"))
     assert goods.column("orders", "state") == ["unreviewed", "rejected", "accepted"]
     assert Notice.objects.filter(subject=f"Order {left} for auction {plywood.number} is rejected").exists()
-
-
-def test_where_a_market_asks_for_collateral_orders_and_bids_must_be_covered(goods):
-    goods.rows("markets", "plywood,2025-01-01,4,1,1,1,EUR,1,10")
-    goods.deposit("M1", "1000", currency="EUR")
-    goods.deposit("M2", "999.99", currency="EUR")
-    plywood = Session("plywood")
-    lots = [plywood.accepted().lot for _ in range(2)]
-    assert "needs 1,500.00 EUR" in refusal(plywood.place)
-    plywood.start()
-    for member in ("M1", "M2"):
-        plywood.send(1, member, "register")
-    plywood.send(2, None, "period", name="trading", seconds=99)
-    plywood.send(3, "M2", "bid", lot=lots[0], price=500)
-    assert "needs 1,000.00 EUR" in refusal(plywood.send, 4, "M2", "bid", lot=lots[1], price=500)
-    plywood.seen(40)
-    assert goods.money("M2", "EUR") == ("499.99", "500.00", "0.00")
 
 
 def test_through_the_api_a_session_is_scheduled_and_an_order_placed_changed_and_withdrawn(clock):
@@ -219,3 +195,59 @@ def test_in_the_pages_a_double_click_places_one_order_and_only_an_auctioneer_rev
     address, review = f"/auctions/order/{goods.one('orders')['order']}/change/", {"revision": 2, "step": "accept"}
     assert [signed_in(name).post(address, review).status_code for name in ("auditor", "auctioneer")] == [403, 302]
     assert goods.one("orders")["state"] == "accepted"
+
+
+def test_no_order_joins_an_oil_register_after_half_past_one_and_those_that_wait_are_rejected(goods):
+    oil = Session()
+    oil.accepted()
+    in_time, late = (oil.place(member, "buyer") for member in ("M2", "M3"))
+    orders.review(number=in_time.pk, revision=1, accept=True, stamp=at("17 13:30"))
+    cause = refusal(orders.review, number=late.pk, revision=1, accept=True, stamp=at("17 13:59"))
+    assert cause == "The registers closed at 2025-03-17 13:30, and no order can join them now."
+    oil.start()
+    assert [(row["state"], row["reason"]) for row in goods.report("orders")][1:] == [
+        ("accepted", ""),
+        ("rejected", cause),
+    ]
+
+
+def test_a_plywood_session_does_not_start_while_an_order_waits_for_review():
+    plywood = Session("plywood")
+    plywood.place()
+    assert "Orders to review first: 1" in refusal(plywood.start)
+
+
+@pytest.mark.parametrize(
+    ("rule", "buyers"),
+    [
+        ("", ["M2", "M4"]),
+        ("no-residents", ["M2", "M4"]),
+        ("non-residents", ["M2"]),
+        ("anyone", ["M1", "M2", "M3", "M4"]),
+    ],
+)
+def test_staff_say_who_may_buy_plywood_and_until_they_do_a_resident_of_belarus_may_not(goods, rule, buyers):
+    """M2 is of Lithuania and M3 of Belarus. M1 is known as a resident only by its role of seller, and M4 not at all."""
+    goods.rows("members", "M4,Fourth")
+    roles = ("M3,plywood,buyer,2025-01-01,,BY", "M1,plywood,buyer,2025-01-01", "M4,plywood,buyer,2025-01-01")
+    goods.rows("roles", *roles, replace=True)
+    goods.rows("markets", f"plywood,2025-01-01,4,1,1,0,EUR,1,10,,,,,{rule}")
+    plywood = Session("plywood")
+    plywood.accepted()
+    if rule != "anyone":
+        assert "resident" in refusal(plywood.place, "M3", "buyer")
+    plywood.start()
+    assert selectors.auction(plywood.number).buyers == buyers
+    assert "is for plywood" in goods.refusal("markets", "oil,2025-01-01,4,1,1,0,USD,1,10,,,,,anyone")
+
+
+def test_a_session_is_not_held_on_a_day_later_declared_a_holiday_nor_left_waiting_after_its_day(goods):
+    on_holiday, forgotten = Session(), Session("plywood", date(2025, 3, 18))
+    on_holiday.accepted()
+    goods.load("calendar", "calendar,date,working\nBY,2025-03-17,no")
+    assert refusal(on_holiday.start) == "2025-03-17 is not a trading day of this market."
+    states = []
+    for moment in ("16 23:59", "17 00:00", "18 23:59", "19 00:00"):
+        sessions.advance(stamp=at(moment))
+        states.append([selectors.auction(each.number).state for each in (on_holiday, forgotten)].count("cancelled"))
+    assert (states, goods.one("orders")["state"]) == ([0, 1, 1, 2], "rejected")

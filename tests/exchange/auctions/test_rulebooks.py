@@ -317,3 +317,19 @@ def test_whatever_is_sent_quantity_is_conserved_and_no_lot_sells_twice(header):
         )
         seen["parts"] += len(play.state.lots) - 4
     assert min(seen[kind] for kind in ("sold", "annulled", "parts")) > 10
+
+
+def test_a_suspension_moves_every_clock_on_by_the_time_that_it_stood():
+    plain, stood = (oil(period="correction")("40 X bid U price=500") for _each in range(2))
+    stood("50 - suspend", "60 Y bid U price=501 ! suspended", "70 - period name=closing seconds=9 ! suspended")
+    stood("71 - suspend ! suspended", "1040 - resume seconds=10", "1051 - resume seconds=1 ! not_suspended")
+    for second in (69, 70, 130, 190, 250, 1010):
+        assert stood.lots("price", "status", at=second + 1_000) == plain.lots("price", "status", at=second)
+        assert stood.state.time_is_up == plain.state.time_is_up
+    assert (plain.deals, stood.deals) == ([(70, "U", "X", 500)], [(1_070, "U", "X", 500)])
+
+
+def test_a_timer_that_waits_for_its_period_goes_on_waiting_after_a_suspension():
+    play = oil()("100 X bid U price=500", "120 - suspend", "130 - resume seconds=1")
+    assert play.lots("left", at=900)[3] == 20_000
+    assert play("900 - period name=correction seconds=99", "999 - tick").deals == [(920, "U", "X", 500)]

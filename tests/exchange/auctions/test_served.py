@@ -143,10 +143,10 @@ def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_c
     buyer.locator("[data-do=counter] [name=price]").fill("410")
     buyer.locator("[data-do=counter] [name=quantity]").fill("60")
     # The reply comes late: a poll has shown the offer by then, and has drawn the dialog afresh.
-    late, form = [], buyer.query_selector("[data-do=counter]")
+    late = []
     buyer.route("**/command/", lambda route: late.append((route, route.fetch())), times=1)
     press(buyer, "Make a counter-offer")
-    form.wait_for_element_state("hidden")
+    expect(buyer.locator("[data-part=offers]")).to_contain_text("410.00")
     # Handlers run only while Playwright waits.
     route, reply = eventually(lambda: buyer.wait_for_timeout(20) or late)[0]
     with suppress(Error):  # The page has tired of waiting, and asked again.
@@ -162,8 +162,9 @@ def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_c
     expect(buyer.locator("#messages")).to_have_text("Auctioneer: <b>Last round</b>")
 
     press(hall, "Start: trading period")
-    press(rival.locator(lot), "Купить 410,00")
-    press(buyer.locator(lot), "Bid 411.00")
+    for page, button, price in ((rival, "Купить", "410,00"), (buyer, "Bid", "411.00")):
+        press(page.locator(lot), f"{button} {price}…")
+        press(page.get_by_role("dialog"), button)
     expect(rival.locator(lot)).to_contain_text("Вашу цену перебили")
     expect(buyer.locator(lot)).to_contain_text(re.compile(r"You lead\s+0:0\d"))
     expect(buyer.locator(f"#deals {lot}")).to_contain_text("You bought")
@@ -184,7 +185,7 @@ def test_in_a_browser_an_auctioneer_a_seller_and_two_buyers_trade_through_to_a_c
 
 
 @pytest.mark.slow
-def test_in_oil_a_lots_dialog_follows_its_falling_price_and_a_held_lot_is_let_go(prepared, troy, windows):
+def test_in_oil_a_lots_dialog_offers_its_falling_price_and_a_held_lot_is_let_go(prepared, troy, windows):
     with troy.connect() as link:
         link.execute("UPDATE auctions_auction SET drop_seconds = 1, bid_seconds = 600")
     window = windows(troy, prepared[1], "--only", "web")
@@ -203,7 +204,7 @@ def test_in_oil_a_lots_dialog_follows_its_falling_price_and_a_held_lot_is_let_go
     press(seller, "Split")
     expect(buyer.locator("[id='lot-L1/2']")).to_contain_text("1,000 т")
     hall.post("commands", json={"key": "T", "do": "period", "name": "trading", "seconds": 600})
-    press(buyer.locator("#lot-L1"), "Bid…")
+    press(buyer.locator("#lot-L1"), "Bid 700.00…")
     buyer.locator("select[name=basis]").select_option("DAP граница")
     hall.post("commands", json={"key": "C", "do": "period", "name": "correction", "seconds": 600})
     expect(seller.locator("#period")).to_contain_text("Prices fall next")
@@ -211,6 +212,9 @@ def test_in_oil_a_lots_dialog_follows_its_falling_price_and_a_held_lot_is_let_go
     expect(buyer.locator("[id='lot-L1/2']")).to_contain_text("Being amended")
     seller.reload()
     expect(buyer.locator("[id='lot-L1/2']")).to_contain_text("On offer")
-    expect(buyer.locator("dialog [data-do=bid] [name=price]")).to_have_value("690.00")
+    expect(buyer.locator("[data-part=moved]")).to_contain_text("The least bid is now 690.00.")
+    expect(buyer.locator("dialog [data-do=bid] [name=price]")).to_have_value("700.00")
+    press(buyer, "Put in 690.00")
+    expect(buyer.locator("output")).to_have_text("143,000.00")  # 200 × (690 + 25)
     press(buyer.get_by_role("dialog"), "Bid")
     expect(buyer.locator("#lot-L1")).to_contain_text(re.compile(r"690\.00 USD\s+You lead\s*DAP"))

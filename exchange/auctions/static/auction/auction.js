@@ -5,7 +5,8 @@
   const byId = (id) => document.getElementById(id);
   const screen = byId("screen"), dialog = byId("lot");
   let zero = 0; // When the session started, by performance.now().
-  let pressing = false, held = null, opened = null, hiding;
+  let pressing = false, held = null, opened = null, drawn = 0, isLotBehind = false, hiding;
+  const lotView = dialog && lotDialog(dialog), typed = new Map();
 
   const ask = (url, options) => fetch(url, { ...options, redirect: "manual", signal: AbortSignal.timeout(PATIENCE_MS) });
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -17,12 +18,13 @@
     if (!reply.ok) throw new Error(reply.status);
     zero = performance.now() - Number(reply.headers.get("Troy-Now"));
     const parts = new DOMParser().parseFromString(await reply.text(), "text/html");
+    if (reply.status === 204 && dialog?.open && isLotBehind) return followLot();
     // A button must not change its price under a finger, nor a slow reply undo a newer one.
     if (pressing || !parts.getElementById("period") || Number(parts.getElementById("period").dataset.version) < Number(byId("period").dataset.version)) return;
-    const isOpenChanged = parts.getElementById(`lot-${opened}`);
+    isLotBehind ||= Boolean(parts.getElementById(`lot-${opened}`));
     for (const part of parts.querySelectorAll("[id]")) {
       const old = byId(part.id), home = byId(part.dataset.into);
-      if (old && (!home || old.parentNode === home)) old.replaceWith(part);
+      if (old && (!home || old.parentNode === home)) keepTyped(old, part);
       else {
         old?.remove();
         const next = home.id === "lots" ? [...home.children].find((row) => row.id.localeCompare(part.id, "en", { numeric: true }) > 0) : null;
@@ -30,23 +32,30 @@
         home.scrollTop = home.scrollHeight;
       }
     }
-    if (dialog.open && isOpenChanged) await showLot();
+    if (dialog.open && isLotBehind) await followLot();
     countDown();
   }
 
-  // Draws the open lot's dialog afresh, keeping only what the user has typed or chosen.
-  async function showLot() {
-    const text = await (await ask(`${screen.dataset.lot}?${new URLSearchParams({ lot: opened })}`)).text();
-    const nameOf = (field) => `${field.form?.dataset.do}.${field.name}`;
-    const fields = () => [...dialog.querySelectorAll("input:not([type=hidden]), select")];
-    const typed = new Map(fields().filter((field) => dialog.open && field.value !== field.defaultValue).map((field) => [nameOf(field), field.value]));
-    const focused = nameOf(document.activeElement);
-    dialog.firstElementChild.innerHTML = text;
-    for (const field of fields()) {
+  const lotPage = async (lot) => (await ask(`${screen.dataset.lot}?${new URLSearchParams({ lot })}`)).text();
+
+  async function followLot() {
+    const lot = opened, turn = ++drawn, html = await lotPage(lot);
+    if (dialog.open && opened === lot && turn === drawn) lotView.draw(html);
+    isLotBehind = false;
+  }
+
+  // The auctioneer's controls are drawn afresh with each period.
+  function keepTyped(old, part) {
+    const nameOf = (field) => `${field.form.dataset.do}.${field.form.elements.name?.value}.${field.name}`;
+    const fields = (place) => [...place.querySelectorAll("input:not([type=hidden])")];
+    for (const field of fields(old)) if (field.value !== field.defaultValue) typed.set(nameOf(field), field.value);
+    const focused = fields(old).includes(document.activeElement) && nameOf(document.activeElement);
+    old.replaceWith(part);
+    for (const field of fields(part)) {
       field.value = typed.get(nameOf(field)) ?? field.value;
+      typed.delete(nameOf(field));
       if (nameOf(field) === focused) field.focus();
     }
-    countDown();
   }
 
   function countDown() {
@@ -56,12 +65,18 @@
     }
   }
 
-  // Gives the refusal, or "" if it was taken. With the same key, sending it again cannot do it twice.
+  // Gives the refusal, "" if it was taken, or null if the trader thought better of it.
+  // With the same key, sending it again cannot do it twice.
   async function send(body) {
     body.set("key", crypto.getRandomValues(new Uint32Array(3)).join("-"));
     body.set("csrfmiddlewaretoken", screen.querySelector("[name=csrfmiddlewaretoken]").value);
     for (let tries = 0; tries < TRIES; tries++) {
       const reply = await ask(screen.dataset.command, { method: "POST", body, keepalive: true }).catch(() => null);
+      if (reply?.headers.has("Troy-Confirm")) {
+        if (!(await lotView.ask(await reply.text()))) return null;
+        body.set("confirmed", reply.headers.get("Troy-Confirm"));
+        return send(body);
+      }
       if (reply?.ok) return reply.text();
       await pause(POLL_MS);
     }
@@ -79,27 +94,29 @@
     const form = event.target;
     if (!form.dataset.do) return;
     event.preventDefault();
-    // A poll may draw the dialog's forms afresh before the answer comes, so the dialog itself is what waits.
     const sender = form.closest("dialog") ?? form, lot = opened;
     if (sender.ariaBusy || (form.dataset.ask && !confirm(form.dataset.ask))) return;
     sender.ariaBusy = "true";
-    const refusal = await send(new URLSearchParams([...new FormData(form, event.submitter), ["do", form.dataset.do]]));
+    say("");
+    const refusal = await send(lotView.fieldsOf(form, event.submitter));
     sender.ariaBusy = null;
+    if (refusal === null) return form.elements.price?.focus();
     say(refusal);
     if (!refusal) {
-      if (form.dataset.do === "message") form.reset();
+      if (sender === form) form.reset();
       if (sender === dialog && opened === lot) dialog.close();
     }
     refresh().catch(() => {});
   });
 
   screen.addEventListener("click", async (event) => {
-    const { open: lot, holds } = event.target.dataset;
+    const { open: lot, holds, price } = event.target.dataset;
     if (!lot) return;
     if (holds !== undefined && !(await send(new URLSearchParams({ do: "open", lot })))) held = lot;
     opened = lot;
-    await showLot();
-    dialog.showModal();
+    const html = await lotPage(lot);
+    if (opened === lot && !dialog.open) lotView.open(html, price);
+    countDown();
   });
   function release() {
     if (held) send(new URLSearchParams({ do: "close", lot: held }));
