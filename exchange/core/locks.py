@@ -6,7 +6,8 @@ true until it commits, a session sees each import whole or not at all, and write
 Readers take no lock: they read from one snapshot. A page that would take it in passing, as for a preview, never
 waits for it, and `waiting.py` limits how many writes may.
 
-The commands of an oil or plywood auction lock only that auction's row. Whoever needs both takes the books first.
+The commands of an oil or plywood auction lock only that auction's row. Whoever needs both takes the books first,
+or only tries for them, as a bid that holds collateral does.
 """
 
 import traceback
