@@ -74,7 +74,7 @@ bench-growth bench-history bench-lists: bench-%: setup
 	$(BIN)/python -m tests.bench.$* $(ARGS)
 
 bench-auction: setup
-	$(BIN)/python -m tests.bench.auction
+	$(BIN)/python -m tests.bench.auction $(ARGS)
 
 # What Troy is measured against goes in a folder of its own, so that neither the product nor its tests can come to need it.
 $(RIVALS): pyproject.toml | setup

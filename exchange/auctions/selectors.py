@@ -1,7 +1,7 @@
 from datetime import date
 from zoneinfo import ZoneInfo
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import Func, Prefetch, Q, QuerySet
 
 from exchange.auctions.models import Attachment, Auction, Order
 from exchange.auctions.rules import timetable
@@ -82,3 +82,9 @@ def order_id_of(lot: Lot) -> int:
 def attachment(row: Order, kind: str) -> Attachment | None:
     """An order's newest attachment of one kind."""
     return Attachment.objects.filter(order=row, kind=kind).order_by("id").last()
+
+
+def attachment_digests(row: Order) -> dict[str, bytes]:
+    """By kind, the SHA-256 of an order's newest attachment. The files themselves stay in the database."""
+    files = Attachment.objects.filter(order=row).annotate(digest=Func("content", function="sha256")).order_by("id")
+    return {kind: bytes(digest) for kind, digest in files.values_list("kind", "digest")}

@@ -1,6 +1,5 @@
 """A session before it starts: its parameters, its registers, and the start itself."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -12,7 +11,7 @@ from zoneinfo import ZoneInfo
 from exchange.auctions import live, orders, recording, refusals, rules, screening, selectors, store
 from exchange.auctions.bounding import Bounding
 from exchange.auctions.content import content_of
-from exchange.auctions.models import Attachment, Auction, Order, StoredLot
+from exchange.auctions.models import Auction, Order, StoredLot
 from exchange.auctions.rules import timetable
 from exchange.auctions.rules.commands import Command, CommandKind
 from exchange.auctions.rules.state import Parameters, Period, State
@@ -236,9 +235,8 @@ def _lots(selling: list[Order], now: datetime) -> Iterator[Command]:
 def _grade_of(order: Order) -> object:
     """Plywood lots can be merged only if their orders differ in nothing that a session cannot change."""
     fixed = replace(content_of(order), quantity=Decimal(0), price=Decimal(0), basis="", delivery="", payment="")
-    files = (selectors.attachment(order, kind) for kind in Attachment.Kind.values)
-    digests = [hashlib.sha256(each.content).digest() if each else None for each in files]
-    return order.member_id, order.group_id, repr(replace(fixed, other_bases=[])), *digests
+    digests = selectors.attachment_digests(order)
+    return order.member_id, order.group_id, repr(replace(fixed, other_bases=[])), *sorted(digests.items())
 
 
 def advance(*, stamp: Stamp) -> None:

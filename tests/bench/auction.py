@@ -39,6 +39,9 @@ def prepare():
     market.rows(
         "roles", *(f"{code},oil,{'seller' if n < SELLERS else 'buyer'},2025-01-01,,LT" for n, code in enumerate(codes))
     )
+    if "collateral" in sys.argv:
+        market.rows("markets", "oil,2025-01-01,4,1,1,1,USD,1,10,700")
+        market.rows("deposits", *(f"K{code},2025-03-03,{code},1000000,USD" for code in codes))
     oil = Session(any_hour=True, bid_seconds=3_600, pre_trade_seconds=3_600)
     lots = [oil.accepted(codes[n % SELLERS], basis=f"FCA {n % GROUPS}") for n in range(LOTS)]
     oil.start(*codes[SELLERS:], stamp=now)
@@ -77,7 +80,7 @@ def main():
         try:
             troy(Path(home), home, "init")
             settings = {"TROY_HOME": home, "DATABASE_URL": "", "DJANGO_SETTINGS_MODULE": "config.settings"}
-            command = [sys.executable, "-c", "from tests.bench.auction import prepare; prepare()"]
+            command = [sys.executable, "-c", "from tests.bench.auction import prepare; prepare()", *sys.argv[1:]]
             tokens = subprocess.check_output(command, env=os.environ | settings, text=True).split()
             with served(home) as link, ThreadPoolExecutor(len(tokens)) as pool:
                 measure(link, tokens, "alone", 0)

@@ -13,7 +13,7 @@ from exchange.corridors.rules import Bounds, Stage
 MOST_LOTS = 2_000
 MOST_OFFERS = 5  # Of one buyer for one lot.
 AT_ANY_TIME = (CommandKind.ANNUL, CommandKind.TICK, CommandKind.MESSAGE)
-WHILE_SUSPENDED = (*AT_ANY_TIME, CommandKind.SUSPEND, CommandKind.RESUME, CommandKind.STOP)
+WHILE_SUSPENDED = (*AT_ANY_TIME, CommandKind.SUSPEND, CommandKind.RESUME, CommandKind.STOP, CommandKind.CLOSE)
 
 
 class Bidding:
