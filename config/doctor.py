@@ -19,6 +19,7 @@ from django.utils import timezone
 from clearing.schedule.selectors import schedule_is_alive
 from config.serving import broker
 from config.serving.parts import WEB_THREADS, WORKER_PROCESSES
+from contracts.signatures import selectors as signatures
 from exchange.audit.models import Event
 from exchange.core.commands import require_schema
 from exchange.core.errors import Refused
@@ -65,6 +66,7 @@ class Doctor:
             "schedule": self._schedule,
             "mail": self._mail,
             "feeds": self._feeds,
+            "signatures": self._signatures,
             "clock": self._clock,
             "disk": self._disk,
             "backup": self._backup,
@@ -204,6 +206,14 @@ class Doctor:
                 "{subject}: the feed answers, but has nothing of the last week. Ask its publisher."
             ).format(subject=subject)
         return Grade.GOOD, _("{subject}: the feed answers, up to {day}.").format(subject=subject, day=newest)
+
+    def _signatures(self) -> Found:
+        """Silent while nothing is wrong, since an exchange with only futures has none."""
+        if settings.TROY_VERIFIER and not shutil.which(program := settings.TROY_VERIFIER[0]):
+            yield Grade.FAULT, _("{program} cannot be run. Check TROY_VERIFIER.").format(program=program)
+        if self._has_books:
+            yield from ((Grade.FAULT, signatures.damage_warning(row)) for row in signatures.damaged_authorities())
+            yield from ((Grade.WARNING, signatures.address_warning(row)) for row in signatures.failing_addresses())
 
     def _clock(self) -> Found:
         said = _(

@@ -9,6 +9,7 @@ from clearing.collateral.services import remind_of_refunds
 from clearing.schedule.failures import tell_of_failure
 from contracts.fulfilment.deal_reports import make_reports
 from contracts.registry.notices import remind
+from contracts.signatures.fetching import fetch_due_aside
 from contracts.signatures.services import warn_of_lapses
 from exchange.auctions import sessions as auctions
 from exchange.coal import clock as coal_clock
@@ -36,6 +37,10 @@ def remind_coal_sellers(*, now: datetime) -> None:
     offering.remind(now=now)
 
 
+def fetch_revocation_lists(*, now: datetime) -> None:
+    fetch_due_aside(now=now, clock=timezone.now)
+
+
 STEPS = (
     advance_corridors,
     advance_auctions,
@@ -45,6 +50,7 @@ STEPS = (
     tell_committee,
     remind,
     remind_of_refunds,
+    fetch_revocation_lists,
     warn_of_lapses,
     send_queued,
 )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from contracts.signatures import services
+from contracts.signatures import selectors, services
 from contracts.signatures.models import Authority, Certificate, Signer
 from exchange.approvals.actions import Action, Effect
 from exchange.core.labels import word
@@ -57,8 +57,7 @@ class AddRevocationList(Action):
 
     def carry_out(self, stamp: Stamp) -> Effect:
         row = services.add_revocation_list(content=self.content, stamp=stamp)
-        said = _("The revocation list of {name} holds until {at} (revoked certificates: {count}).")
-        return Effect([said.format(name=row.authority, at=row.next_update, count=row.revoked)])
+        return Effect([selectors.list_sentence(row)])
 
 
 class RetireCertificate(Action):
@@ -76,9 +75,50 @@ class RetireCertificate(Action):
         return Effect([_("The certificate of {name} is retired. Signatures already accepted stand.").format(name=row)])
 
 
+class ApproveAddress(Action):
+    @property
+    def title(self) -> str:
+        return _("Fetch revocation lists from {url}").format(url=self.payload["url"])
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        row = services.approve_address(number=self.payload["number"], url=self.payload["url"], stamp=stamp)
+        said = _("The revocation list of {name} is fetched from {url} every hour.")
+        return Effect([said.format(name=row.authority, url=row.url)])
+
+
+class RetireAddress(Action):
+    """It needs a second person too: without its next list, a certificate that has been revoked still signs."""
+
+    @property
+    def title(self) -> str:
+        return _("Stop fetching from address {number}").format(number=self.payload["number"])
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        row = services.retire_address(number=self.payload["number"], stamp=stamp)
+        said = _("The revocation list of {name} is no longer fetched from {url}.")
+        return Effect([said.format(name=row.authority, url=row.url)])
+
+
+class HastenAddress(Action):
+    @property
+    def needs_approval(self) -> bool:
+        return False
+
+    @property
+    def title(self) -> str:
+        return _("Fetch from address {number} now").format(number=self.payload["number"])
+
+    def carry_out(self, stamp: Stamp) -> Effect:
+        services.hasten_address(number=self.payload["number"])
+        return Effect([_("The address will be asked at the schedule's next tick.")])
+
+
 ACTIONS = {
     "trust-authority": TrustAuthority,
     "register-signer": RegisterSigner,
     "add-revocation-list": AddRevocationList,
     "retire-certificate": RetireCertificate,
+    "approve-list-address": ApproveAddress,
+    "retire-list-address": RetireAddress,
+    "hasten-list-address": HastenAddress,
 }

@@ -1,6 +1,7 @@
 """Whether a signature is accepted and, if it is not, the one reason why."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,11 +11,14 @@ from contracts.signatures import engines, formats, selectors
 from contracts.signatures.engines import Trust, Verdict
 from contracts.signatures.formats import Signature, name_of
 from contracts.signatures.models import Authority, RevocationList, Signer
-from exchange.core.errors import Refused
+from contracts.signatures.national import hashing, schemes
+from exchange.core.errors import Conflict, Refused
+from exchange.core.locks import alone
 from exchange.core.words import _
 
 STRONG_DIGESTS = ("sha256", "sha384", "sha512", "sha3_256", "sha3_384", "sha3_512")
 LEAST_BITS = {"rsa": 2_048, "rsassa_pss": 2_048, "ec": 256}
+EARLIER_BYTES = 1 << 20  # Under a national hash. Earlier documents are tried only to say why a signature is refused.
 
 
 @dataclass(frozen=True)
@@ -40,19 +44,42 @@ def accept(
     trust = Trust(
         [x509.Certificate.load(bytes(each.der)) for each in authorities],
         [crl.CertificateList.load(bytes(each.der)) for each in lists],
+        lists_are_checked=True,
     )
-    verdict = engines.check(signature, document, trust, at)
-    if verdict in (Verdict.OTHER_BYTES, Verdict.REFUSED_OUTSIDE) and any(
-        engines.check(signature, old, trust, at) is Verdict.GOOD for old in earlier
-    ):
-        raise Refused(
-            _("This is a signature of an earlier version of the contract. Download the current one and sign that.")
-        )
+    is_slow = signature.digest in schemes.HASHES and engines.is_checked_here(signature, trust.authorities)
+    with _in_turn(signature, member_id, is_needed=is_slow and len(document) > hashing.LARGE_BYTES):
+        verdict = engines.check(signature, document, trust, at)
+        if verdict in (Verdict.OTHER_BYTES, Verdict.REFUSED_OUTSIDE) and any(
+            engines.check(signature, old, trust, at) is Verdict.GOOD for old in (_few(earlier) if is_slow else earlier)
+        ):
+            raise Refused(
+                _("This is a signature of an earlier version of the contract. Download the current one and sign that.")
+            )
     if verdict is not Verdict.GOOD:
         raise Refused(_why(verdict))
-    return Accepted(
-        signature.der, f"{signature.algorithm}, {signature.digest}", _signer(signature, member_id), authorities, lists
-    )
+    algorithm = engines.algorithm_name(signature, trust.authorities)
+    return Accepted(signature.der, algorithm, _signer(signature, member_id), authorities, lists)
+
+
+@contextmanager
+def _in_turn(signature: Signature, member_id: int | None, *, is_needed: bool) -> Iterator[None]:
+    """Seconds of hashing are spent only on a party's own signer, and on one signature of that party at a time."""
+    if not is_needed:
+        yield
+        return
+    _signer(signature, member_id)
+    with alone(f"signature:{member_id}") as mine:
+        if not mine:
+            raise Conflict(_("Another signature of yours is still being checked. Send this one when that is done."))
+        yield
+
+
+def _few(documents: Iterable[bytes]) -> Iterator[bytes]:
+    left = EARLIER_BYTES
+    for document in documents:
+        if (left := left - len(document)) < 0:
+            return
+        yield document
 
 
 def still_holds(accepted: Accepted) -> bool:
@@ -94,7 +121,13 @@ def _require_current(certificate: x509.Certificate, authorities: list[Authority]
     lists = []
     for each, issuer in zip(chain, authorities, strict=False):
         latest = selectors.latest_list(issuer)
-        if latest and each.serial_number in formats.revoked_serials(crl.CertificateList.load(bytes(latest.der))):
+        if latest and not selectors.is_sound_list(latest):
+            said = _(
+                "The stored revocation list of {name} has a damaged signature, so the certificate cannot be checked. "
+                "Tell the exchange's staff."
+            )
+            raise Refused(said.format(name=issuer))
+        if latest and formats.revokes(crl.CertificateList.load(bytes(latest.der)), each):
             raise Refused(_("The certificate of {name} has been revoked.").format(name=name_of(each.subject)))
         if latest is None or latest.next_update < at:
             said = _(
@@ -113,11 +146,17 @@ def require_unexpired(certificate: x509.Certificate, at: datetime) -> None:
 
 
 def require_fit(certificate: x509.Certificate) -> None:
-    usage, least = certificate.key_usage_value, LEAST_BITS.get(formats.algorithm_of(certificate))
-    if usage and not usage.native & {"digital_signature", "non_repudiation"}:
+    least = LEAST_BITS.get(formats.algorithm_of(certificate))
+    require_sound_key(certificate)
+    if not formats.may(certificate, "digital_signature", "non_repudiation"):
         raise Refused(_("This certificate is not for signing documents."))
     if least and formats.key_bits(certificate) < least:
         raise Refused(_("The certificate's key is too weak. RSA needs 2048 bits, and ECDSA 256."))
+
+
+def require_sound_key(certificate: x509.Certificate) -> None:
+    if (key := schemes.key_of(certificate.public_key)) and not key.is_sound:
+        raise Refused(_("The certificate's key is damaged: it is not a point of its curve."))
 
 
 def _signer(signature: Signature, member_id: int | None) -> Signer:

@@ -1,27 +1,27 @@
 """The two ways to check a signature's mathematics and its chain: in this process, or by an outside program."""
 
-import asyncio
 import logging
 import subprocess
 import tempfile
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
 from pathlib import Path
 
-from asn1crypto import crl, x509
+from asn1crypto import cms, crl, x509
 from django.conf import settings
 
-from contracts.signatures import formats
+from contracts.signatures import attributes, formats, primitives
 from contracts.signatures.formats import Signature
+from contracts.signatures.national import schemes
 from exchange.core.errors import Refused
 from exchange.core.words import _
 
 IN_PROCESS = ("rsa", "rsassa_pss", "ec")
 CLOCK_TOLERANCE = timedelta(minutes=5)  # A new revocation list may come from a clock that is ahead of ours.
 VERIFIER_SECONDS = 20
+_PLAIN_DATA = cms.ContentType("data").dotted
 
 log = logging.getLogger("troy.signatures")
 
@@ -37,51 +37,101 @@ class Verdict(Enum):
 @dataclass(frozen=True)
 class Trust:
     authorities: Sequence[x509.Certificate]  # From the signer's issuer up to the root.
-    lists: Sequence[crl.CertificateList]
+    lists: Sequence[crl.CertificateList]  # One of each authority, in the same order.
+    lists_are_checked: bool = False  # Their signatures, which under a national hash can take a minute.
 
 
 def check(signature: Signature, document: bytes, trust: Trust, at: datetime) -> Verdict:
-    return (
-        _check_here(signature, document, trust, at)
-        if signature.algorithm in IN_PROCESS
-        else _check_outside(signature, document, trust, at)
-    )
+    if is_checked_here(signature, trust.authorities):
+        return _check_here(signature, document, trust, at, binds_root=True)
+    return _check_outside(signature, document, trust, at)
 
 
-def _check_here(signature: Signature, document: bytes, trust: Trust, at: datetime) -> Verdict:
-    with warnings.catch_warnings(action="ignore"):  # pyHanko imports DSA, which `cryptography` has deprecated.
-        from pyhanko.sign.validation.generic_cms import async_validate_detached_cms
-        from pyhanko.sign.validation.settings import KeyUsageConstraints
-        from pyhanko_certvalidator import ValidationContext
+def is_checked_here(signature: Signature, authorities: Sequence[x509.Certificate]) -> bool:
+    """Where an outside verifier is set, it decides on any chain with a national key in it."""
+    is_common = signature.algorithm in IN_PROCESS
+    if settings.TROY_VERIFIER:
+        return is_common and all(formats.algorithm_of(each) in primitives.COMMON for each in authorities)
+    return is_common or schemes.key_of(signature.certificate.public_key) is not None
 
-    context = ValidationContext(
-        trust_roots=trust.authorities[-1:],
-        other_certs=trust.authorities[:-1],
-        crls=trust.lists,
-        moment=at,
-        revocation_mode="require",
-        time_tolerance=CLOCK_TOLERANCE,
-    )
-    # pyHanko would insist on non-repudiation. `checking` has asked for that or digital signature.
-    usage = KeyUsageConstraints(key_usage=set())
-    try:
-        status = asyncio.run(
-            async_validate_detached_cms(document, signature.signed_data, context, key_usage_settings=usage)
+
+def algorithm_name(signature: Signature, authorities: Sequence[x509.Certificate]) -> str:
+    """For a step's record. A national standard is named only if Troy checked it itself, which `was_good` relies on."""
+    key = schemes.key_of(signature.certificate.public_key)
+    if key and is_checked_here(signature, authorities):
+        return f"{key.standard}, {schemes.HASHES[signature.digest]}"
+    return f"{signature.algorithm}, {signature.digest}"
+
+
+def was_good(signature: Signature, document: bytes, trust: Trust, at: datetime, *, recorded_as: str) -> bool:
+    """Checks again a signature that was accepted, if Troy checked it itself then.
+
+    An outside verifier may have changed or gone since, which is no fault of the books. Nor is a limit in a root's own
+    certificate, which format 1 did not apply.
+    """
+    if signature.algorithm in IN_PROCESS:
+        is_ours = all(formats.algorithm_of(each) in primitives.COMMON for each in trust.authorities)
+        if not is_ours:
+            return _integrity(signature, document) is Verdict.GOOD
+    elif not recorded_as.startswith((schemes.BELARUS, schemes.KAZAKHSTAN, schemes.RUSSIA)):
+        return True
+    return _check_here(signature, document, trust, at, binds_root=False) is Verdict.GOOD
+
+
+def _check_here(signature: Signature, document: bytes, trust: Trust, at: datetime, *, binds_root: bool) -> Verdict:
+    from contracts.signatures import chains
+
+    if (verdict := _integrity(signature, document)) is not Verdict.GOOD:
+        return verdict
+    own, authorities = signature.certificate, trust.authorities
+    is_trusted = (
+        len(trust.lists) == len(authorities)
+        and chains.is_valid(own, authorities, at=at, tolerance=CLOCK_TOLERANCE, binds_root=binds_root)
+        and all(
+            _clears(listed, held, issuer, at) and (trust.lists_are_checked or primitives.has_signed(issuer, listed))
+            for listed, held, issuer in zip(trust.lists, [own, *authorities], authorities, strict=False)
         )
-    except Exception:  # Whatever a malformed signature trips inside the library, it is not a good one.
+    )
+    return Verdict.GOOD if is_trusted else Verdict.UNTRUSTED
+
+
+def _integrity(signature: Signature, document: bytes) -> Verdict:
+    """Whether the certificate's key signed the document. That is hashed last, since it may be large."""
+    try:
+        signer, key = signature.signer_info, signature.certificate.public_key
+        value, algorithm, hashed = signer["signature"].native, signer["signature_algorithm"], signer["digest_algorithm"]
+        if not primitives.fits(key, algorithm, hashed):
+            return Verdict.DAMAGED
+        if (signed := attributes.signed_bytes(signer)) is None:
+            if signature.content_type != _PLAIN_DATA:
+                return Verdict.DAMAGED
+            matches = primitives.holds(key, document, value, algorithm, hashed)
+        elif primitives.holds(key, signed, value, algorithm, hashed):
+            matches = attributes.promised_digest(signature) == primitives.digest(hashed, document)
+        else:
+            return Verdict.DAMAGED
+    except Refused:
+        raise
+    except Exception:  # Whatever a malformed signature trips inside a library, it is not a good one.
         return Verdict.DAMAGED
-    # `valid` alone stays true when the document has been altered.
-    if status.bottom_line:
-        return Verdict.GOOD
-    return Verdict.OTHER_BYTES if not status.intact else Verdict.UNTRUSTED if status.valid else Verdict.DAMAGED
+    return Verdict.GOOD if matches else Verdict.OTHER_BYTES
+
+
+def _clears(listed: crl.CertificateList, held: x509.Certificate, issuer: x509.Certificate, at: datetime) -> bool:
+    """Whether it is the issuer's full and current list, and does not name the certificate."""
+    first, last = (listed["tbs_cert_list"][name].native for name in ("this_update", "next_update"))
+    return (
+        formats.issued_by(listed, issuer)
+        and formats.may(issuer, "crl_sign")
+        and not formats.unknown_extensions(listed)
+        and last is not None
+        and first - CLOCK_TOLERANCE <= at <= last + CLOCK_TOLERANCE
+        and not formats.revokes(listed, held)
+    )
 
 
 def _check_outside(signature: Signature, document: bytes, trust: Trust, at: datetime) -> Verdict:
-    if not settings.TROY_VERIFIER:
-        said = _(
-            "The signature's algorithm is {algorithm}, and the exchange has set no verifier for national algorithms."
-        )
-        raise Refused(said.format(algorithm=signature.algorithm))
+    require_verifier(signature.certificate)
     trusted = formats.as_pem((each.dump() for each in trust.authorities), (each.dump() for each in trust.lists))
     with tempfile.TemporaryDirectory() as folder:
         values = {"time": str(int(at.timestamp()))}
@@ -104,18 +154,15 @@ def _check_outside(signature: Signature, document: bytes, trust: Trust, at: date
     return Verdict.REFUSED_OUTSIDE if result.returncode else Verdict.GOOD
 
 
-def is_signed_by(item: x509.Certificate | crl.CertificateList, authority: x509.Certificate) -> bool:
-    """For a national algorithm this is true: the outside verifier checks it along with each signature."""
-    from pyhanko_certvalidator.sig_validate import DefaultSignatureValidator
+def require_verifier(holder: x509.Certificate) -> None:
+    """For a key that Troy does not check by itself."""
+    if not settings.TROY_VERIFIER:
+        said = _("The key's algorithm is {algorithm}. Troy cannot check it, and the exchange has set no verifier.")
+        raise Refused(said.format(algorithm=formats.algorithm_of(holder)))
 
-    if formats.algorithm_of(authority) not in IN_PROCESS:
-        return True
-    is_list = isinstance(item, crl.CertificateList)
-    signed = item["tbs_cert_list" if is_list else "tbs_certificate"].dump()
-    try:
-        DefaultSignatureValidator().validate_signature(
-            item.signature, signed, authority.public_key, item["signature_algorithm"]
-        )
-    except Exception:  # As above.
-        return False
-    return True
+
+def is_signed_by(item: x509.Certificate | crl.CertificateList, authority: x509.Certificate) -> bool:
+    """Under an algorithm that only the outside verifier knows, this is true: it checks that with each signature."""
+    return primitives.has_signed(authority, item) or (
+        bool(settings.TROY_VERIFIER) and not primitives.is_known(authority)
+    )

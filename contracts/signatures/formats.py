@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from asn1crypto import cms, crl, pem, x509
+from asn1crypto import cms, crl, parser, pem, x509
 from django.utils.timezone import is_aware
 
+from contracts.signatures import leniency
 from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.intake.encoding import as_utf8
@@ -19,6 +20,17 @@ from exchange.intake.encoding import as_utf8
 MAX_FILE_KB = 256  # A certificate or a signature.
 MAX_LIST_MB = 20
 _NAME_PARTS = ("common_name", "surname", "given_name", "organization_name")
+_USUAL_DIGESTS = {"sha1", "sha224", "sha256", "sha384", "sha512"}
+# A full list may point to delta lists, and stays complete without them.
+_LIST_EXTENSIONS = {
+    "authority_information_access",
+    "authority_key_identifier",
+    "crl_number",
+    "freshest_crl",
+    "issuer_alt_name",
+}
+
+leniency.install()
 
 
 @contextmanager
@@ -67,6 +79,16 @@ def algorithm_of(certificate: x509.Certificate) -> str:
     return str(certificate["tbs_certificate"]["subject_public_key_info"]["algorithm"]["algorithm"].native)
 
 
+def may(certificate: x509.Certificate, *usages: str) -> bool:
+    """Whether its key is meant for any of these. One that names no usage is meant for all."""
+    return certificate.key_usage_value is None or bool(certificate.key_usage_value.native & set(usages))
+
+
+def signed_part(item: x509.Certificate | crl.CertificateList) -> bytes:
+    """The bytes that its issuer signed, as they came: asn1crypto encodes a part of some lengths anew."""
+    return bytes(item.contents[: parser.peek(item.contents)])
+
+
 def key_bits(certificate: x509.Certificate) -> int:
     with _parsing(_("This is not a certificate in DER or PEM.")):
         return int(certificate.public_key.bit_size)
@@ -86,6 +108,7 @@ def _read_whole(certificate: x509.Certificate) -> None:
     )
     issued_by(certificate, certificate)
     algorithm_of(certificate)
+    identity_of(certificate)
     if not (is_aware(facts["valid_from"]) and is_aware(facts["valid_to"])):
         raise ValueError
 
@@ -105,8 +128,10 @@ def revocation_list(content: bytes) -> crl.CertificateList:
             found.issuing_distribution_point_value,
             found.issuer.hashable,
             found.authority_key_identifier,
-            found["tbs_cert_list"]["next_update"].native,
         )
+        times = [found["tbs_cert_list"][name].native for name in ("this_update", "next_update")]
+        if not all(is_aware(each) for each in times if each):
+            raise ValueError
         return found
 
 
@@ -117,7 +142,45 @@ def age_of(listed: crl.CertificateList) -> tuple[datetime, int, int]:
 
 
 def revoked_serials(listed: crl.CertificateList) -> set[int]:
-    return {entry["user_certificate"].native for entry in listed["tbs_cert_list"]["revoked_certificates"]}
+    """Read from the bytes, because asn1crypto needs many seconds and a gigabyte for the largest list."""
+    entries, place, serials = listed["tbs_cert_list"]["revoked_certificates"].contents, 0, set()
+    while place < len(entries):
+        start, place = _span(entries, place, tag=0x30)
+        first, last = _span(entries, start, tag=0x02)
+        if not first < last <= place <= len(entries):
+            raise ValueError
+        serials.add(int.from_bytes(entries[first:last], signed=True))
+    return serials
+
+
+def _span(der: bytes, place: int, *, tag: int) -> tuple[int, int]:
+    """Where the contents of the value at that place start and end."""
+    start, length = place + 2, der[place + 1]
+    if der[place] != tag or length == 0x80:
+        raise ValueError
+    if length > 0x80:
+        start += length - 0x80
+        length = int.from_bytes(der[place + 2 : start])
+    return start, start + length
+
+
+def revokes(listed: crl.CertificateList, certificate: x509.Certificate) -> bool:
+    serial = certificate.serial_number
+    # However the number is padded, these bytes end it. Most often they are nowhere, and no entry need be read.
+    ending = serial.to_bytes(serial.bit_length() // 8 + 1, signed=True)[1:]
+    return ending in listed["tbs_cert_list"]["revoked_certificates"].contents and serial in revoked_serials(listed)
+
+
+def unknown_extensions(listed: crl.CertificateList) -> list[str]:
+    """The critical ones, which may change what the list means."""
+    return sorted(listed.critical_extensions - _LIST_EXTENSIONS)
+
+
+def list_addresses(certificate: x509.Certificate) -> set[str]:
+    try:
+        return {point.url for point in certificate.crl_distribution_points if point.url}
+    except (ValueError, TypeError):
+        return set()
 
 
 def issued_by(item: x509.Certificate | crl.CertificateList, authority: x509.Certificate) -> bool:
@@ -133,6 +196,14 @@ class Signature:
     certificate: x509.Certificate
     algorithm: str
     digest: str
+
+    @property
+    def signer_info(self) -> cms.SignerInfo:
+        return self.signed_data["signer_infos"][0]
+
+    @property
+    def content_type(self) -> str:
+        return str(self.signed_data["encap_content_info"]["content_type"].dotted)
 
 
 def signature(content: bytes) -> Signature:
@@ -151,9 +222,9 @@ def signature(content: bytes) -> Signature:
         signer = data["signer_infos"][0]
         digest = signer["digest_algorithm"]["algorithm"].native
         # No signature covers these parts, but with any of them damaged openssl could not check it later.
-        listed = [each.native["algorithm"] for each in data["digest_algorithms"]]
+        listed = {each.native["algorithm"] for each in data["digest_algorithms"]}
         parts = (data["version"], signer["version"], signer["digest_algorithm"], signer["signature_algorithm"])
-        if listed != [digest] or None in [part.native for part in parts]:
+        if digest not in listed or listed - {digest} - _USUAL_DIGESTS or None in [part.native for part in parts]:
             raise ValueError
         # With two that fit, an outside verifier might check one while we name the other.
         own = [

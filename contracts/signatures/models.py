@@ -52,6 +52,7 @@ class RevocationList(models.Model):
     this_update = models.DateTimeField()
     next_update = models.DateTimeField()
     revoked = models.IntegerField()
+    is_checked = models.BooleanField(db_default=False)  # Its signature was found good when it was added.
     added_at = models.DateTimeField()
     added_by = models.TextField()
 
@@ -60,3 +61,24 @@ class RevocationList(models.Model):
 
     def __str__(self) -> str:
         return f"{self.authority} {self.this_update:%Y-%m-%d}"
+
+
+class ListAddress(models.Model):
+    """Where staff have approved that an authority's revocation list be fetched, and how that last went."""
+
+    authority = models.ForeignKey(Authority, on_delete=models.PROTECT, related_name="addresses")
+    url = models.TextField()
+    added_at = models.DateTimeField()
+    added_by = models.TextField()
+    retired_at = models.DateTimeField(null=True)
+    tried_at = models.DateTimeField(null=True)  # Null: it is due at once.
+    fetched_at = models.DateTimeField(null=True)  # When it last gave a good list, new or not.
+    error = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name_plural = "list addresses"
+        constraints = [models.UniqueConstraint(name="one_row_an_address", fields=["authority", "url"])]
+        triggers = guards.permanent()
+
+    def __str__(self) -> str:
+        return self.url

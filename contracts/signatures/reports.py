@@ -2,7 +2,7 @@ from collections.abc import Iterable
 
 from django.utils.translation import gettext_lazy as _
 
-from contracts.signatures.models import Authority, Signer
+from contracts.signatures.models import Authority, ListAddress, Signer
 from contracts.signatures.selectors import with_list_terms
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
@@ -24,4 +24,17 @@ CERTIFICATES = Report(
     _certificates,
 )
 
-REPORTS = [CERTIFICATES]
+
+def _addresses(selection: Selection) -> Iterable[Row]:
+    fields = ("id", "authority__subject", "url", "tried_at", "fetched_at", "error", "retired_at")
+    return ListAddress.objects.order_by("id").values_list(*fields)
+
+
+LIST_ADDRESSES = Report(
+    "list-addresses",
+    _("where revocation lists are fetched from, and how that last went"),
+    ("number", "issuer", "url", "tried_at", "fetched_at", "error", "retired"),
+    _addresses,
+)
+
+REPORTS = [CERTIFICATES, LIST_ADDRESSES]
