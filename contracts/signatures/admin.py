@@ -86,7 +86,7 @@ class _Uploaded(RecordAdmin):
 class _CertificateAdmin(_Uploaded):
     more_columns = {**{name: name for name in ("serial", "valid_from", "sha256")}, "at": "added_at", "by": "added_by"}
     search_fields = ["subject"]
-    row_views = ("retire",)
+    row_views: ClassVar[tuple[str, ...]] = ("retire",)
 
     def buttons(self, row: Certificate) -> list[Button]:
         return [] if row.retired_at else [Button(_("Retire it"), self.url("retire", row.pk))]

@@ -1,6 +1,7 @@
 """A certificate's path to its root (RFC 5280, section 6), under any algorithms. Importing it loads pyHanko."""
 
 import asyncio
+import logging
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,6 +21,8 @@ with warnings.catch_warnings(action="ignore"):  # pyHanko imports DSA, which `cr
     from pyhanko_certvalidator.policy_decl import NO_REVOCATION, CertRevTrustPolicy
     from pyhanko_certvalidator.sig_validate import SignatureValidator
     from pyhanko_certvalidator.validate import SUPPORTED_EXTENSIONS, async_validate_path
+
+log = logging.getLogger("troy.signatures")
 
 
 class _AnyAlgorithm(SignatureValidator):
@@ -59,14 +62,16 @@ def is_valid(
         asyncio.run(async_validate_path(context, ValidationPath(anchor, between[::-1], certificate)))
     except Refused:
         raise
-    except Exception:  # A broken constraint, or whatever a malformed extension trips inside the library.
+    except Exception as error:  # A broken constraint, or whatever a malformed extension trips inside the library.
+        log.info("chain.refused", extra={"error": str(error)})
         return False
     return True
 
 
 def _limits_of(root: x509.Certificate) -> TrustQualifiers:
     """On names and on the path's length. Its policies bind nobody: Belarus's root has another than those below it."""
-    limits = derive_quals_from_cert(root)
+    # pyHanko fails on a limit of length unless the one for attribute authorities is set with it.
+    limits = replace(derive_quals_from_cert(root), max_aa_path_length=root.max_path_length)
     if not (names := limits.standard_parameters):
         return limits
     any_policy = replace(names, user_initial_policy_set=frozenset(["any_policy"]), initial_explicit_policy=False)

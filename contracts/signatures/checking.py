@@ -1,7 +1,6 @@
 """Whether a signature is accepted and, if it is not, the one reason why."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -35,6 +34,19 @@ def accept(
 ) -> Accepted:
     """`member_id` is the party's, or None for the exchange. `earlier` are documents that this one has replaced."""
     signature = formats.signature(content)
+    is_slow = signature.digest in schemes.HASHES and len(document) > hashing.LARGE_BYTES
+    if not (is_slow or len(signature.der) > hashing.LARGE_BYTES):
+        return _accept(signature, document, earlier, member_id, at)
+    # Hashing may take seconds, so a party gets one web thread for it, however many requests it sends.
+    with alone(f"signature:{member_id}") as mine:
+        if not mine:
+            raise Conflict(_("Another signature of yours is still being checked. Send this one when that is done."))
+        return _accept(signature, document, earlier, member_id, at)
+
+
+def _accept(
+    signature: Signature, document: bytes, earlier: Iterable[bytes], member_id: int | None, at: datetime
+) -> Accepted:
     authorities = selectors.chain_of(signature.certificate)
     lists = _require_current(signature.certificate, authorities, at)
     require_fit(signature.certificate)
@@ -46,32 +58,20 @@ def accept(
         [crl.CertificateList.load(bytes(each.der)) for each in lists],
         lists_are_checked=True,
     )
-    is_slow = signature.digest in schemes.HASHES and engines.is_checked_here(signature, trust.authorities)
-    with _in_turn(signature, member_id, is_needed=is_slow and len(document) > hashing.LARGE_BYTES):
-        verdict = engines.check(signature, document, trust, at)
-        if verdict in (Verdict.OTHER_BYTES, Verdict.REFUSED_OUTSIDE) and any(
-            engines.check(signature, old, trust, at) is Verdict.GOOD for old in (_few(earlier) if is_slow else earlier)
-        ):
-            raise Refused(
-                _("This is a signature of an earlier version of the contract. Download the current one and sign that.")
-            )
+    if signature.digest in schemes.HASHES and engines.is_checked_here(signature, trust.authorities):
+        _signer(signature, member_id)  # Nothing large is hashed for a stranger.
+        earlier = _few(earlier)
+    verdict = engines.check(signature, document, trust, at)
+    if verdict in (Verdict.OTHER_BYTES, Verdict.REFUSED_OUTSIDE) and any(
+        engines.check(signature, old, trust, at) is Verdict.GOOD for old in earlier
+    ):
+        raise Refused(
+            _("This is a signature of an earlier version of the contract. Download the current one and sign that.")
+        )
     if verdict is not Verdict.GOOD:
         raise Refused(_why(verdict))
     algorithm = engines.algorithm_name(signature, trust.authorities)
     return Accepted(signature.der, algorithm, _signer(signature, member_id), authorities, lists)
-
-
-@contextmanager
-def _in_turn(signature: Signature, member_id: int | None, *, is_needed: bool) -> Iterator[None]:
-    """Seconds of hashing are spent only on a party's own signer, and on one signature of that party at a time."""
-    if not is_needed:
-        yield
-        return
-    _signer(signature, member_id)
-    with alone(f"signature:{member_id}") as mine:
-        if not mine:
-            raise Conflict(_("Another signature of yours is still being checked. Send this one when that is done."))
-        yield
 
 
 def _few(documents: Iterable[bytes]) -> Iterator[bytes]:

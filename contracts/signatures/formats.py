@@ -85,7 +85,7 @@ def may(certificate: x509.Certificate, *usages: str) -> bool:
 
 
 def signed_part(item: x509.Certificate | crl.CertificateList) -> bytes:
-    """The bytes that its issuer signed, as they came: asn1crypto encodes a part of some lengths anew."""
+    """The bytes that its issuer signed, as they came."""
     return bytes(item.contents[: parser.peek(item.contents)])
 
 

@@ -7,8 +7,20 @@ import unicodedata
 from contextlib import suppress
 from typing import Any
 
-from asn1crypto import core, keys, x509
+from asn1crypto import core, crl, keys, x509
 
+_TEXTS = {
+    kind.tag: kind
+    for kind in (
+        core.UTF8String,
+        core.NumericString,
+        core.PrintableString,
+        core.TeletexString,
+        core.IA5String,
+        core.UniversalString,
+        core.BMPString,
+    )
+}
 _strict_preparation = x509.NameTypeAndValue._ldap_string_prep
 
 
@@ -25,11 +37,13 @@ class _NameValue(core.Choice):  # type: ignore[misc]
 
     @property
     def native(self) -> str:
-        with suppress(ValueError, TypeError):
-            value = core.load(self.dump())
-            if isinstance(value, core.AbstractString) and isinstance(value.native, str):
-                return value.native
-        return f"#{self.dump().hex()}"
+        encoded = self.dump()
+        with suppress(ValueError):
+            if kind := _TEXTS.get(encoded[0]):
+                text = str(kind.load(encoded).native)
+                if kind is not core.NumericString or text.replace(" ", "").isdecimal():
+                    return text
+        return f"#{encoded.hex()}"
 
     def dump(self, force: bool = False) -> bytes:
         """What was read is never encoded again, since a signature covers those very bytes."""
@@ -51,7 +65,20 @@ def _key_type(info: keys.PublicKeyInfo) -> Any:
         return core.OctetBitString, None
 
 
+def _as_read(value: core.Sequence, force: bool = False) -> bytes:
+    """asn1crypto takes any length that ends in 0x80 for an indefinite one, and encodes the value anew.
+
+    That breaks the signature of one certificate in 256 among those that are not strict DER.
+    """
+    contents = value.contents  # This drops the header if a field has been changed.
+    if value._header and not (force or value._trailer):
+        return bytes(value._header + contents)
+    return bytes(core.Sequence.dump(value, force))
+
+
 def install() -> None:
     keys.PublicKeyInfo._spec_callbacks["public_key"] = _key_type
     x509.NameTypeAndValue._spec_callbacks = {"value": lambda _attribute: (_NameValue, None)}
     x509.NameTypeAndValue._ldap_string_prep = _prepared
+    for kind in (x509.Certificate, x509.TbsCertificate, crl.CertificateList):
+        kind.dump = _as_read

@@ -21,7 +21,7 @@ def is_known(holder: x509.Certificate) -> bool:
 def digest(algorithm: algos.DigestAlgorithm, message: bytes) -> bytes:
     if national := schemes.HASHES.get(algorithm["algorithm"].dotted):
         return hashing.digest(national, message)
-    return hashlib.new(algorithm["algorithm"].native, message).digest()
+    return hashlib.new(str(algorithm["algorithm"].native), message).digest()
 
 
 def fits(key: keys.PublicKeyInfo, algorithm: algos.SignedDigestAlgorithm, beside: algos.DigestAlgorithm) -> bool:

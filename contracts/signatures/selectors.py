@@ -70,8 +70,8 @@ def chain_of(certificate: x509.Certificate) -> list[Authority]:
 
 
 def _why_no_root(certificate: x509.Certificate) -> str:
-    said = _("The certificate was issued by {name}, which does not lead to a root that the exchange trusts.")
-    said = said.format(name=formats.name_of(certificate.issuer))
+    phrase = _("The certificate was issued by {name}, which does not lead to a root that the exchange trusts.")
+    said = phrase.format(name=formats.name_of(certificate.issuer))
     for row in named_issuers(certificate, trusted()):
         if not primitives.is_known(_certificate(row)):
             engines.require_verifier(_certificate(row))

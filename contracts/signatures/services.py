@@ -88,7 +88,7 @@ def retire(model: type[C], *, number: int, stamp: Stamp) -> C:
 
 
 def add_revocation_list(*, content: bytes, stamp: Stamp, of: Authority | None = None) -> RevocationList:
-    """Store an authority's new revocation list. With `of`, it must be that authority's.
+    """Store an authority's new revocation list. With `of`, it was fetched, and must be that authority's.
 
     Safe to repeat. An older list is refused, since it could bring a revoked certificate back.
     """
@@ -99,9 +99,12 @@ def add_revocation_list(*, content: bytes, stamp: Stamp, of: Authority | None = 
         if latest := selectors.latest_sound_list(authority):
             stored = crl.CertificateList.load(bytes(latest.der))
             # Anyone can turn one ECDSA signature into another, so a list is known by what is signed.
-            if formats.signed_part(stored) == signed and latest == selectors.latest_list(authority):
+            is_same = formats.signed_part(stored) == signed
+            if is_same and latest == selectors.latest_list(authority):
                 return latest
-            if age < formats.age_of(stored):
+            # Of two lists that look equally old, staff may choose, and a server may not.
+            stored_age = formats.age_of(stored)
+            if age < stored_age or (of and age == stored_age and not is_same):
                 raise Refused(_("A later revocation list of {name} is already stored.").format(name=authority))
         added = authority.lists.create(
             der=listed.dump(),
@@ -151,7 +154,7 @@ def _issuer_of_list(listed: crl.CertificateList) -> Authority:
         said = _("This revocation list is not signed by an authority that the exchange trusts.")
         if named := next(selectors.named_issuers(listed, selectors.trusted()), None):
             damaged = _("The issuer's signature on it is damaged, or was made with another key.")
-            said += " " + (damaged if selectors.is_sound(named) else selectors.damage_warning(named))
+            raise Refused(f"{said} {damaged if selectors.is_sound(named) else selectors.damage_warning(named)}")
         raise Refused(said)
     if not formats.may(x509.Certificate.load(bytes(authority.der)), "crl_sign"):
         raise Refused(_("The certificate of {name} is not for signing revocation lists.").format(name=authority))

@@ -24,10 +24,12 @@ _keeping = threading.Lock()
 
 
 def digest(name: str, message: bytes) -> bytes:
+    if len(message) <= LARGE_BYTES:
+        return hashes.FUNCTIONS[name](message)
     key = name, hashlib.sha256(message).digest()
     if found := _kept.get(key):
         return found
-    found = hashes.FUNCTIONS[name](message) if len(message) <= LARGE_BYTES else _apart(name, message)
+    found = _apart(name, message)
     with _keeping:
         _kept[key] = found
         if len(_kept) > DIGESTS_KEPT:
