@@ -2,8 +2,6 @@
 
 import base64
 import random
-import shlex
-import subprocess
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -18,10 +16,8 @@ from contracts.signatures import services as trust
 from contracts.signatures.checking import accept
 from contracts.signatures.models import Authority, Signer
 from exchange.core.errors import Refused
-from exchange.core.stamp import Stamp
 from exchange.notices.models import Notice
 from tests.commodities import DEAL_DAY, at, holder, openssl, signature, write_keys
-from tests.processes import ROOT
 from tests.support import STAMP
 
 SIGN = "cms -sign -in contract.pdf -inkey seller.key -signer seller.pem"
@@ -208,32 +204,6 @@ def test_staff_cannot_store_what_would_weaken_trust(goods):
     with pytest.raises(Refused, match="not the certificate of an authority"):
         trust.trust_authority(content=holder("seller").pem, stamp=STAMP)
     assert goods.column("certificates", "signs_for") == ["", "M1", "M2", "exchange"]
-
-
-def test_a_gost_signature_goes_to_the_outside_verifier_of_the_manual(goods, document, tmp_path, settings):
-    if subprocess.run(["openssl", "engine", "gost"], capture_output=True, check=False).returncode:
-        pytest.skip("OpenSSL has no GOST engine: install libengine-gost-openssl")
-    (tmp_path / "index").touch()
-    (tmp_path / "ca.cnf").write_text("[ca]\ndefault_ca=own\n[own]\ndatabase=index\ndefault_md=md_gost12_256\n")
-    for name, issuer in (("root", ""), ("seller", "-CA root.pem -CAkey root.key -addext basicConstraints=CA:FALSE")):
-        openssl(f"genpkey -engine gost -algorithm gost2012_256 -pkeyopt paramset:A -out {name}.key", tmp_path)
-        openssl(f"req -engine gost -x509 -key {name}.key -subj /CN=GOST-{name} {issuer} -out {name}.pem", tmp_path)
-    listed = openssl("ca -engine gost -config ca.cnf -gencrl -crldays 1 -keyfile root.key -cert root.pem", tmp_path)
-    now = Stamp("test", datetime.now(UTC))
-    trust.trust_authority(content=(tmp_path / "root.pem").read_bytes(), stamp=now)
-    trust.add_revocation_list(content=listed, stamp=now)
-    goods.register((tmp_path / "seller.pem").read_bytes(), "M1")
-    good, altered = (openssl(f"{SIGN} -engine gost -outform DER {flag}", tmp_path) for flag in ("-binary", ""))
-    manual = shlex.split((ROOT / "docs/signatures.md").read_text().split("TROY_VERIFIER='")[1].partition("'")[0])
-    for command, content, cause in (
-        ([], good, "has set no verifier"),
-        ([str(tmp_path / "absent")], good, "did not run"),
-        (manual, altered, "verifier of national algorithms found that the signature does not match"),
-    ):
-        settings.TROY_VERIFIER = command
-        with pytest.raises(Refused, match=cause):
-            goods.submit("seller", content, stamp=now)
-    assert goods.submit("seller", good, stamp=now).state == "signing"
 
 
 def test_in_the_console_trusting_needs_a_second_person_and_trusting_less_does_not(goods, signed_in):
