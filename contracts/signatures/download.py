@@ -51,7 +51,7 @@ async def _get(url: str) -> bytes:
     ):
         if reply.has_redirect_location:
             said = _("The server redirects to {url}, which Troy does not follow. Approve that address if it is right.")
-            raise Refused(said.format(url=_shown(reply.headers["Location"])))
+            raise Refused(said.format(url=_shown(str(reply.url.join(reply.headers["Location"])))))
         if reply.status_code != httpx.codes.OK:
             raise Refused(_("The server answered with status {status}.").format(status=reply.status_code))
         async for block in reply.aiter_raw():

@@ -94,7 +94,7 @@ def test_a_bad_reply_stores_nothing_and_says_why(desk, root, server):
         "Only a complete": (200, root.list(valid=FRESH, extensions=[extension("2.5.29.27", pki.integer(1), True)])),
         "not a revocation list": (200, b"<html>Maintenance</html>"),
         "status 404": (404, root.list(valid=(STAMP.at, FAR_OFF))),
-        "redirects to /elsewhere, which Troy does not follow": (302, b""),
+        f"redirects to {server.url}/elsewhere, which Troy does not follow": (302, b""),
         "reply is larger than 20 MB": (200, bytes((20 << 20) + 1)),
     }
     for cause, server.replies["/"] in replies.items():

@@ -49,6 +49,7 @@ def test_a_national_certificate_is_read_in_a_fresh_process_whatever_was_imported
     assert done.stdout.split() == [pki.SCHEMES[scheme].key for scheme in schemes], done.stderr
 
 
+@pytest.mark.slow
 def test_the_command_trusts_belaruss_real_authorities_and_not_a_damaged_copy(troy, shared, tmp_path):
     root, second = (shared / "signatures" / name for name in ("kuc.cer", "ruc.cer"))
     if formats.certificate(second.read_bytes()).not_valid_after < datetime.now(UTC):
