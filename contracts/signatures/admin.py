@@ -168,7 +168,7 @@ class ListAddressAdmin(RecordAdmin):
     ordering = ["-id"]
     row_views = ("fetch", "retire")
 
-    def list_buttons(self) -> list[Button]:
+    def list_links(self) -> list[Button]:
         return [Button(_("Choose an authority to add one"), reverse("admin:signatures_authority_changelist"))]
 
     def buttons(self, row: ListAddress) -> list[Button]:
