@@ -121,6 +121,7 @@ USE_TZ = True
 
 # The unattended day
 
+TROY_OUTAGE_SECONDS = environment.seconds("TROY_OUTAGE_SECONDS", 5)
 TROY_TICK_SECONDS = environment.seconds("TROY_TICK_SECONDS", 60)
 TROY_AWAIT_TRADES = environment.switch_or_none("TROY_AWAIT_TRADES")
 TROY_EXCHANGE_NAME = environment.text("TROY_EXCHANGE_NAME")

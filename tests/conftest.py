@@ -253,6 +253,7 @@ def serve(tmp_path, worker_id):
             "REDIS_URL": broker_url,
             "TROY_HOME": str(home),
             "TROY_TICK_SECONDS": "3",  # Any oftener, and idle ticks keep a core busy.
+            "TROY_OUTAGE_SECONDS": "600",  # A starved test machine must not suspend an auction.
             **variables,
         }
         started.append(Serving(troy, tmp_path / f"serve-{len(started)}.log", *options))

@@ -111,6 +111,8 @@ def _of_contracts(now: datetime) -> Iterator[Task]:
         yield Task(_("Coal"), said, queues, REGISTRARS)
     for authority in signatures.lapsing_lists(now):
         yield Task(_("Signatures"), signatures.list_warning(authority), opening("signatures_revocationlist_changelist"))
+    for address in signatures.failing_addresses():
+        yield Task(_("Signatures"), signatures.address_warning(address), opening("signatures_listaddress_changelist"))
 
 
 def _of_corridors() -> Iterator[Task]:

@@ -91,6 +91,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             signatures_signer="draw",
             signatures_authority="verified_user",
             signatures_revocationlist="block",
+            signatures_listaddress="cloud_download",
         ),
         group(
             _("Market data"),

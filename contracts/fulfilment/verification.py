@@ -64,9 +64,9 @@ class _Checker:
             is_good = (
                 record.signer is not None and formats.facts_of(signature.certificate)["sha256"] == record.signer.sha256
             )
-            # The outside verifier may have changed or gone since, which is no fault of the books.
-            if is_good and signature.algorithm in engines.IN_PROCESS:
-                is_good = engines.check(signature, document, trust, record.made_at) is engines.Verdict.GOOD
+            is_good = is_good and engines.was_good(
+                signature, document, trust, record.made_at, recorded_as=record.algorithm
+            )
         if not is_good:
             raise Difference(place, _("a signature does not match its document or its signer"))
 

@@ -69,7 +69,7 @@ def _instructions(last: Step, commands: list[str]) -> str:
                     "Each command checks one signature as of the moment when the exchange accepted it. "
                     "A trust file holds the authorities and revocation lists that were used then; "
                     "compare its root with one that you trust. "
-                    "A national algorithm needs its own software: for GOST, add -engine gost."
+                    "For Russia's GOST, add -engine gost. A Belarusian or Kazakh signature needs its own software."
                 )
             )
     return "\n\n".join([*paragraphs, "\n".join(commands)]) + "\n"

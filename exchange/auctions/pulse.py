@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 from functools import cache
 from threading import Thread
 
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import Min
 from django.utils import timezone
@@ -17,7 +18,6 @@ from django.utils import timezone
 from exchange.auctions.models import Auction, Outage, Pulse
 
 BEAT_SECONDS = 1
-LONGEST_SILENCE = timedelta(seconds=5)  # A shorter one is a busy moment, and stops no clock.
 
 log = logging.getLogger("troy.auctions")
 
@@ -57,7 +57,8 @@ def beat(now: datetime) -> None:
 
 
 def is_outage(silence: timedelta) -> bool:
-    return silence > LONGEST_SILENCE
+    """A short silence is only a busy moment, and stops no clock."""
+    return silence > timedelta(seconds=max(settings.TROY_OUTAGE_SECONDS, 2 * BEAT_SECONDS))
 
 
 def heard_until(now: datetime) -> datetime:

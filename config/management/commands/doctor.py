@@ -21,6 +21,7 @@ class Command(TroyCommand):
             "schedule": _("Schedule"),
             "mail": _("Mail"),
             "feeds": _("Feeds"),
+            "signatures": _("Signatures"),
             "clock": _("Clock"),
             "disk": _("Disk"),
             "backup": _("Backup"),

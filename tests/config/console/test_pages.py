@@ -15,6 +15,8 @@ from clearing.funds.services import request_withdrawal
 from clearing.schedule.services import advance
 from clearing.sessions.corrections import transfer_position
 from config.catalogue import REPORTS
+from contracts.signatures.selectors import trusted
+from contracts.signatures.services import approve_address
 from exchange.approvals import services as approvals
 from exchange.approvals.actions import Request
 from exchange.audit.models import Event
@@ -83,6 +85,7 @@ def busy(market, staff, feeds):
 def everything(busy):
     """And in every list of the commodity side."""
     one_of_everything("M1", "M2", MARKUP)
+    approve_address(number=trusted()[0].pk, url=f"http://ca.invalid/{MARKUP}", stamp=STAMP)
     one_of_each("M1", ["M2"], "<b>#y")
     one_of_each_in_coal("M1", ["M2"], "<b>#y")
 

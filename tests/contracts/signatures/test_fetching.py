@@ -150,6 +150,8 @@ def test_staff_see_a_failure_and_are_mailed_once_a_day_until_it_is_mended(goods,
     mail = Notice.objects.filter(address="operator@example.org", subject="A revocation list was not fetched")
     assert [warning in each.body for each in mail] == [True, True]
     assert "status 404" in operator.get("/signatures/listaddress/").text
+    goods.deal()  # Today shows contracts once there is one.
+    assert warning in operator.get("/").text
     assert "status 404" in goods.one("list-addresses", issuer="Root")["error"]
     assert any(warning in each.said for each in Doctor().findings() if each.part == "signatures")
     server.replies["/"] = 200, root.list(valid=FRESH)
@@ -225,6 +227,7 @@ def test_the_command_and_the_real_schedule_fetch(troy, serve, server, tmp_path):
     assert "No address has been approved" in troy("certificate", "fetch", status=1).stderr
     troy("certificate", "address", "1", f"{server.url}/root.crl")
     assert "status 404" in troy("certificate", "fetch", status=1).stderr
+    assert "status 404" in troy("doctor", status=None).stdout
     server.replies["/root"] = 200, root.list()
     assert "The revocation list of Root holds until" in troy("certificate", "fetch").stdout
     troy("certificate", "retire", "address", "1")

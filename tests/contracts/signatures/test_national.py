@@ -14,6 +14,7 @@ from contracts.fulfilment.verification import check_signatures
 from contracts.signatures import engines, formats, services
 from contracts.signatures.models import Authority
 from contracts.signatures.national import hashing
+from exchange.core.differences import Difference
 from exchange.core.errors import Refused
 from exchange.core.locks import BOOKS_LOCK
 from exchange.core.stamp import Stamp
@@ -22,7 +23,7 @@ from tests import pki
 from tests.commodities import openssl
 from tests.pki import FAR_OFF, LONG_AGO, Holder, attribute, damaged, der, extension, oid, sequence
 from tests.processes import ROOT
-from tests.support import STAMP, database_url
+from tests.support import STAMP, database_url, sql
 
 LAST_YEAR = datetime(2024, 6, 1, tzinfo=UTC)
 UNKNOWN = extension("1.2.3.4", pki.NULL, critical=True)
@@ -223,6 +224,10 @@ def test_a_contract_is_signed_by_both_nations_and_verify_checks_it_again(goods, 
     assert ([step.algorithm for step in steps], goods.contract().state) == (names, "registered")
     settings.TROY_VERIFIER = ["false"]  # It came later, and is not asked.
     check_signatures()
+    sql("SET LOCAL session_replication_role = replica")
+    steps.filter(pk=steps[0].pk).update(signature=damaged(bytes(steps[0].signature)))
+    with pytest.raises(Difference, match="a signature does not match"):
+        check_signatures()
 
 
 def test_only_what_troy_checked_itself_is_checked_again(desk):
