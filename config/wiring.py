@@ -12,10 +12,10 @@ from exchange.console.hooks import IMPACT_OF, MEMBER_BOOKS, Impact, MemberBooks
 from exchange.core.allowance import SHARED_COUNT
 from exchange.core.cleared import CLEARED_BOOKS, ClearedBooks
 from exchange.core.tasks import TASK_QUEUE, Enqueue
-from exchange.deals.desk import CORRIDORS_OF, DEAL_DESK, Desk, PriceCorridors
+from exchange.deals.desk import CORRIDORS_OF, DEAL_DESK, RULES_OF, Desk, MarketRules, PriceCorridors
 from exchange.futures.models import Series
 from exchange.futures.services import RECORDS_OF_SERIES, refresh_series
-from exchange.markets.models import Group
+from exchange.markets.models import Group, Market
 from exchange.portal.pages import HAS_FUTURES
 
 
@@ -23,7 +23,8 @@ def wire() -> None:
     CLEARED_BOOKS.supplied_by(_cleared_books)
     DEAL_DESK.supplied_by(_deal_desk)
     CORRIDORS_OF.supplied_by(_corridors_of)
-    FOLLOW_CALENDAR.supplied_by(lambda: refresh_series)
+    RULES_OF.supplied_by(_rules_of)
+    FOLLOW_CALENDAR.supplied_by(_follow_calendar)
     RECORDS_OF_SERIES.supplied_by(_records_of_series)
     TASK_QUEUE.supplied_by(_task_queue)
     SHARED_COUNT.supplied_by(_shared_count)
@@ -48,6 +49,18 @@ def _corridors_of() -> Callable[[Group], PriceCorridors]:
     from exchange.corridors.checks import Corridors
 
     return Corridors
+
+
+def _rules_of() -> Callable[[Market], MarketRules | None]:
+    from exchange.coal.outside_deals import rules_of
+
+    return rules_of
+
+
+def _follow_calendar() -> Callable[[], list[str]]:
+    from exchange.coal.clock import calendar_warnings
+
+    return lambda: [*refresh_series(), *calendar_warnings()]
 
 
 def _records_of_series() -> Callable[[Series, set[date], Decimal], None]:

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from contracts.fulfilment import services as fulfilment
 from exchange.auctions.rules.coal import Side
-from exchange.coal import clock, otc, results, scheduling, selectors, trading
+from exchange.coal import agency, clock, otc, results, scheduling, selectors, trading
 from exchange.core.stamp import Stamp
 from exchange.members.viewers import EXCHANGE, Viewer
 from tests.commodities import PARTIES, Commodities, at
@@ -43,10 +43,12 @@ class Coal(Commodities):
             self.deposit(member, amount)
         return self
 
-    def session(self, code="SPOT", day=DAY, hour=11):
+    def session(self, code="SPOT", day=DAY, hour=11, told=True):
         (row,) = scheduling.announce(
             specifications=[code], day=date.fromisoformat(day), at=time(hour), stamp=self.stamp
         )
+        if told and row.state == "scheduled":
+            agency.record_notice(number=row.pk, day=date.fromisoformat(NOTICE_DAY), evidence="Letter", stamp=self.stamp)
         return Hour(row)
 
     def running(self, code="SPOT", stamp=None):
@@ -65,11 +67,22 @@ class Hour:
     """A session. Each order comes a second after the last, unless it says when."""
 
     def __init__(self, row):
-        self.number, self.opens_at, self.second = row.pk, row.opens_at, 0
+        self.number, self.opens_at, self.second, self.is_punctual = row.pk, row.opens_at, 0, True
+
+    def unwatched(self):
+        """Then it opens only when the test first looks at it."""
+        self.is_punctual = False
+        return self
 
     def at(self, second=None):
         self.second = self.second + 1 if second is None else second
         return Stamp("test", self.opens_at + timedelta(seconds=self.second))
+
+    def open(self):
+        """On the dot, as the first trader's screen would."""
+        if self.is_punctual and self.second >= 0:
+            self.is_punctual = False
+            clock.current(self.number, self.opens_at)
 
     def order(self, side, member, price, lots=1, second=None, key=None, **more):
         given = {
@@ -78,7 +91,9 @@ class Hour:
             "price": Decimal(price),
             "lots": lots,
         }
-        return trading.place(number=self.number, side=Side(side), stamp=self.at(second), **given, **more)[0]
+        stamp = self.at(second)
+        self.open()
+        return trading.place(number=self.number, side=Side(side), stamp=stamp, **given, **more)[0]
 
     def sell(self, price="10000", lots=1, member="M1", **more):
         return self.order("sell", member, price, lots, **more)
@@ -96,7 +111,9 @@ class Hour:
         return trading.cancel(order_id=order.pk, member=order.member, stamp=self.at(second))
 
     def look(self, member=None, second=None):
-        row = clock.current(self.number, self.at(second).at)
+        now = self.at(second).at
+        self.open()
+        row = clock.current(self.number, now)
         return results.order_book(row, Viewer(member and EXCHANGE.member(member).pk))
 
     def close(self):

@@ -10,11 +10,12 @@ from config.demo.commodity_files import coal_market
 from config.demo.files import File
 from config.demo.loading import load, stamp_at
 from exchange.auctions.rules.coal import Side
-from exchange.coal import clock, scheduling, selectors, trading
+from exchange.coal import agency, clock, otc, scheduling, selectors, trading
 from exchange.coal.rules.plans import earliest_trading_day
 from exchange.core.errors import Refused
 from exchange.core.stamp import Stamp
 from exchange.corridors.rules import months_after
+from exchange.deals.services import confirm_deal
 from exchange.markets.selectors import Markets
 from exchange.members.viewers import EXCHANGE
 
@@ -26,6 +27,7 @@ ORDERS = (
     ("M3", "buy", "99.6", 2),
     ("M3", "buy", "100.2", 1),
 )
+OTC_DEALS = {"1": "7590.00", "2": "9900.00"}  # By reference. The second waits for staff to check it.
 PLANS_PUBLISHED = timedelta(days=45)  # Ago. That is before the 20th of last month, whatever today is.
 
 
@@ -38,7 +40,15 @@ def set_up(stamp: Stamp) -> None:
     load(coal_market(since=today.replace(day=1), priced_on=selectors.day_at(earlier.at)), earlier)
     load({"plans": File("producer,month,tonnes,offered_from", plans)}, earlier)
     first = earliest_trading_day(notice_day=today, calendar=calendar)
-    scheduling.announce(specifications=["D-SPOT"], day=first, at=time(11), days=5, stamp=stamp)
+    rows = scheduling.announce(specifications=["D-SPOT"], day=first, at=time(11), days=5, stamp=stamp)
+    agency.record_notice(
+        number=rows[0].pk, day=today, evidence="Демо-письмо № 1", stamp=stamp
+    )  # The demo sends no mail.
+    for reference, price in OTC_DEALS.items():
+        facts = {"group": "COAL-D", "buyer_name": "Демо-Топливный склад", "reference": reference}
+        figures = {"price": Decimal(price), "quantity": Decimal(138)}
+        otc.register(member=EXCHANGE.member("M1"), day=today, delivery_year=today.year, stamp=stamp, **facts, **figures)  # type: ignore[arg-type]
+    confirm_deal(code="OTC/M1/1", evidence="Демо-договор № 1", stamp=stamp)
 
 
 def offer_sessions(stamp: Stamp) -> None:

@@ -1,4 +1,4 @@
-"""The part of `troy verify` that checks papers and signatures."""
+"""The part of `troy verify` that checks papers, signatures, and which deals count in prices."""
 
 import hashlib
 from functools import lru_cache
@@ -6,12 +6,15 @@ from functools import lru_cache
 from asn1crypto import crl, x509
 
 from contracts.fulfilment.models import ReportSignature
-from contracts.registry.models import Step, StoredFile
+from contracts.registry.models import Contract, Step, StoredFile
+from contracts.registry.rules import State
 from contracts.signatures import engines, formats
 from contracts.signatures.models import Authority, RevocationList
+from exchange.coal.models import OtcDeal
 from exchange.core.differences import Difference
 from exchange.core.errors import Refused
 from exchange.core.words import _
+from exchange.deals.models import Deal, Omission
 
 FILES_AT_ONCE = 20
 LISTS_KEPT = 8  # A revocation list can be megabytes, and a new one comes daily.
@@ -71,4 +74,14 @@ class _Checker:
             raise Difference(place, _("a signature does not match its document or its signer"))
 
 
-CHECKS = [check_signatures]
+def check_omissions() -> None:
+    """A deal is left out as terminated just when its contract is, and a seller's own deal counts only once checked."""
+    terminated = set(Contract.objects.filter(state=State.TERMINATED).values_list("deal", flat=True))
+    registered = set(OtcDeal.objects.values_list("deal", flat=True))
+    for ground, expected in ((Omission.Ground.TERMINATED, terminated), (Omission.Ground.UNCHECKED, registered)):
+        if odd := expected ^ set(Omission.objects.filter(ground=ground).values_list("deal", flat=True)):
+            place = _("Deal {code}").format(code=Deal.objects.get(pk=min(odd)))
+            raise Difference(place, _("the register is wrong about whether it counts in prices"))
+
+
+CHECKS = [check_signatures, check_omissions]

@@ -18,6 +18,8 @@ FIELDS = {
     CommandKind.STOP: ("", "reason"),
     CommandKind.ANNUL: ("deal", "reason"),
     CommandKind.TICK: ("", ""),
+    CommandKind.SUSPEND: ("", "since"),
+    CommandKind.RESUME: ("", "seconds"),
 }
 _WHOLE = journal.number_of(Number(places=0, most=MOST_LOTS))
 _READERS: dict[str, journal.Reader] = journal.READERS | {
@@ -26,6 +28,7 @@ _READERS: dict[str, journal.Reader] = journal.READERS | {
     "base_price": journal.number_of(journal.STEP),
     "lot_tonnes": journal.number_of(journal.QUANTITY),
     "schedule": lambda value: list(map(_WHOLE, journal.of_kind(list, value, MOST_MONTHS))),
+    "since": journal.number_of(Number(places=3, least=0)),
     "side": journal.one_of(Side),
     "do": journal.one_of(CommandKind),
 }

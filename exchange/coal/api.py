@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import django_filters
@@ -15,7 +15,7 @@ from exchange.api.views import ApiView, ListView, reply
 from exchange.auctions import coal_journal, journal
 from exchange.auctions.api import READERS, AuctionCancellationBody
 from exchange.auctions.rules.coal import Side
-from exchange.coal import clock, results, scheduling, selectors, trading
+from exchange.coal import clock, notices, results, scheduling, selectors, trading
 from exchange.coal.models import BookOrder, CoalSession, Specification
 from exchange.coal.results import BookOrderInfo, CoalSessionInfo, OrderBook, SpecificationInfo
 from exchange.core.locks import snapshot
@@ -47,6 +47,7 @@ class BookOrderBody(fields.Body):
 @dataclass(frozen=True)
 class Announcement:
     sessions: list[CoalSessionInfo]
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -99,11 +100,9 @@ class CoalSessions(ApiView):
     @extend_schema(request=AnnouncementBody, responses=shape(Announcement))
     def post(self, request: Request) -> HttpResponse:
         """Announce coal sessions, five working days ahead at least. Safe to retry."""
-        return reply(
-            Announcement(
-                results.sessions_described(scheduling.announce(stamp=self.stamp, **self.body(AnnouncementBody)))
-            )
-        )
+        rows = scheduling.announce(stamp=self.stamp, **self.body(AnnouncementBody))
+        warnings = [] if notices.can_mail_agency() else [notices.no_agency_warning()]
+        return reply(Announcement(results.sessions_described(rows), warnings))
 
 
 class CoalSessionCancellation(ApiView):

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -98,6 +99,43 @@ class SuspensionForm(RequestForm):
     reason = ReadField(
         texts.reason, help_text=gettext_lazy("It is public. Name the Exchange Committee's recommendation.")
     )
+
+
+class OtcCheckForm(RequestForm):
+    action = "check-otc-deal"
+    deal_id = forms.CharField(disabled=True)
+    reason = ReadField(
+        texts.reason,
+        label=gettext_lazy("Checked against"),
+        help_text=gettext_lazy("The signed contract or other papers that show its price, quantity and buyer."),
+    )
+
+
+class BaseCorrectionForm(RequestForm):
+    action = "correct-base-price"
+    specification = forms.CharField(disabled=True)
+    price = number_field(journal.STEP, label=gettext_lazy("Price, KZT a tonne"))
+    reason = ReadField(texts.reason, help_text=gettext_lazy("Traders and the competition agency will read it."))
+
+    def __init__(self, data: Any, specification: str, replaces: Decimal) -> None:
+        super().__init__(data, initial={"specification": specification})
+        self._replaces = replaces
+
+    def as_request(self) -> Request:
+        figures = {"price": self.cleaned_data["price"], "replaces": self._replaces}
+        return Request(self.action, self.cleaned_data | {name: str(each) for name, each in figures.items()})
+
+
+class AgencyNoticeForm(RequestForm):
+    action = "agency-notice"
+    session = forms.IntegerField(disabled=True)
+    day = day_field(label=gettext_lazy("The day on which the agency was told"))
+    reason = ReadField(
+        texts.reason, label=gettext_lazy("How it was told"), help_text=gettext_lazy("Such as the letter's number.")
+    )
+
+    def as_request(self) -> Request:
+        return Request(self.action, self.cleaned_data | {"day": self.cleaned_data["day"].isoformat()})
 
 
 class YearPlanForm(RequestForm):

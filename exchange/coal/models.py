@@ -135,6 +135,23 @@ class Suspension(models.Model):
         return self.reason
 
 
+class BaseCorrection(models.Model):
+    """Staff put a wrong base price right. It stands until a session that opened after it has deals."""
+
+    specification = models.ForeignKey(Specification, on_delete=models.PROTECT, related_name="+")
+    price = fields.figure()
+    replaced = fields.figure()
+    reason = models.TextField()
+    made_at = models.DateTimeField()
+    made_by = models.TextField()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.specification} {self.price}"
+
+
 class CoalSession(Auction):
     """An hour's trading in one instrument. It is numbered and journalled as any auction is."""
 
@@ -147,6 +164,14 @@ class CoalSession(Auction):
     # Where the base price came from.
     base_session = models.ForeignKey("self", on_delete=models.PROTECT, null=True, related_name="+")
     base_entry = models.ForeignKey(BasePrice, on_delete=models.PROTECT, null=True, related_name="+")
+    base_correction = models.ForeignKey(BaseCorrection, on_delete=models.PROTECT, null=True, related_name="+")
+    # Of its announcement: the key of its mail, and the last day for telling the agency. Format 1 stored neither.
+    notice_key = models.TextField(blank=True, db_default="")
+    notice_due = models.DateField(null=True)
+    pauses = models.JSONField(null=True)  # coal.Timer.pauses
+    outage_ended_at = models.DateTimeField(null=True)  # Of the last one that it has dealt with.
+    # By producer's id, the lots that count as offered (clause 9). It is fixed at the close; format 1 did not keep it.
+    offered = models.JSONField(null=True)
 
     @property
     def opens_at(self) -> datetime:
@@ -154,7 +179,22 @@ class CoalSession(Auction):
 
     @property
     def closes_at(self) -> datetime:
-        return self.opens_at + timedelta(seconds=coal.SESSION_SECONDS)
+        return self.moment_of(self.timer.closes_at)
+
+    @property
+    def timer(self) -> coal.Timer:
+        return coal.Timer(tuple((start, end) for start, end in self.pauses or ()))
+
+    @property
+    def resumes_at(self) -> datetime | None:
+        """When trading resumes, or resumed, after its last outage."""
+        return self.moment_of(self.timer.resumes_at) if self.pauses else None
+
+    def is_paused(self, now: datetime) -> bool:
+        return self.state == self.State.RUNNING and self.resumes_at is not None and now < self.resumes_at
+
+    def moment_of(self, milliseconds: int) -> datetime:
+        return self.opens_at + timedelta(milliseconds=milliseconds)
 
     @property
     def was_whole(self) -> bool:
@@ -180,6 +220,22 @@ class CoalSession(Auction):
         return f"{AUCTION_PREFIX}{self.pk}-{name}"
 
 
+class AgencyNotice(models.Model):
+    """The competition agency was told of a session otherwise than by Troy's mail (clause 25)."""
+
+    session = models.ForeignKey(CoalSession, on_delete=models.PROTECT, related_name="agency_notices")
+    day = models.DateField()
+    evidence = models.TextField()
+    made_at = models.DateTimeField()
+    made_by = models.TextField()
+
+    class Meta:
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.day}"
+
+
 class BookOrder(models.Model):
     class State(models.TextChoices):
         OPEN = "open"
@@ -199,6 +255,7 @@ class BookOrder(models.Model):
     schedule = models.JSONField(null=True)  # Of a term contract: one lot's wagons in each month.
     state = models.CharField(max_length=16, choices=State, default=State.OPEN)
     placed_at = models.DateTimeField()
+    cancelled_at = models.DateTimeField(null=True)  # Format 1 kept it only in the journal.
 
     class Meta:
         indexes = [

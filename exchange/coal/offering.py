@@ -14,7 +14,7 @@ from django.db.models.functions import TruncDate
 from exchange.calendars.models import Calendar
 from exchange.calendars.rules import WorkingCalendar
 from exchange.calendars.selectors import stored_calendar
-from exchange.coal import notices, participants, selectors
+from exchange.coal import notices, participants, selectors, stays
 from exchange.coal.models import BookOrder, CoalDeal, CoalSession, Plan, PriceBreach
 from exchange.coal.rules import plans
 from exchange.coal.rules.plans import Offering, OfferingDay, Traded
@@ -143,12 +143,15 @@ def _offered(sessions: list[CoalSession]) -> Counter[tuple[int, date]]:
     left = Sum(F("lots") - F("filled"), filter=~Q(state=BookOrder.State.CANCELLED) & Q(session__reason=""), default=0)
     orders = BookOrder.objects.filter(session__in=sessions, producer__isnull=False).values_list("session", "producer")
     by_number = {row.pk: row for row in sessions}
+    timed = {row.pk: stays.offered(row) if row.state == row.State.RUNNING else row.offered for row in sessions}
     filled: Counter[tuple[int, date, int]] = Counter()
     reached: dict[tuple[int, date, int], Any] = {}
-    for number, producer, taken, unsold in orders.annotate(taken=Sum("filled"), unsold=left).order_by(
+    for number, producer, taken, at_close in orders.annotate(taken=Sum("filled"), unsold=left).order_by(
         "session__starts_at"
     ):
-        row = by_number[number]
+        row, lots = by_number[number], timed[number]
+        # A session that closed before orders were timed keeps the measure that its sellers knew.
+        unsold = at_close if lots is None else max(lots.get(str(producer), 0) - taken, 0)
         filled[key := (producer, row.day, row.specification_id)] += taken
         reached[key] = max(reached.get(key, 0), (filled[key] + unsold) * row.lot_tonnes)
     tonnes: Counter[tuple[int, date]] = Counter()

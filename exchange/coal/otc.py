@@ -1,4 +1,4 @@
-"""A seller registers its off-exchange deals (clause 22). They enter the register, and so the indices."""
+"""A seller registers its off-exchange deals (clause 22). They enter the indices once staff have checked them."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -15,7 +15,8 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.deals.importers import DealImporter
 from exchange.deals.models import Deal
-from exchange.deals.selectors import deal_by_code
+from exchange.deals.selectors import deal_by_code, left_out_as
+from exchange.deals.services import await_check
 from exchange.intake.rows import TypedRow
 from exchange.intake.services import import_row
 from exchange.markets.models import Market
@@ -30,7 +31,7 @@ YEARS_AHEAD = 1
 
 @dataclass(frozen=True)
 class OtcInfo:
-    """`price` is in tenge a tonne, and `quantity` in tonnes."""
+    """`price` is in tenge a tonne, and `quantity` in tonnes. It makes no price until staff have `checked` it."""
 
     deal_id: str
     date: date
@@ -41,12 +42,13 @@ class OtcInfo:
     quantity: Decimal
     delivery_year: int
     annulled: bool
+    checked: bool = False
 
     @classmethod
     def of(cls, row: OtcDeal) -> "OtcInfo":
-        deal = row.deal
+        deal, is_checked = row.deal, left_out_as(row.deal) is None
         figures = (padded(deal.price), padded(deal.quantity, 0), row.delivery_year, hasattr(deal, "annulment"))
-        return cls(deal.code, deal.date, row.producer.code, deal.group.code, row.buyer_name, *figures)
+        return cls(deal.code, deal.date, row.producer.code, deal.group.code, row.buyer_name, *figures, is_checked)
 
 
 def register(
@@ -111,6 +113,7 @@ def register(
         made = OtcDeal.objects.create(
             deal=deal_by_code(code), producer=whose, buyer_name=buyer_name, delivery_year=delivery_year
         )
+        await_check(deal=made.deal, stamp=stamp)
     return made, True
 
 

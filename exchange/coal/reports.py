@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from exchange.coal import offering, results, selectors
 from exchange.coal.importers.instruments import BasePriceImporter, SpecificationImporter
 from exchange.coal.importers.participants import BuyerImporter, ProducerImporter
-from exchange.coal.models import Accreditation, BasePrice, CoalSession, Plan, Producer
+from exchange.coal.models import Accreditation, BaseCorrection, BasePrice, CoalSession, Plan, Producer
 from exchange.coal.otc import OtcInfo
 from exchange.core.amounts import padded
 from exchange.core.records import cells_of, names_of
@@ -121,6 +121,16 @@ SPECIFICATIONS = Report(
 BASE_PRICES = Report(
     "base-prices", _("base prices that staff have entered"), BasePriceImporter.layouts[0].names, _base_prices
 )
+BASE_CORRECTIONS = Report(
+    "base-corrections",
+    _("corrections of base prices"),
+    ("at", "specification", "former_base", "base_price", "reason", "by"),
+    lambda selection: (
+        (row.made_at, row.specification.code, padded(row.replaced), padded(row.price), row.reason, row.made_by)
+        for row in BaseCorrection.objects.select_related("specification").order_by("id")
+        if selection.first_day <= selectors.day_at(row.made_at) <= selection.last_day
+    ),
+)
 PRODUCERS = Report(
     "producers",
     _("coal producers and their representatives"),
@@ -139,3 +149,4 @@ ACCREDITATIONS = Report(
 )
 
 REPORTS = [SESSIONS, ORDERS, PLANS, OFFERINGS, BREACHES, OTC, SPECIFICATIONS, BASE_PRICES, PRODUCERS, ACCREDITATIONS]
+REPORTS += [BASE_CORRECTIONS]

@@ -56,7 +56,9 @@ class CoalSessionInfo:
     """Prices are in tenge a tonne, and are fixed as it opens. `cap` is 101% of `base_price`.
 
     That is the weighted price of `base_session` or, if that is null, was entered by staff. `lower` and `upper` are the
-    corridor's bounds. Shipment is from `first_month` to `last_month`, each given as its first day.
+    corridor's bounds. Shipment is from `first_month` to `last_month`, each given as its first day. After an outage
+    it takes no orders until `resumes_at`, and `ends_at` is later by the time lost. Its results leave out annulled and
+    terminated deals.
     """
 
     number: int
@@ -78,12 +80,13 @@ class CoalSessionInfo:
     tonnes: Decimal
     vwap: Decimal | None
     reason: str
+    resumes_at: datetime | None = None
 
 
 def sessions_described(rows: Iterable[CoalSession]) -> list[CoalSessionInfo]:
     rows = list(rows)
     by_price: dict[int, list[tuple[Decimal, int, int]]] = {row.pk: [] for row in rows}
-    deals = selectors.standing_deals().filter(session__in=by_price).values_list("session", "deal__price")
+    deals = selectors.counted_deals().filter(session__in=by_price).values_list("session", "deal__price")
     for number, price, lots, count in deals.annotate(Sum("lots"), Count("id")):
         by_price[number].append((price, lots, count))
 
@@ -109,6 +112,7 @@ def sessions_described(rows: Iterable[CoalSession]) -> list[CoalSessionInfo]:
             tonnes=padded(sum(lots for _price, lots, _count in sums) * row.lot_tonnes, 0),
             vwap=prices.weighted_price((price, lots) for price, lots, _count in sums),
             reason=row.reason,
+            resumes_at=row.resumes_at,
         )
 
     return list(map(one, rows))
@@ -170,6 +174,7 @@ class Print:
     annulled: bool
     number: int | None
     side: Side | None
+    terminated: bool = False
 
 
 @dataclass(frozen=True)
@@ -229,11 +234,10 @@ def _levels(row: CoalSession, side: Side, viewer: Viewer) -> list[Level]:
 
 def _prints(row: CoalSession, viewer: Viewer) -> list[Print]:
     found = []
-    for each in row.deals.select_related("deal__annulment").order_by("-number")[:DEALS_SHOWN]:
+    for each in row.deals.select_related("deal__annulment", "deal__omission").order_by("-number")[:DEALS_SHOWN]:
         deal = each.deal
         side = {deal.seller_id: Side.SELL, deal.buyer_id: Side.BUY}.get(viewer.member_id or 0)
         number = each.pk if side or viewer.is_exchange else None
-        found.append(
-            Print(deal.code, each.made_at, padded(deal.price), each.lots, hasattr(deal, "annulment"), number, side)
-        )
+        annulled, terminated = hasattr(deal, "annulment"), hasattr(deal, "omission")
+        found.append(Print(deal.code, each.made_at, padded(deal.price), each.lots, annulled, number, side, terminated))
     return found

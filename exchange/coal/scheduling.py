@@ -45,6 +45,10 @@ def announce(*, specifications: Sequence[str], day: date, at: time, days: int = 
             _require_notice(day, plans.earliest_trading_day(notice_day=today, calendar=calendar))
         made = [row or add_session(*pair, stamp) for row, pair in zip(found, wanted, strict=True)]
         if new := [row for row in made if row not in found]:
+            for row in new:
+                row.notice_key = notices.announcement_key(new[0].pk)
+                row.notice_due = plans.notice_due(trading_day=row.day, calendar=calendar)
+            CoalSession.objects.bulk_update(new, ["notice_key", "notice_due"])
             notices.tell_of_sessions(new, stamp.at)
     return made
 
@@ -124,7 +128,7 @@ def _require_scheduled(row: CoalSession) -> None:
 def cancel(*, number: int, reason: str, stamp: Stamp) -> CoalSession:
     """Before it starts. Those who had notice of it are told. Safe to repeat."""
     with books_locked():
-        if (row := clock.current(number, stamp.at)).state != State.CANCELLED:
+        if (row := clock.caught_up(number, stamp.at)).state != State.CANCELLED:
             _require_scheduled(row)
             clock.call_off(row, reason, stamp)
     return row
@@ -138,7 +142,7 @@ def suspend(*, reason: str, stamp: Stamp) -> Suspension:
         clock.advance(now=stamp.at)
         made = Suspension.objects.create(reason=reason, started_at=stamp.at)
         for row in selectors.sessions().filter(state=State.RUNNING):
-            clock.close(row, stamp, reason=reason)
+            clock.stop(row, reason, stamp)
         audit.record(stamp, "coal.suspended", made.pk, reason=reason)
         notices.tell_of_suspension(made, stamp.at)
     return made

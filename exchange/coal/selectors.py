@@ -9,10 +9,12 @@ from exchange.coal.models import BookOrder, CoalDeal, CoalSession, OtcDeal, Spec
 from exchange.core.codes import fold
 from exchange.core.errors import NotFound
 from exchange.core.words import _
+from exchange.deals.models import Omission
+from exchange.deals.selectors import counting
 from exchange.intake.texts import shown
 from exchange.markets.models import Market
 from exchange.markets.services import zone_of
-from exchange.members.viewers import Viewer
+from exchange.members.viewers import EXCHANGE, Viewer
 
 ZONE = zone_of(Market.Code.COAL)
 
@@ -86,7 +88,20 @@ def standing_deals() -> QuerySet[CoalDeal]:
     return CoalDeal.objects.filter(deal__annulment=None)
 
 
+def counted_deals() -> QuerySet[CoalDeal]:
+    """The coal deals that make prices: those that are neither annulled nor terminated."""
+    return CoalDeal.objects.filter(counting("deal__"))
+
+
 def otc_deals(viewer: Viewer) -> QuerySet[OtcDeal]:
     """The off-exchange deals that the viewer has registered, less revisions that have been corrected."""
     rows = OtcDeal.objects.exclude(deal__annulment__corrected=True)
-    return viewer.own(rows.select_related("producer", "deal__group", "deal__annulment"), "deal__seller")
+    return viewer.own(
+        rows.select_related("producer", "deal__group", "deal__annulment", "deal__omission"), "deal__seller"
+    )
+
+
+def unchecked_otc_deals() -> QuerySet[OtcDeal]:
+    """The off-exchange deals that wait for staff to check them."""
+    waiting = {"deal__omission__ground": Omission.Ground.UNCHECKED, "deal__omission__checked_at": None}
+    return otc_deals(EXCHANGE).filter(deal__annulment=None, **waiting)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
+from math import ceil
 
 from exchange.auctions import coal_journal, refusals, store
 from exchange.auctions.recording import AuctionDeals
@@ -76,6 +77,11 @@ def place(
     return selectors.orders(Viewer(member.pk)).get(session=session, name=command.order), not earlier
 
 
+def is_known(session: CoalSession, member: Member, key: str) -> bool:
+    """Whether an order has been answered under this key."""
+    return session.entries.filter(key=f"{member.pk}:{key}").exists()
+
+
 def _is_repeat(asked: Command, stored: Command) -> bool:
     is_same_producer = not asked.producer or fold(asked.producer) == fold(stored.producer)
     return is_same_producer and replace(asked, order=stored.order, producer=stored.producer) == stored
@@ -98,14 +104,19 @@ def _require_running(session: CoalSession) -> None:
 
 def _take(session: CoalSession, member: Member, asked: Command, key: str, stamp: Stamp) -> tuple[Command, str]:
     _require_running(session)
-    order = _admitted(session, member, asked)
     at = store.time_in(session, stamp.at)
+    if (wait := session.timer.resumes_at - at) > 0:
+        said = _("Trading resumes in {seconds} s, after an outage. Until then orders can only be cancelled.")
+        raise Refused(said.format(seconds=ceil(wait / 1_000)))
+    if at >= session.timer.closes_at:  # It came in time, but a later line has reached the journal first.
+        raise Refused(refusals.sentence(RejectionReason.STOPPED))
+    order = _admitted(session, member, asked)
     order.name, order.placed_at = (
         f"{order.side[0].upper()}{session.version + 1}",
         session.opens_at + timedelta(milliseconds=at),
     )
     command = replace(asked, at=at, order=order.name, producer=str(order.producer or ""))
-    waiting, book = _counterparts(order), coal.Book(session.parameters)
+    waiting, book = _counterparts(order), coal.Book(session.parameters, session.timer)
     for each in waiting.values():
         book.rest(coal.Order(each.name, each.member.code, Side(each.side), each.price, each.left))
     try:
@@ -228,7 +239,7 @@ def cancel(*, order_id: int, member: Member, stamp: Stamp) -> BookOrder:
             raise Conflict(_("Order {code} has ended: {state}.").format(code=order, state=word(order.state)))
         command = Command(store.time_in(order.session, stamp.at), CommandKind.CANCEL, member.code, order.name)
         store.append(order.session, command, actor=stamp.actor)
-        order.state = State.CANCELLED
+        order.state, order.cancelled_at = State.CANCELLED, order.session.moment_of(command.at)
         order.save()
         desk().free_orders([str(order)], stamp)
     return order

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
+from math import ceil
 from typing import Any
 
 from django.db.models import QuerySet
@@ -99,8 +100,9 @@ def book_context(row: CoalSession, viewer: Viewer, now: datetime) -> dict[str, A
     return {
         "session": row,
         "book": results.order_book(row, viewer),
-        "mark": mark_of(row),
+        "mark": mark_of(row, now),
         "seconds_left": int(((row.closes_at if row.started_at else row.starts_at) - now).total_seconds()),
+        "seconds_paused": ceil((row.resumes_at - now).total_seconds()) if row.resumes_at and row.is_paused(now) else 0,
         "corridor": bounds_text(corridor, CURRENCY)
         if corridor and (corridor.lower, corridor.upper) != (None, None)
         else "",
@@ -109,9 +111,9 @@ def book_context(row: CoalSession, viewer: Viewer, now: datetime) -> dict[str, A
     }
 
 
-def mark_of(row: CoalSession) -> str:
-    """It changes whenever the book does."""
-    return f"{row.state}-{row.version}"
+def mark_of(row: CoalSession, now: datetime | None = None) -> str:
+    """It changes whenever the book does, and when trading resumes."""
+    return f"{row.state}-{row.version}" + "-paused" * (now is not None and row.is_paused(now))
 
 
 def month_asked(request: HttpRequest, now: datetime) -> tuple[date, list[Button]]:
@@ -148,7 +150,8 @@ def plans_context(
         "intro": _(
             "The exchange's share is offered evenly over five working days. "
             "What is not sold is carried over, and after "
-            "the fifth day is released to the seller. An order that was cancelled does not count as offered."
+            "the fifth day is released to the seller. Unsold coal counts as offered if it stood in the book for half "
+            "an hour, and was there at the close."
         ),
         "grids": [
             Grid.of(["producer", *names, *outcome, "published_on"], summary),

@@ -1,15 +1,20 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
+    "agency_told": _("Agency told on"),
     "almaty_start": _("Start, by Almaty time"),
     "buyer_name": _("Buyer's name"),
     "cap": _("Highest price"),
     "carried": _("Carried over, t"),
     "carrier": _("Carrier"),
+    "checked": _("Checked"),
+    "checked_against": _("Checked against"),
+    "checked_by": _("Checked by"),
     "delivery_year": _("Year of delivery"),
     "depth": _("In all"),
     "exchange_tonnes": _("For the exchange, t"),
     "first_month": _("Shipment from"),
+    "former_base": _("Former base price"),
     "incoterm": _("Incoterm"),
     "kind:accreditations": _("Accredited buyers"),
     "kind:base-prices": _("Base prices"),
@@ -26,6 +31,7 @@ COLUMNS = {
     "placed_at": _("Placed"),
     "published_on": _("Published on"),
     "quality": _("Quality"),
+    "report:base-corrections": _("Corrections of the base price"),
     "report:coal-breaches": _("Sellers' breaches"),
     "report:coal-orders": _("Coal orders"),
     "report:coal-otc": _("Off-exchange deals"),

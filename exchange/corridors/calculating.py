@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from exchange.audit import services as audit
 from exchange.core.errors import NotFound, Refused
@@ -19,6 +19,7 @@ from exchange.corridors.rules import Change, Sides
 from exchange.corridors.sampling import Register, Samples
 from exchange.corridors.working import Working
 from exchange.deals.models import Deal
+from exchange.deals.selectors import omissions
 from exchange.markets.selectors import Markets, group_by_code
 
 
@@ -104,3 +105,15 @@ def warnings_of(row: Calculation) -> Iterator[str]:
         yield _("This group was made by a deal, and is not in the approved list of product groups.")
     if working.inputs.last_day >= row.group.market.day_at(row.made_at):
         yield _("The period had not ended when this was calculated.")
+    if _has_lost_deals(row, working):
+        yield _("It may rest on a deal that is terminated, or that staff have not checked. Calculate it again.")
+
+
+def _has_lost_deals(row: Calculation, working: Working) -> bool:
+    register, periods = from_data(Register, row.register), sampling.periods_of(working.inputs)
+    sampled = Q()
+    for each in working.taken.samples:
+        sampled |= Q(deal__segment=each.segment, deal__date__range=periods[each.period])
+    alike = {"deal__group": row.group_id, "deal__currency": row.currency, "deal__terms__in": working.taken.terms_ids}
+    found = omissions().filter(sampled, pk__lte=register.last_id, **alike).values_list("pk", flat=True)
+    return bool(set(found) - {*register.annulled_ids, *register.excluded_ids})

@@ -21,6 +21,7 @@ from exchange.corridors import rules
 from exchange.corridors.inputs import Inputs
 from exchange.corridors.rules import Bounds, Sums
 from exchange.deals.models import Annulment, Deal, Terms
+from exchange.deals.selectors import omissions
 from exchange.deals.terms import folded, term_name
 from exchange.markets.models import Group
 
@@ -39,7 +40,7 @@ class Register:
     """The register as it stood. Deals never change and their ids only grow, so this fixes a sample for good."""
 
     last_id: int
-    annulled_ids: list[int]
+    annulled_ids: list[int]  # With those that were terminated, or not yet checked.
     excluded_ids: list[int]
 
 
@@ -81,7 +82,8 @@ def periods_of(inputs: Inputs) -> dict[Period, tuple[date, date]]:
 def register_now(group: Group, inputs: Inputs) -> Register:
     days = (inputs.base_first_day or inputs.first_day, inputs.last_day)
     with snapshot():
-        annulled = Annulment.objects.filter(deal__group=group, deal__date__range=days).order_by("pk")
+        annulled = Annulment.objects.filter(deal__group=group, deal__date__range=days)
+        omitted = omissions().filter(deal__group=group, deal__date__range=days)
         named = Deal.objects.filter(
             key__in=[fold(each.deal_id) for each in inputs.exclusions], group=group, annulment=None
         )
@@ -93,7 +95,7 @@ def register_now(group: Group, inputs: Inputs) -> Register:
             raise Refused(said.format(code=each.deal_id))
         return Register(
             Deal.objects.aggregate(last=Max("id", default=0))["last"],
-            list(annulled.values_list("pk", flat=True)),
+            sorted({*annulled.values_list("pk", flat=True), *omitted.values_list("pk", flat=True)}),
             [found[fold(each.deal_id)] for each in inputs.exclusions],
         )
 

@@ -1,11 +1,13 @@
+from typing import Any
+
 from django import forms
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy
 
-from exchange.console.editing import EditableAdmin
-from exchange.console.pages import Button, ReadField, RequestForm, ask, posted
+from exchange.console.editing import EditableAdmin, RowForm
+from exchange.console.pages import Button, ReadField, RequestForm, acting, ask, posted
 from exchange.core.codes import fold
 from exchange.core.labels import LABELS
 from exchange.core.words import _
@@ -34,6 +36,7 @@ class DealAdmin(EditableAdmin):
         "annulled": "annulment__reason",
     }
     more_columns = {
+        "left_out": selectors.left_out_as,
         "market": "market__code",
         "terms": lambda row: str(row.terms),
         **{name: name for name in ("sell_order", "buy_order")},
@@ -52,6 +55,13 @@ class DealAdmin(EditableAdmin):
 
     def buttons(self, row: Deal) -> list[Button]:
         return [] if hasattr(row, "annulment") else [Button(_("Annul the deal"), self.url("annul", row.pk))]
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        form = RowForm(self, posted(request), self.defaults() | request.GET.dict(), replace=False)
+        form.fields["confirm"] = forms.BooleanField(
+            required=False, label=_("Confirm a deal that breaks the coal rules")
+        )
+        return acting(ask)(request, form, title=_("{list}: add").format(list=self.title))
 
     def annul_view(self, request: HttpRequest, row: Deal) -> HttpResponse:
         form = AnnulForm(posted(request), initial={"deal_id": row.code})

@@ -17,7 +17,7 @@ from exchange.core.amounts import padded
 from exchange.core.words import _
 from exchange.deals import selectors
 from exchange.deals.importers import DealImporter
-from exchange.deals.models import Deal
+from exchange.deals.models import Deal, Omission
 from exchange.deals.terms import KNOWN_TERMS, MAX_TERMS, Term
 from exchange.intake.header import Header
 from exchange.intake.importer import Options
@@ -31,6 +31,8 @@ MAX_BATCH = 1_000
 
 @dataclass(frozen=True)
 class DealInfo:
+    """A deal that is `annulled` or `left_out` counts in no base price, index or corridor."""
+
     deal_id: str
     date: date
     market: Market.Code
@@ -43,6 +45,7 @@ class DealInfo:
     currency: str
     terms: list[Term]
     annulled: bool
+    left_out: Omission.Ground | None = None
 
     @classmethod
     def of(cls, row: Deal) -> "DealInfo":
@@ -59,6 +62,7 @@ class DealInfo:
             currency=row.currency,
             terms=[Term(*term) for term in sorted(row.terms.values.items())],
             annulled=hasattr(row, "annulment"),
+            left_out=selectors.left_out_as(row),
         )
 
 
@@ -99,6 +103,7 @@ class DealsBody(fields.Body):
     deals = fields.Many(child=DealBody(), min_length=1, max_length=MAX_BATCH)
     replace = fields.Flag(default=False, help_text="Correct stored deals whose contracts nobody has signed.")
     history = fields.Flag(default=False, help_text="Open no contracts and hold no collateral.")
+    confirm = fields.Flag(default=False, help_text="Record coal deals that break the section rules, with a warning.")
 
 
 class AnnulmentBody(fields.Body):
@@ -128,7 +133,7 @@ class Deals(ListView):
         """
         given = self.body(DealsBody)
         rows = [{**(deal.pop("terms") or {}), **deal} for deal in given["deals"]]
-        options = Options(replace=given["replace"], history=given["history"])
+        options = Options(replace=given["replace"], history=given["history"], confirm=given["confirm"])
         with posting.explained("deals"):
             stored = posting.post_rows(DealImporter, rows, options=options, stamp=self.stamp)
         return reply(stored, 201 if stored.added or stored.replaced else 200)

@@ -50,8 +50,32 @@ class PriceCorridors(Protocol):
         """Refuse a price that they did not allow at any moment of that day."""
 
 
+class MarketRules(Protocol):
+    """What a market's own rulebook asks of deals in the register. It is made for one import, with the books locked."""
+
+    def faults(
+        self,
+        *,
+        group: Group | None,
+        day: date,
+        seller_id: int,
+        buyer_id: int,
+        price: Decimal,
+        currency: str,
+        basis: str,
+    ) -> Sequence[str]:
+        """Each rule that an exchange deal made outside Troy's sessions breaks. A new group is None."""
+
+    def gaps(self, *, group: Group | None, day: date, basis: str) -> Sequence[str]:
+        """A sentence for each rule that cannot be checked, for want of records."""
+
+    def undone(self, deal: Deal, stamp: Stamp) -> None:
+        """Told of a deal that has been annulled or terminated."""
+
+
 DEAL_DESK = Hook[Desk]("the deals' desk")
 CORRIDORS_OF = Hook[Callable[[Group], PriceCorridors]]("a group's price corridors")
+RULES_OF = Hook[Callable[[Market], MarketRules | None]]("a market's own rules for deals")
 
 
 def desk() -> Desk:

@@ -13,7 +13,7 @@ from exchange.core.errors import Refused
 from exchange.core.labels import word
 from exchange.core.sql import analyze, copy_rows
 from exchange.core.words import _, figure
-from exchange.deals.desk import CORRIDORS_OF, desk
+from exchange.deals.desk import CORRIDORS_OF, RULES_OF, MarketRules, desk
 from exchange.deals.models import Deal, Terms
 from exchange.deals.selectors import deals
 from exchange.deals.services import annul_deal
@@ -146,6 +146,8 @@ class DealImporter(OfMarkets[DealRecord]):
         self._groups = {group.key: group for group in Group.objects.select_related("market")}
         self._terms_ids: dict[TermSet, int] = {}
         self._desk, self._count, self._corridors = desk(), 0, cache(CORRIDORS_OF())
+        self._rules_of = cache(RULES_OF())
+        self._told: set[str] = set()
 
     def record(self, values: dict[str, Any]) -> DealRecord:
         terms = values.pop("terms") | {name: value for name in KNOWN_TERMS if (value := values.pop(name))}
@@ -206,10 +208,48 @@ class DealImporter(OfMarkets[DealRecord]):
         opens = self._opens(new, old)
         if group and opens and not self.from_auction:
             self._corridors(group).require_on_day(new.price, day=new.day, currency=new.currency, terms=new.terms.values)
+        if opens and not self.options.confirm and (faults := self._faults(new)):
+            said = _("{faults}. To record a deal that was made all the same, use --confirm")
+            raise Refused(said.format(faults="; ".join(faults)))
         terms = self.markets.terms(market, new.day)
         if opens and terms.collateral_percent and terms.notional_price is None and new.currency != terms.currency:
             said = _("the deal is in {currency}, but this market's collateral is in {own} and it has no notional price")
             raise Refused(said.format(currency=new.currency, own=terms.currency))
+
+    def _rules(self, new: DealRecord) -> MarketRules | None:
+        """A session has kept its market's rules already."""
+        is_bound = new.segment == Deal.Segment.EXCHANGE and not self.from_auction
+        return self._rules_of(self.markets.by_code[new.market]) if is_bound else None
+
+    def _faults(self, new: DealRecord) -> Sequence[str]:
+        if (rules := self._rules(new)) is None:
+            return ()
+        return rules.faults(
+            group=self._groups.get(new.group.key),
+            day=new.day,
+            seller_id=self.members[new.seller],
+            buyer_id=self.members[new.buyer],
+            price=new.price,
+            currency=new.currency,
+            basis=new.terms.values.get("basis", ""),
+        )
+
+    def _breaches(self, changes: Sequence[Change[DealRecord]]) -> Iterable[str]:
+        """Of deals that were confirmed, and of history."""
+        for change in changes:
+            if faults := self._faults(change.new):
+                said = _("Row {row} is recorded, though it breaks its market's rules: {faults}.")
+                yield said.format(row=change.row, faults="; ".join(faults))
+
+    def _gaps(self, changes: Sequence[Change[DealRecord]]) -> Iterable[str]:
+        """Each once in an import."""
+        for new in (change.new for change in changes):
+            if rules := self._rules(new):
+                basis = new.terms.values.get("basis", "")
+                for gap in rules.gaps(group=self._groups[new.group.key], day=new.day, basis=basis):
+                    if gap not in self._told:
+                        self._told.add(gap)
+                        yield gap
 
     def check_together(self, changes: Sequence[Change[DealRecord]]) -> Mapping[int, str]:
         markets: dict[Code, str] = {}
@@ -232,12 +272,15 @@ class DealImporter(OfMarkets[DealRecord]):
             annul_deal(code=new.deal_id.text, reason=reason, corrected_for=parties, stamp=self.stamp)
         copy_rows(Deal, _COLUMNS, [self._stored_row(change) for change in changes])
         self._count += len(changes)
+        for warning in self._breaches(changes):
+            self.warn(warning)
         opening = [change for change in changes if self._opens(change.new, change.old)]
         if opening or any(change.old for change in changes):
             opened = (
                 deals(EXCHANGE).filter(key__in=[change.new.deal_id.key for change in opening]).order_by("date", "id")
             )
-            for warning in (*self._doubts(opening), *self._desk.opened(list(opened), self.stamp)):
+            doubts = (*self._doubts(opening), *self._desk.opened(list(opened), self.stamp), *self._gaps(opening))
+            for warning in doubts:
                 self.warn(warning)
 
     def _doubts(self, changes: Sequence[Change[DealRecord]]) -> Iterable[str]:

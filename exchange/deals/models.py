@@ -1,3 +1,4 @@
+import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 
@@ -81,6 +82,40 @@ class Annulment(models.Model):
 
     class Meta:
         triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.deal)
+
+
+class Omission(models.Model):
+    """A deal that stays in the register, but counts in no base price, index or corridor.
+
+    That of a terminated contract is left out for good. One that rests on its seller's word is left out until staff
+    have checked it.
+    """
+
+    class Ground(models.TextChoices):
+        TERMINATED = "terminated"
+        UNCHECKED = "unchecked"
+
+    deal = models.OneToOneField(Deal, on_delete=models.PROTECT, primary_key=True, related_name="omission")
+    ground = models.CharField(max_length=16, choices=Ground)
+    made_at = models.DateTimeField()
+    checked_at = models.DateTimeField(null=True)  # From then on it counts.
+    checked_by = models.TextField(blank=True)
+    evidence = models.TextField(blank=True)  # What it was checked against.
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(name="terminated_for_good", condition=Q(ground="unchecked") | Q(checked_at=None))
+        ]
+        triggers = [
+            pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),
+            pgtrigger.ReadOnly(name="keeps_ground", fields=["deal", "ground", "made_at"]),
+            pgtrigger.Protect(
+                name="checked_once", operation=pgtrigger.Update, condition=pgtrigger.Q(old__checked_at__isnull=False)
+            ),
+        ]
 
     def __str__(self) -> str:
         return str(self.deal)

@@ -24,6 +24,7 @@ def _deals(selection: Selection) -> Iterable[Row]:
             row.currency,
             str(row.terms),
             row.annulment.reason if hasattr(row, "annulment") else None,
+            selectors.left_out_as(row),
         )
 
 
@@ -43,6 +44,7 @@ DEALS = Report(
         "currency",
         "terms",
         "annulled",
+        "left_out",
     ),
     _deals,
 )

@@ -17,7 +17,8 @@ from exchange.core.words import _
 from exchange.corridors.results import PublicCorridor
 from exchange.corridors.rules import months_after
 from exchange.corridors.selectors import published
-from exchange.deals.models import Deal
+from exchange.deals.models import Deal, Omission
+from exchange.deals.selectors import omissions
 from exchange.documents.content import Document, Section
 from exchange.documents.downloads import File, rendered
 from exchange.documents.pdf import write_pdf
@@ -30,13 +31,14 @@ from exchange.members.parties import exchange_name
 
 @dataclass(frozen=True)
 class MonthlyReport:
-    """`corridors` applied at some time in the month."""
+    """`corridors` applied at some time in the month. With `has_unchecked`, the off-exchange figures may yet change."""
 
     market: Market.Code
     month: date
     is_complete: bool
     indices: list[MonthlyIndex]
     corridors: list[PublicCorridor]
+    has_unchecked: bool = False
 
 
 def monthly_report(code: str, month: date, now: datetime) -> MonthlyReport:
@@ -50,12 +52,20 @@ def monthly_report(code: str, month: date, now: datetime) -> MonthlyReport:
         starts_at__lt=end,
     )
     groups = Group.objects.filter(market=market).select_related("market").order_by("code")
+    unchecked = omissions().filter(
+        ground=Omission.Ground.UNCHECKED,
+        deal__annulment=None,
+        deal__group__market=market,
+        deal__date__gte=month,
+        deal__date__lt=months_after(month, 1),
+    )
     return MonthlyReport(
         Market.Code(code),
         month,
         now >= end,
         [row for row in indices(groups, now) if row.month == month],
         [PublicCorridor.at(row, now) for row in applied.order_by("group__code", "starts_at")],
+        unchecked.exists(),
     )
 
 
@@ -83,6 +93,7 @@ def _document(report: MonthlyReport) -> Document:
     warnings = {
         _("The month has not ended."): not report.is_complete,
         _("No deal of this month makes an index."): not report.indices,
+        _("Some off-exchange deals of this month await the exchange's check, and are left out."): report.has_unchecked,
     }
     return Document(
         title=_("Results of trading in {month}: {market}").format(
@@ -99,7 +110,8 @@ def _document(report: MonthlyReport) -> Document:
 def method_note() -> str:
     return _(
         "An index is the month's weighted price as a percentage of the month before's, over all of a group's terms. "
-        "Annulled deals, and deals priced as premiums, are left out."
+        "Annulled and terminated deals, deals priced as premiums, and off-exchange deals that the exchange has yet to "
+        "check are left out."
     )
 
 

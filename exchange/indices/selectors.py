@@ -9,13 +9,13 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.core.cache import cache
-from django.db.models import Max
+from django.db.models import Count, Max
 
 from exchange.core.amounts import padded, round_half_away_from_zero
 from exchange.core.sql import SqlFolder
 from exchange.corridors import rules
 from exchange.corridors.rules import Sums
-from exchange.deals.models import Annulment, Deal
+from exchange.deals.models import Annulment, Deal, Omission
 from exchange.markets.models import Group
 
 KEPT_SECONDS = 3_600
@@ -44,7 +44,8 @@ def indices(groups: Iterable[Group], now: datetime) -> Iterator[MonthlyIndex]:
     Anyone may ask, so a group's deals are summed again only when the register has changed.
     """
     last = Deal.objects.aggregate(last=Max("id"))["last"]
-    changed = f"{last}:{Annulment.objects.count()}"
+    omitted = Omission.objects.aggregate(made=Count("pk"), checked=Count("checked_at"))
+    changed = f"{last}:{Annulment.objects.count()}:{omitted['made']}:{omitted['checked']}"
     for group in groups:
         until = group.market.day_at(now)
         found = cache.get(key := f"indices:{group.pk}:{until}")

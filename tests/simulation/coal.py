@@ -72,6 +72,6 @@ class CoalTrading:
         (job,) = self.faults.do("order", sending, among=("web", "web", "postgres"))
         if job.status == 0:
             self.book.take(member, side, price, lots)
-        else:
+        elif "Trading resumes in" not in job.said:  # After a kill, the order leaves no trace.
             assert "The session has ended" in job.said, job.said  # In a run of more than an hour.
             self.book.waiting.clear()

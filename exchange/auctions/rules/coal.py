@@ -30,6 +30,8 @@ class CommandKind(StrEnum):
     STOP = auto()
     ANNUL = auto()
     TICK = auto()
+    SUSPEND = auto()
+    RESUME = auto()
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,37 @@ class Command:
     schedule: list[int] | None = None
     deal: int = 0
     reason: str = ""
+    since: Decimal | None = None  # The second at which an outage began, if an annulment reached the journal first.
+    seconds: int = 0  # Of notice, before trading resumes.
+
+
+@dataclass(frozen=True)
+class Timer:
+    """The hour, which stands still from the start of an outage to the end of the notice that follows it.
+
+    All is in milliseconds from the opening. `pauses` are in order, and do not overlap.
+    """
+
+    pauses: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def closes_at(self) -> int:
+        return CLOSES_AT + sum(end - start for start, end in self.pauses)
+
+    @property
+    def resumes_at(self) -> int:
+        """When the last pause ends, or ended."""
+        return self.pauses[-1][1] if self.pauses else 0
+
+    def paused(self, start: int, end: int) -> "Timer":
+        """An outage that begins during the notice of another only makes that pause longer."""
+        if self.pauses and start <= self.resumes_at:
+            return Timer((*self.pauses[:-1], (self.pauses[-1][0], max(end, self.resumes_at))))
+        return Timer((*self.pauses, (start, end)))
+
+    def elapsed(self, at: int) -> int:
+        """How much of the hour has run by then."""
+        return min(at - sum(min(end, at) - start for start, end in self.pauses if start < at), CLOSES_AT)
 
 
 @dataclass(slots=True)
@@ -130,9 +163,15 @@ class _Queue:
                 del self._lines[-1], self._ranks[-1]
 
 
+def _start_of(suspension: Command) -> int:
+    return suspension.at if suspension.since is None else min(int(1_000 * suspension.since), suspension.at)
+
+
 class Book:
-    def __init__(self, parameters: Parameters) -> None:
+    def __init__(self, parameters: Parameters, timer: Timer | None = None) -> None:
         self.parameters = parameters
+        self._suspended_at: int | None = None
+        self._set_timer(timer or Timer())
         self.is_closed = False
         self.orders: dict[str, Order] = {}
         self._cap, self._corridor = parameters.cap, parameters.corridor
@@ -142,7 +181,7 @@ class Book:
 
     def apply(self, command: Command) -> list[Match]:
         """The deals that it makes. If it raises `NotAllowed`, only the clock has moved."""
-        if command.at >= CLOSES_AT:
+        if command.at >= self._closes_at and self._is_past_close(command):
             self._close()
         if command.do is CommandKind.ORDER:
             return self._take(command)
@@ -154,7 +193,29 @@ class Book:
         elif command.do is CommandKind.ANNUL:
             require(0 < command.deal <= self._deals and command.deal not in self._annulled, RejectionReason.NO_DEAL)
             self._annulled.add(command.deal)
+        elif command.do is CommandKind.SUSPEND:
+            require(not self.is_closed, RejectionReason.STOPPED)
+            require(self._suspended_at is None, RejectionReason.WRONG_PERIOD)
+            self._suspended_at = _start_of(command)
+        elif command.do is CommandKind.RESUME:
+            self._resume(command)
         return []
+
+    def _is_past_close(self, command: Command) -> bool:
+        """Staff can annul a deal in an outage that has yet to be journalled, so that says nothing of the hour."""
+        if self._suspended_at is not None or command.do is CommandKind.ANNUL:
+            return False
+        return command.do is not CommandKind.SUSPEND or _start_of(command) >= self._closes_at
+
+    def _set_timer(self, timer: Timer) -> None:
+        self.timer, self._closes_at, self._resumes_at = timer, timer.closes_at, timer.resumes_at
+
+    def _resume(self, command: Command) -> None:
+        require(not self.is_closed, RejectionReason.STOPPED)
+        if self._suspended_at is None:
+            raise NotAllowed(RejectionReason.WRONG_PERIOD)
+        self._set_timer(self.timer.paused(self._suspended_at, command.at + 1_000 * command.seconds))
+        self._suspended_at = None
 
     def queue(self, side: Side) -> list[Order]:
         """By price, and at one price by time (clause 14, item 3)."""
@@ -169,6 +230,8 @@ class Book:
         price, side = command.price, command.side
         if self.is_closed:
             raise NotAllowed(RejectionReason.STOPPED)
+        if self._suspended_at is not None or command.at < self._resumes_at:  # Cancelling is allowed meanwhile.
+            raise NotAllowed(RejectionReason.WRONG_PERIOD)
         if command.order in self.orders:
             raise NotAllowed(RejectionReason.NAME_TAKEN)
         if price is None or side is None or price <= 0 or command.lots <= 0:

@@ -1,1 +1,1 @@
-from exchange.coal.admin import reference, sessions  # noqa: F401 - they register their lists
+from exchange.coal.admin import otc, reference, sessions  # noqa: F401 - they register their lists

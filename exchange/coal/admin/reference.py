@@ -2,19 +2,23 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import URLPattern, path
+from django.utils import timezone
 
-from exchange.coal import offering, selectors, views
-from exchange.coal.forms import YearPlanForm
+from exchange.coal import offering, pricing, selectors, views
+from exchange.coal.forms import BaseCorrectionForm, YearPlanForm
 from exchange.coal.importers.instruments import BasePriceImporter, SpecificationImporter
 from exchange.coal.importers.participants import BuyerImporter, ProducerImporter
 from exchange.coal.importers.plans import PlanImporter
-from exchange.coal.models import Accreditation, BasePrice, Plan, Producer, Specification
+from exchange.coal.models import Accreditation, BaseCorrection, BasePrice, Plan, Producer, Specification
 from exchange.console.editing import EditableAdmin
 from exchange.console.pages import Button, acting, ask, page, posted, stamp_of
+from exchange.core.amounts import padded
+from exchange.core.grids import Details, Grid
 from exchange.core.labels import LABELS
 from exchange.core.locks import snapshot
-from exchange.core.words import _
+from exchange.core.words import _, grouped
 from exchange.markets.models import Group, Market
 
 
@@ -39,6 +43,35 @@ class SpecificationAdmin(EditableAdmin):
     list_select_related = ["group"]
     ordering = ["key"]
     search_fields = ["code", "place"]
+    row_views = ("edit", "correct")
+
+    def buttons(self, row: Any) -> list[Button]:
+        has_base = pricing.base_price(row, selectors.day_at(timezone.now())) is not None
+        return [*super().buttons(row), *[Button(_("Correct the base price"), self.url("correct", row.pk))] * has_base]
+
+    def details(self, row: Any) -> Details:
+        base = pricing.base_price(row, selectors.day_at(timezone.now()))
+        made = BaseCorrection.objects.filter(specification=row).order_by("-id")
+        cells = [(each.made_at, each.made_by, padded(each.replaced), padded(each.price), each.reason) for each in made]
+        corrected = Grid.of(
+            ["at", "by", "former_base", "base_price", "reason"], cells, _("Corrections of the base price")
+        )
+        return Details(
+            notes=[_base_sentence(row, base)] if base else [], grids=[corrected] * bool(cells) + self.grids(row)
+        )
+
+    def correct_view(self, request: HttpRequest, row: Specification) -> HttpResponse:
+        if (base := pricing.base_price(row, selectors.day_at(stamp_of(request).at))) is None:
+            return redirect("admin:coal_baseprice_add")
+        form, title = BaseCorrectionForm(posted(request), row.code, base.price), _("Correct the base price of {code}")
+        return ask(request, form, title=title.format(code=row), intro=[_base_sentence(row, base)])
+
+
+def _base_sentence(row: Specification, base: pricing.Base) -> str:
+    said = _("The base price of {code} is {price}.").format(code=row, price=grouped(base.price))
+    if base.session:
+        return f"{said} " + _("It is the weighted price of session {number}.").format(number=base.session)
+    return f"{said} " + _("Staff gave it: {source}.").format(source=base.source.removesuffix("."))
 
 
 @admin.register(BasePrice)

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.conf import settings
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
@@ -13,11 +12,11 @@ from exchange.auctions import routes as auction_routes
 from exchange.auctions.admin import OfAuctioneers
 from exchange.calendars.models import Calendar
 from exchange.calendars.services import calendar_covering
-from exchange.coal import clock, notices, scheduling, selectors, views
-from exchange.coal.forms import AnnouncementForm, SuspensionForm
+from exchange.coal import agency, clock, notices, scheduling, selectors, views
+from exchange.coal.forms import AgencyNoticeForm, AnnouncementForm, SuspensionForm
 from exchange.coal.models import CoalSession
 from exchange.coal.rules.plans import earliest_trading_day
-from exchange.console.pages import Button, RequestForm, page, posted, stamp_of
+from exchange.console.pages import Button, RequestForm, ask, page, posted, stamp_of, user_of
 from exchange.core.errors import Refused
 from exchange.core.words import _, local
 from exchange.intake import texts
@@ -34,6 +33,7 @@ class CoalSessionAdmin(OfAuctioneers):
     title = gettext_lazy("Coal sessions")
     columns = {"session": "id", "specification": "specification__code", "almaty_start": _start, "state": "state"}
     search_fields = ["specification__code"]
+    row_views = ("notice",)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[CoalSession]:
         return selectors.sessions().order_by("-id")
@@ -66,13 +66,15 @@ class CoalSessionAdmin(OfAuctioneers):
             if form.is_valid():
                 scheduling.announce(stamp=stamp, **form.cleaned_data)
                 messages.success(request, _("The notice is published, and is being mailed."))
+                if not notices.can_mail_agency():
+                    messages.warning(request, notices.no_agency_warning())
                 return redirect(self.url("changelist"))
         except Refused as refusal:
             form.add_error(None, str(refusal))
         intro: list[str] = [
             _("Buyers, sellers and the competition agency are told at once, by mail and on the public site.")
         ]
-        intro += [notices.no_agency_warning()] if not settings.TROY_COAL_AGENCY_MAIL else []
+        intro += [notices.no_agency_warning()] if not notices.can_mail_agency() else []
         return page(request, "ask", _("Announce trading"), form=form, intro=intro, direct=True)
 
     def suspension_view(self, request: HttpRequest) -> HttpResponse:
@@ -98,6 +100,18 @@ class CoalSessionAdmin(OfAuctioneers):
             direct=True,
         )
 
+    def notice_view(self, request: HttpRequest, row: CoalSession) -> HttpResponse:
+        form = AgencyNoticeForm(posted(request), initial={"session": row.pk})
+        intro = _("For a notice that did not go by Troy's mail. It covers the sessions that were announced together.")
+        title = _("Record the agency's notice of coal session {number}").format(number=row)
+        return ask(request, form, title=title, intro=[intro])
+
+    def _links(self, request: HttpRequest, row: CoalSession) -> list[Button]:
+        if row.machine:
+            return [Button(_("Download the journal"), auction_routes.AUCTION_JOURNAL.url(row.pk))]
+        waits = row.state == CoalSession.State.SCHEDULED and user_of(request).can_act and not agency.is_told(row)
+        return [Button(_("Record the agency's notice"), self.url("notice", row.pk))] if waits else []
+
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         stamp, step = stamp_of(request), self.step_of(request, "start", "cancel")
         row = clock.current(self.row_or_404(request, object_id).pk, stamp.at)
@@ -115,12 +129,8 @@ class CoalSessionAdmin(OfAuctioneers):
                 "coal_session",
                 views.title_of(row),
                 **views.book_context(row, EXCHANGE, stamp.at),
-                facts=views.session_facts(row),
+                facts=views.session_facts(row) + views.facts_of({"agency_told": agency.told_on(row)}),
                 warnings=([why] if why else []),
-                links=(
-                    [Button(_("Download the journal"), auction_routes.AUCTION_JOURNAL.url(row.pk))]
-                    if row.machine
-                    else []
-                ),
+                links=self._links(request, row),
                 in_charge=self.may_press(request),
             )

@@ -166,7 +166,7 @@ class BasePriceImporter(Importer[BasePriceRecord]):
         if base := pricing.base_from_deals(specification):
             said = _(
                 "the base price of {code} is {price}, from the deals of session {number}; staff enter one only "
-                "for the first session, and after a suspension"
+                "for the first session, and after a suspension; a wrong one is corrected on its specification's page"
             )
             raise Refused(said.format(code=specification, price=grouped(base.price), number=base.session))
         if (suspended := pricing.last_suspension()) and new.day < selectors.day_at(suspended.started_at):

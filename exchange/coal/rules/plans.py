@@ -41,9 +41,14 @@ def earliest_trading_day(*, notice_day: date, calendar: WorkingCalendar) -> date
     return calendar.after(calendar.on_or_after(notice_day), NOTICE_DAYS)
 
 
+def notice_due(*, trading_day: date, calendar: WorkingCalendar) -> date:
+    """The last day on which notice of trading can be given."""
+    return calendar.before(trading_day, NOTICE_DAYS)
+
+
 @dataclass(frozen=True)
 class Traded:
-    """A producer's day, in tonnes. What it cancelled was not offered."""
+    """A producer's day, in tonnes. `standing.offered_lots` says what counts as offered."""
 
     date: date
     offered: Decimal

@@ -4,6 +4,7 @@ from decimal import Decimal
 from exchange.core.amounts import exact, round_half_away_from_zero
 
 LEAST_OTC_TONNES = 60  # Only deals of more are registered (clause 22).
+FAR_PERCENT = 10
 
 
 @exact
@@ -28,3 +29,15 @@ def must_lower(*, asked: Decimal, earlier: Sequence[Decimal], has_bids: bool, fl
     """
     is_lowered = any(asked < price for price in earlier)
     return not (has_bids or is_lowered or any(floor is not None and asked <= floor for floor in floors))
+
+
+@exact
+def is_far(*, price: Decimal, reference: Decimal) -> bool:
+    """Whether a price is so far from the last one that a person should be asked about it again."""
+    return 100 * abs(price - reference) > FAR_PERCENT * reference
+
+
+@exact
+def total(*, price: Decimal, tonnes: Decimal) -> Decimal:
+    """What so many tonnes come to, to a tiyn."""
+    return round_half_away_from_zero(price * tonnes)

@@ -6,6 +6,7 @@ WITH RECURSIVE days (day) AS (
     SELECT (
         SELECT date FROM deals_deal
         WHERE group_id = %(group_id)s AND date < day AND NOT EXISTS (SELECT FROM deals_annulment WHERE deal_id = id)
+          AND NOT EXISTS (SELECT FROM deals_omission WHERE deal_id = id AND checked_at IS NULL)
         ORDER BY date DESC LIMIT 1
     )
     FROM days WHERE day >= %(since)s

@@ -9,7 +9,7 @@ from config.tasks import commodities
 from exchange.coal import scheduling
 from exchange.coal.rules.delivery import Delivery, window
 from exchange.core.errors import Conflict, Refused
-from exchange.deals.services import annul_deal
+from exchange.deals.services import annul_deal, confirm_deal
 from exchange.intake.dates import spelt_month
 from exchange.notices.models import Notice
 from tests.coal import DAY
@@ -176,7 +176,7 @@ def test_a_seller_with_no_bids_must_lower_its_price_but_not_below_its_off_exchan
     def breaches(day, *prices, bid=False):
         hour = funded.session(day=f"2025-04-{day:02}")
         for price in prices[:-1]:
-            hour.cancel(hour.sell(price))
+            hour.cancel(hour.sell(price), second=600)
         hour.sell(prices[-1])
         order = hour.buy("1")
         if not bid:
@@ -193,6 +193,8 @@ def test_a_seller_with_no_bids_must_lower_its_price_but_not_below_its_off_exchan
     funded.otc("9400", "100")
     funded.otc("9700", "200", reference="N2")
     funded.otc("9999", "900", reference="N3", delivery_year=2026)
+    for reference in ("N1", "N2", "N3"):
+        confirm_deal(code=f"OTC/M1/{reference}", evidence="Contract", stamp=at(DAY))
     assert (breaches(7, "9600"), breaches(8, "9600.01")) == (0, 1)
 
 
@@ -214,6 +216,8 @@ def test_a_seller_registers_off_exchange_deals_of_more_than_60_tonnes_and_they_m
         "delivery_year": 2025,
     }
     assert Caller("contracts", member="M1").send("coal/otc", body)["deal_id"] == "OTC/M1/7/25"
+    for reference in ("N1", "7/25"):
+        confirm_deal(code=f"OTC/M1/{reference}", evidence="Contract", stamp=at(DAY))
     assert Decimal(coal.one("indices", segment="otc")["vwap"]) == 11_000
     assert coal.report("contracts") == []
     assert "registered by its seller" in coal.refusal(
@@ -257,8 +261,8 @@ def test_a_seller_does_not_answer_for_a_day_whose_session_was_late_cancelled_or_
         *(funded.session(code, "2025-04-02") for code in ("SPOT", "SEASON")),
         funded.session(day="2025-04-03"),
     )
-    late.sell(second=3_500)
-    late.close()
+    late.unwatched().sell(second=301)
+    late.look(second=3_901)
     scheduling.cancel(number=cancelled.number, reason="x", stamp=funded.stamp)
     whole.close()
     stopped.sell(lots=10)

@@ -92,3 +92,59 @@ def test_in_a_browser_coal_is_traded_and_its_shipment_schedule_is_published(prep
     press(buyer, "Shipment schedule", "link")
     expect(buyer.locator("tbody tr").first).to_contain_text("Тупик № 2")
     assert sum(map(int, buyer.locator("tbody td:last-child").all_inner_texts())) == 276
+
+
+@pytest.mark.slow
+def test_in_a_browser_only_the_order_that_was_seen_is_sent_and_nothing_typed_is_lost(prepared, troy, windows):
+    def hold(pattern):
+        """Requests that wait until the test lets them go."""
+        held = []
+        buyer.route(pattern, lambda route: held.append(route))
+        return held
+
+    def orders():
+        return troy.sql("SELECT price::int, lots FROM coal_bookorder WHERE name > 'B5' AND side = 'buy' ORDER BY id")
+
+    window = windows(troy, prepared[0], "--only", "web")
+    seller, buyer = window("seller", "ru"), window("buyer", "en")
+    price, lots, total = (buyer.locator(each) for each in ("[name=price]", "[name=lots]", "#total strong"))
+
+    scripts = hold("**/coal.js*")
+    buyer.goto("/portal/coal/6/", wait_until="commit")
+    price.fill("7 000,5")
+    lots.fill("2")
+    with buyer.expect_request("**/order/"):
+        buyer.keyboard.press("Enter")
+    expect(buyer.locator("#question")).to_contain_text("Buy 138 t at 7,000.50, for 966,069.00 KZT in all?")
+    price.fill("7001")
+    buyer.unroute("**/coal.js*")
+    assert scripts
+    expect(total).to_have_text("966,138.00")
+
+    seller.goto("/portal/coal/6/")
+    seller.fill("[name=price]", "7660")
+    seller.fill("[name=lots]", "1")
+    expect(seller.locator("#total strong")).to_have_text(re.compile(r"528\s540,00"))
+    press(seller, "Продать")
+    expect(buyer.locator("#asks")).to_contain_text("7,660.00")
+    expect(price).to_be_focused()
+    expect(price).to_have_value("7001")
+
+    hold("**/order/")
+    with buyer.expect_request("**/order/"):
+        buyer.keyboard.press("Enter")
+    price.fill("70")
+    buyer.unroute("**/order/")
+    expect(buyer.locator("#answer")).to_contain_text("is taken")
+    buyer.keyboard.type("2")
+    expect(price).to_have_value("702")
+
+    lots.fill("1")
+    buyer.keyboard.press("Enter")
+    expect(buyer.locator("#question")).to_contain_text("more than 10 percent from the last deal's, 7,665.30")
+    with buyer.expect_response("**/order/"):
+        buyer.keyboard.press("Enter")
+    assert orders() == [(7_001, 2)]
+    press(buyer, "Yes, place this order")
+    expect(buyer.locator("#own")).to_contain_text("702.00")
+    assert orders() == [(7_001, 2), (702, 1)]

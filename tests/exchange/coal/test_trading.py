@@ -279,6 +279,7 @@ def test_through_the_api_sessions_are_announced_and_traded(funded, clock):
     first, second = (each["number"] for each in hall.send("coal/sessions", notice, 200)["sessions"])
     assert hall.send(f"coal/sessions/{second}/cancel", {"reason": "x"}, 200)["state"] == "cancelled"
     assert "coal session" in hall.send(f"auctions/{first}/start", status=404)["error"]["message"]
+    Caller("trades").send(f"coal/sessions/{first}/notice", {"day": "2025-03-03", "reason": "Letter"}, 200)
     clock(at(f"{DAY} 11:30").at)
     order = {"key": "K", "side": "sell", "price": "10000", "lots": 2}
     placed = seller.send(f"coal/sessions/{first}/orders", order)

@@ -26,7 +26,7 @@ def test_a_russian_file_gives_the_same_deal_and_its_other_columns_are_terms(good
     assert "Columns read as terms: " in goods.load("deals", f"{header}\n{row}".encode("cp1251")).warnings[0]
     assert list(goods.one("deals").values()) == [
         *("D1", DEAL_DAY, "plywood", "exchange", "BIRCH", "M1", "M2", "1400.50", "10.5", "EUR"),
-        *("basis: FCA; сорт: II", ""),
+        *("basis: FCA; сорт: II", "", ""),
     ]
 
 
@@ -92,7 +92,7 @@ def test_the_api_posts_deals_safely_and_shows_each_only_to_its_parties(goods):
         system.send("deals", {"deals": [given]}, status)
     system.send("deals", {"deals": [deal | {"terms": [{"name": "price", "value": "1"}]}]}, 400)
     seen = [Caller(member=code).read("deals")["results"] for code in ("M1", "M2", "M3")]
-    assert seen == [[deal | {"price": "400.00", "annulled": False}]] * 2 + [[]]
+    assert seen == [[deal | {"price": "400.00", "annulled": False, "left_out": None}]] * 2 + [[]]
     system.send("deals/annul", {"deal_id": "D1", "reason": "Wrong"}, 200)
     assert "annulled and stays so" in system.send("deals", {"deals": [deal]}, 200)["warnings"][0]
 

@@ -1,13 +1,14 @@
 from argparse import ArgumentParser
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
-
 from contracts.fulfilment import deal_reports, selectors, shipments
 from contracts.signatures.keys import add_key_arguments, signer_of
-from exchange.coal import notices, scheduling
-from exchange.coal.selectors import local_time
+from exchange.approvals.actions import Request, action_for
+from exchange.auctions import journal
+from exchange.coal import corrections, notices, scheduling
+from exchange.coal.selectors import local_time, specification
 from exchange.core.codes import fold
 from exchange.core.commands import TroyCommand, add_language_argument, add_output_arguments, argument, output_to
 from exchange.core.errors import NotFound
@@ -15,6 +16,7 @@ from exchange.core.tables import table_lines
 from exchange.core.words import _, language
 from exchange.intake import dates, texts
 from exchange.intake.arguments import add_reason_argument, day_argument
+from exchange.intake.numbers import Spelling
 from exchange.members.viewers import EXCHANGE, Viewer
 
 
@@ -23,6 +25,7 @@ class Command(TroyCommand):
     examples = (
         "troy coal announce D-SPOT D-TERM --from 2027-02-01 --at 11:00 --days 5",
         'troy coal suspend --reason "Recommendation of the Exchange Committee"',
+        'troy coal base D-SPOT 7650 --reason "Deal AUC7-D1 was terminated"',
         "troy coal sign --key officer.key --cert officer.pem",
         'troy coal shipments M1 --carrier "Demo Rail" --format xlsx --output shipments.xlsx',
     )
@@ -47,6 +50,17 @@ class Command(TroyCommand):
         add_reason_argument(cancel)
         add_reason_argument(step("suspend", _("stop all trading in coal")))
         step("resume", _("end a suspension"))
+        notice = step("notice", _("record that the competition agency was told otherwise than by Troy's mail"))
+        notice.add_argument("number", metavar="ID", type=int)
+        notice.add_argument("--on", dest="day", metavar="DATE", type=day_argument, required=True)
+        add_reason_argument(notice)
+        check = step("check", _("accept a seller's off-exchange deal as checked"))
+        check.add_argument("deal", metavar="DEAL")
+        add_reason_argument(check)
+        base = step("base", _("correct an instrument's base price"))
+        base.add_argument("specification", metavar="SPECIFICATION")
+        base.add_argument("price", metavar="PRICE", type=argument(partial(journal.STEP.read, spelling=Spelling())))
+        add_reason_argument(base)
         add_key_arguments(step("sign", _("sign every deal report that waits, with the exchange's key")))
         report = step("report", _("write a deal's report; once it is signed, a ZIP with the signature"))
         report.add_argument("deal", metavar="DEAL")
@@ -70,12 +84,26 @@ class Command(TroyCommand):
             case "resume":
                 scheduling.resume(stamp=self.stamp())
                 self.stdout.write(_("Each instrument starts from a new base price."))
+            case "notice":
+                self._carry_out("agency-notice", options, session=options["number"], day=str(options["day"]))
+            case "check":
+                self._carry_out("check-otc-deal", options, deal_id=options["deal"])
+            case "base":
+                base = corrections.standing_base(specification(options["specification"]), self.stamp())
+                figures = {"price": str(options["price"]), "replaces": str(base.price)}
+                self._carry_out("correct-base-price", options, specification=options["specification"], **figures)
             case "sign":
                 self._sign(options)
             case _:
                 content = self._report(options["deal"]) if options["action"] == "report" else self._shipments(options)
                 with output_to(options["output"]) as stream:
                     stream.write(content)
+
+    def _carry_out(self, action: str, options: dict[str, Any], **payload: object) -> None:
+        effect = action_for(Request(action, payload | {"reason": options["reason"]})).carry_out(self.stamp())
+        self.stdout.write("\n".join(effect.notes))
+        for warning in effect.warnings:
+            self.say(warning)
 
     def _announce(self, options: dict[str, Any]) -> None:
         rows = scheduling.announce(
@@ -84,7 +112,7 @@ class Command(TroyCommand):
         cells = ((row.pk, row.specification.code, row.starts_at, row.lot_tonnes) for row in rows)
         with local_time():
             self.stdout.write("\n".join(table_lines(["session", "specification", "almaty_start", "lot_tonnes"], cells)))
-        if not settings.TROY_COAL_AGENCY_MAIL:
+        if not notices.can_mail_agency():
             self.say(notices.no_agency_warning())
 
     def _sign(self, options: dict[str, Any]) -> None:
