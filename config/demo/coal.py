@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from config.demo.commodity_files import coal_market
+from config.demo.commodity_files import GROUPS, coal_market
 from config.demo.files import File
 from config.demo.loading import load, stamp_at
 from exchange.auctions.rules.coal import Side
@@ -46,6 +46,7 @@ def set_up(stamp: Stamp) -> None:
     )  # The demo sends no mail.
     for reference, price in OTC_DEALS.items():
         facts = {"group": "COAL-D", "buyer_name": "Демо-Топливный склад", "reference": reference}
+        facts["basis"] = GROUPS["COAL-D"][-1]
         figures = {"price": Decimal(price), "quantity": Decimal(138)}
         otc.register(member=EXCHANGE.member("M1"), day=today, delivery_year=today.year, stamp=stamp, **facts, **figures)  # type: ignore[arg-type]
     confirm_deal(code="OTC/M1/1", evidence="Демо-договор № 1", stamp=stamp)

@@ -1,11 +1,13 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db.models import F, Sum
+
 from exchange.approvals.actions import Action, Effect
 from exchange.coal import agency, corrections, notices
 from exchange.coal.models import CoalSession
 from exchange.coal.rules import prices
-from exchange.core.amounts import padded
+from exchange.core.amounts import padded, round_half_away_from_zero
 from exchange.core.stamp import Stamp
 from exchange.core.words import _, grouped
 from exchange.deals.models import Deal
@@ -37,9 +39,10 @@ def price_warnings(deal: Deal) -> list[str]:
     """For those who check an off-exchange deal."""
     days = (deal.date - COMPARED_OVER, deal.date + COMPARED_OVER)
     alike = Deal.objects.filter(counting(), group=deal.group, currency=deal.currency, date__range=days)
-    usual = prices.weighted_price(alike.exclude(pk=deal.pk).values_list("price", "quantity").iterator())
-    if usual is None:
+    sums = alike.exclude(pk=deal.pk).aggregate(turnover=Sum(F("price") * F("quantity")), tonnes=Sum("quantity"))
+    if not sums["tonnes"]:
         return [_("The group has no other deal within 90 days to compare its price with.")]
+    usual = round_half_away_from_zero(sums["turnover"] / sums["tonnes"])
     said = _("Its price is more than {percent} percent from {usual}, the group's weighted price within 90 days.")
     is_far = prices.is_far(price=deal.price, reference=usual)
     return [said.format(percent=prices.FAR_PERCENT, usual=grouped(usual))] if is_far else []

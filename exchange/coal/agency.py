@@ -54,6 +54,12 @@ def _coming() -> dict[str, list[CoalSession]]:
     return found
 
 
+def untold() -> list[CoalSession]:
+    """Of each announcement, the first coming session that lacks its notice."""
+    firsts = (next((row for row in rows if not is_told(row)), None) for rows in _coming().values())
+    return [row for row in firsts if row]
+
+
 def mail_what_is_owed(now: datetime) -> None:
     """The agency's address may have been set, or put right, since the announcement."""
     for key, rows in _coming().items() if settings.TROY_COAL_AGENCY_MAIL else ():

@@ -279,7 +279,7 @@ class DealImporter(OfMarkets[DealRecord]):
             opened = (
                 deals(EXCHANGE).filter(key__in=[change.new.deal_id.key for change in opening]).order_by("date", "id")
             )
-            doubts = (*self._doubts(opening), *self._desk.opened(list(opened), self.stamp), *self._gaps(opening))
+            doubts = (*self._doubts(opening), *self._gaps(opening), *self._desk.opened(list(opened), self.stamp))
             for warning in doubts:
                 self.warn(warning)
 

@@ -62,6 +62,7 @@ def test_without_notice_to_the_agency_a_session_does_not_open(funded, signed_in,
         "cannot mail the competition agency" in Caller("auctioneer").send("coal/sessions", notice, 200)["warnings"][0]
     )
     hour = funded.session(told=False)
+    funded.session(day="2025-03-31")  # An earlier one that has its notice must not hide it.
     said = "cannot open unless the competition agency has had notice of it by 2025-03-20"  # 26, 27, 28, 31 and the 1st
     assert said in signed_in("auctioneer").get("/").text
     with pytest.raises(Refused, match="has not started"):
