@@ -27,7 +27,6 @@ ORDERS = (
     ("M3", "buy", "99.6", 2),
     ("M3", "buy", "100.2", 1),
 )
-OTC_DEALS = {"1": "7590.00", "2": "9900.00"}  # By reference. The second waits for staff to check it.
 PLANS_PUBLISHED = timedelta(days=45)  # Ago. That is before the 20th of last month, whatever today is.
 
 
@@ -41,15 +40,21 @@ def set_up(stamp: Stamp) -> None:
     load({"plans": File("producer,month,tonnes,offered_from", plans)}, earlier)
     first = earliest_trading_day(notice_day=today, calendar=calendar)
     rows = scheduling.announce(specifications=["D-SPOT"], day=first, at=time(11), days=5, stamp=stamp)
-    agency.record_notice(
-        number=rows[0].pk, day=today, evidence="Демо-письмо № 1", stamp=stamp
-    )  # The demo sends no mail.
-    for reference, price in OTC_DEALS.items():
-        facts = {"group": "COAL-D", "buyer_name": "Демо-Топливный склад", "reference": reference}
-        facts["basis"] = GROUPS["COAL-D"][-1]
-        figures = {"price": Decimal(price), "quantity": Decimal(138)}
-        otc.register(member=EXCHANGE.member("M1"), day=today, delivery_year=today.year, stamp=stamp, **facts, **figures)  # type: ignore[arg-type]
-    confirm_deal(code="OTC/M1/1", evidence="Демо-договор № 1", stamp=stamp)
+    # The demo sends no mail.
+    agency.record_notice(number=rows[0].pk, day=today, evidence="Демо-письмо № 1", stamp=stamp)
+    made, _new = otc.register(
+        member=EXCHANGE.member("M1"),
+        reference="1",
+        day=today,
+        group="COAL-D",
+        buyer_name="Демо-Топливный склад",
+        price=Decimal("7590.00"),
+        quantity=Decimal(138),
+        delivery_year=today.year,
+        basis=GROUPS["COAL-D"][-1],
+        stamp=stamp,
+    )
+    confirm_deal(code=made.deal.code, evidence="Демо-договор № 1", stamp=stamp)
 
 
 def offer_sessions(stamp: Stamp) -> None:

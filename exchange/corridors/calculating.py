@@ -105,7 +105,11 @@ def warnings_of(row: Calculation) -> Iterator[str]:
         yield _("This group was made by a deal, and is not in the approved list of product groups.")
     if working.inputs.last_day >= row.group.market.day_at(row.made_at):
         yield _("The period had not ended when this was calculated.")
-    if _has_lost_deals(row, working):
+
+
+def later_warnings_of(row: Calculation) -> Iterator[str]:
+    """Of what has happened since it was made. They read the register, so a list does without them."""
+    if _has_lost_deals(row, working_of(row)):
         yield _("It may rest on a deal that is terminated, or that staff have not checked. Calculate it again.")
 
 

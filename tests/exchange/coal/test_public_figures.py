@@ -35,7 +35,9 @@ def correct(price, stamp):
     return corrections.correct_base(specification="SPOT", price=Decimal(price), reason="A sham deal", stamp=stamp)
 
 
-def test_a_terminated_deal_leaves_the_base_the_index_the_report_the_public_pages_and_corridors(funded, client):
+def test_a_terminated_deal_leaves_the_base_the_index_the_report_the_public_pages_and_corridors(
+    funded, client, signed_in
+):
     first, second = funded.session(), funded.session(day="2025-04-02")
     for price in ("9900", "10000", "10100"):
         first.deal(price)
@@ -57,7 +59,11 @@ def test_a_terminated_deal_leaves_the_base_the_index_the_report_the_public_pages
     assert (after.vwap, len(plot.points_of(after))) == (10_000, 3)
     assert sampling.deal_days(after.group, APRIL.last_day) == [date(2025, 4, 1)]
     calculating.repeat(before)
-    assert ["Calculate it again" in " ".join(calculating.warnings_of(each)) for each in (before, after)] == [
+    analyst = signed_in("analyst")
+    assert [
+        "Calculate it again" in analyst.get(f"/corridors/calculation/{each.pk}/change/").text
+        for each in (before, after)
+    ] == [
         True,
         False,
     ]
