@@ -19,6 +19,7 @@ from exchange.auctions import api as auctions
 from exchange.auctions import order_api as orders
 from exchange.coal import api as coal
 from exchange.coal import seller_api as coal_sellers
+from exchange.coal import staff_api as coal_staff
 from exchange.corridors import api as corridors
 from exchange.deals import api as deals
 from exchange.futures import api as futures
@@ -129,6 +130,9 @@ ROUTES = {
     "coal/suspension": coal.CoalSuspension,
     "coal/plans": coal_sellers.CoalPlans,
     "coal/otc": coal_sellers.CoalOtcDeals,
+    "coal/otc/check": coal_staff.CoalOtcCheck,
+    "coal/base-corrections": coal_staff.CoalBaseCorrection,
+    "coal/sessions/<id:session>/notice": coal_staff.CoalAgencyNotice,
     "coal/deals": fulfilment.CoalDeals,
     "coal/deals/<id:deal>/report": fulfilment.CoalDealReport,
     "coal/deals/<id:deal>/report/signature": fulfilment.CoalReportSignature,

@@ -25,6 +25,7 @@ from exchange.auctions.recording import fault_of
 from exchange.calendars.models import Calendar
 from exchange.calendars.selectors import unconfirmed_warning, unconfirmed_years
 from exchange.coal import selectors as coal
+from exchange.coal.agency import untold
 from exchange.coal.clock import obstacle
 from exchange.console.pages import Button
 from exchange.core.words import Phrase, _, local
@@ -146,9 +147,13 @@ def _of_coal(now: datetime) -> Iterator[Task]:
         said = _("Coal session {number} is under way.").format(number=row)
         yield Task(topic, said, opening("coal_coalsession_change", row.pk), (Role.AUCTIONEER,))
     coming = coal.sessions().filter(state=Auction.State.SCHEDULED)
-    for row in () if suspended else coming.order_by("specification_id", "starts_at").distinct("specification_id"):
+    nearest = coming.order_by("specification_id", "starts_at").distinct("specification_id")
+    for row in () if suspended else dict.fromkeys([*nearest, *untold()]):
         if why := obstacle(row, row.starts_at):
             yield Task(topic, why, opening("coal_coalsession_change", row.pk), AUCTIONEERS)
+    if count := coal.unchecked_otc_deals().count():
+        said = _("Off-exchange deals in coal to check: {count}.").format(count=count)
+        yield Task(topic, said, opening("coal_otcdeal_changelist"))
     if not settings.TROY_COAL_AGENCY_MAIL and coming.filter(any_hour=False).exists():
         said = _(
             "The competition agency gets no notice of coal trading. Ask whoever runs Troy to set its mail address."

@@ -71,6 +71,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             Business.COAL,
             coal_coalsession="candlestick_chart",
             coal_coaldeal="train",
+            coal_otcdeal="fact_check",
             coal_plan="event_note",
             coal_specification="description",
             coal_baseprice="price_check",

@@ -16,7 +16,7 @@ from exchange.members.viewers import EXCHANGE, Viewer
 
 def contracts(viewer: Viewer) -> QuerySet[Contract]:
     """The contracts to which the viewer is a party, less those of corrected deals, which nobody signed."""
-    parts = ("group__market", "seller", "buyer", "terms", "annulment")
+    parts = ("group__market", "seller", "buyer", "terms", "annulment", "omission")
     rows = Contract.objects.exclude(deal__annulment__corrected=True).select_related(
         *(f"deal__{part}" for part in parts)
     )

@@ -95,6 +95,7 @@ class CalculationAdmin(_OfAnalysts):
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         row = self.row_or_404(request, object_id)
         info, form = CalculationInfo.of(row), CalculationForm(request.POST)
+        info.warnings.extend(calculating.later_warnings_of(row))
         if request.method != "POST":
             form = CalculationForm.like(info.inputs)
         else:

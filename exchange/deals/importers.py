@@ -293,6 +293,9 @@ class DealImporter(OfMarkets[DealRecord]):
                 if not self.markets.admits(market, self.members[member], role, new.day):
                     said = _("Row {row}: {member} does not have the role of {role} in this market on that day.")
                     yield said.format(row=change.row, member=member, role=word(role))
+            buyer = self.members[new.buyer]
+            if self.markets.is_resident(buyer, new.day) and (bar := self.markets.bar_to_buying(market, buyer, new.day)):
+                yield _("Row {row}: the buyer is {member}.").format(row=change.row, member=new.buyer) + f" {bar}"
 
     def _stored_row(self, change: Change[DealRecord]) -> tuple[Any, ...]:
         new = change.new

@@ -83,11 +83,13 @@ class Markets:
             return ""
         if rule == MarketTerms.Buyers.NON_RESIDENTS:
             return _("A buyer of plywood must be on record as a non-resident.")
+        said = _("Plywood is sold for export, so a resident of Belarus cannot buy it.")
+        return said if self.is_resident(member_id, day) else ""
+
+    def is_resident(self, member_id: int, day: date) -> bool:
+        """Whether any of a member's roles has it on record as a resident of Belarus."""
         roles = itertools.product(self.by_id.values(), Admission.Role)
-        is_resident = any(
-            row.country == HOME for each, role in roles for row in self.admissions(each, member_id, role, day)
-        )
-        return _("Plywood is sold for export, so a resident of Belarus cannot buy it.") if is_resident else ""
+        return any(row.country == HOME for each, role in roles for row in self.admissions(each, member_id, role, day))
 
 
 def lacks_role(member: Member, role: str) -> str:

@@ -195,7 +195,7 @@ class Book:
             self._annulled.add(command.deal)
         elif command.do is CommandKind.SUSPEND:
             require(not self.is_closed, RejectionReason.STOPPED)
-            require(self._suspended_at is None, RejectionReason.WRONG_PERIOD)
+            require(self._suspended_at is None, RejectionReason.SUSPENDED)
             self._suspended_at = _start_of(command)
         elif command.do is CommandKind.RESUME:
             self._resume(command)

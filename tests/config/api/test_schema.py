@@ -49,6 +49,9 @@ SETTINGS = {"step": "1", "bid_seconds": 9, **LENGTHS}
 ORDER = BIRCH | {"group": "G-plywood", "quantity": "1", "price": "1"}
 WHOLE_BODIES = {  # Random fields of these would contradict each other.
     "coal/sessions/{session}/orders": {"key": "N", "side": "sell", "price": "9000", "lots": 2},
+    "coal/otc/check": {"deal_id": "OTC/M1/N1", "reason": "x"},
+    "coal/base-corrections": {"specification": "SPOT", "price": "9000", "reason": "x"},
+    "coal/sessions/{session}/notice": {"day": LAST, "reason": "x"},
     "coal/otc": {
         "reference": "N",
         "day": LAST,
@@ -114,9 +117,10 @@ def commodities():
     reject(unreviewed, "x", now)
     hour, deal, in_book = one_of_each_in_coal("M1", ["M2"])
     coming = scheduling.add_session(deal.session.specification, now.at, now, any_hour=True)
+    announced = scheduling.add_session(deal.session.specification, now.at + timedelta(20), now)
     months = fulfilment.CoalDealInfo.of(fulfilment.deal(deal.pk, EXCHANGE)).shipments
     return {
-        "session": defaultdict(lambda: hour.number, cancel=coming.pk),
+        "session": defaultdict(lambda: hour.number, cancel=coming.pk, notice=announced.pk),
         "order": in_book.pk,
         "deal": deal.pk,
         "coal bodies": {
@@ -164,7 +168,7 @@ def made_real(case, numbers):
             "pay_out": True,
             "terms": [{"name": "basis", "value": "FCA"}],
         }
-    if action == "check":
+    if case.path.endswith("corridors/check"):
         case.query = {"group": "G-coal", "currency": "KZT", "stage": "trading", "price": "1", "at": "2026-07-01T10:00Z"}
     if action == "shipments.{extension}":
         case.query["carrier"] = "Rail 1"

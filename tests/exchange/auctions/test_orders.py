@@ -251,3 +251,11 @@ def test_a_session_is_not_held_on_a_day_later_declared_a_holiday_nor_left_waitin
         sessions.advance(stamp=at(moment))
         states.append([selectors.auction(each.number).state for each in (on_holiday, forgotten)].count("cancelled"))
     assert (states, goods.one("orders")["state"]) == ([0, 1, 1, 2], "rejected")
+
+
+def test_an_imported_deal_for_export_whose_buyer_is_a_resident_is_recorded_with_a_warning(goods):
+    goods.rows("roles", "M3,plywood,buyer,2025-01-01,,BY", replace=True)
+    goods.deal(parties="M1,M3")
+    assert goods.warnings == [
+        "Row 2: the buyer is M3. Plywood is sold for export, so a resident of Belarus cannot buy it."
+    ]
