@@ -213,7 +213,7 @@ class Book:
     def _resume(self, command: Command) -> None:
         require(not self.is_closed, RejectionReason.STOPPED)
         if self._suspended_at is None:
-            raise NotAllowed(RejectionReason.WRONG_PERIOD)
+            raise NotAllowed(RejectionReason.NOT_SUSPENDED)
         self._set_timer(self.timer.paused(self._suspended_at, command.at + 1_000 * command.seconds))
         self._suspended_at = None
 
@@ -231,7 +231,7 @@ class Book:
         if self.is_closed:
             raise NotAllowed(RejectionReason.STOPPED)
         if self._suspended_at is not None or command.at < self._resumes_at:  # Cancelling is allowed meanwhile.
-            raise NotAllowed(RejectionReason.WRONG_PERIOD)
+            raise NotAllowed(RejectionReason.SUSPENDED)
         if command.order in self.orders:
             raise NotAllowed(RejectionReason.NAME_TAKEN)
         if price is None or side is None or price <= 0 or command.lots <= 0:
