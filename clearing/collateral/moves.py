@@ -91,6 +91,13 @@ class Booking:
         hold.state, hold.reason, hold.closed_on = state, reason, self._day(hold)
         self._move(hold, _CLOSING[state], hold.held)
 
+    def compensate(self, forfeited: Hold, member_id: int) -> None:
+        """Pass what a hold has just forfeited on to another member's free deposit."""
+        if forfeited.held:
+            whose = {"member_id": member_id, "currency": forfeited.currency, "reference": forfeited.reference}
+            day = self._day(forfeited)
+            self.book(Movement(kind=Move.COMPENSATION, date=day, kopecks=forfeited.held, hold=forfeited, **whose))
+
     def _day(self, hold: Hold) -> date:
         market = self.markets.by_id[hold.market_id] if hold.market_id else self.markets.taking(hold.currency)
         return market.day_at(self.stamp.at) if market else timezone.localdate(self.stamp.at)

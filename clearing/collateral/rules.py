@@ -19,6 +19,7 @@ class Move(StrEnum):
     RELEASE = "release"
     REFUND = "refund"
     FORFEIT = "forfeit"
+    COMPENSATION = "compensation"  # Another member's forfeit, passed on to the party that it injured.
 
 
 # The ledger accounts that each takes the money from, and gives it to.
@@ -28,6 +29,7 @@ ROUTES = {
     Move.RELEASE: (HELD, DEPOSIT),
     Move.REFUND: (HELD, BANK),
     Move.FORFEIT: (HELD, FORFEITED),
+    Move.COMPENSATION: (FORFEITED, DEPOSIT),
 }
 
 

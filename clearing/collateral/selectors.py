@@ -139,11 +139,17 @@ def free_kopecks(member_id: int, currency: str) -> int:
 
 
 def late_kopecks(member_id: int, currency: str, last_day: date) -> int:
-    """The sum of a member's deposits that came after that day, and have not been taken back."""
-    late = Movement.objects.filter(member=member_id, currency=currency, kind=rules.Move.DEPOSIT, date__gt=last_day)
+    """The sum of a member's deposits and compensation that came after that day, and have not been taken back."""
+    incoming = (rules.Move.DEPOSIT, rules.Move.COMPENSATION)
+    late = Movement.objects.filter(member=member_id, currency=currency, kind__in=incoming, date__gt=last_day)
     return reduce(
         lambda total, kopecks: max(total + kopecks, 0), late.order_by("id").values_list("kopecks", flat=True), 0
     )
+
+
+def compensations(deal_id: int) -> QuerySet[Movement]:
+    """The forfeits under a deal that went to the injured party."""
+    return Movement.objects.filter(hold__deal=deal_id, kind=rules.Move.COMPENSATION).select_related("member")
 
 
 def deposits(viewer: Viewer) -> QuerySet[Deposit]:

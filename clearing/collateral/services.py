@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 
 from clearing.collateral import moves, selectors
-from clearing.collateral.models import Hold
+from clearing.collateral.models import Hold, Movement
 from clearing.collateral.selectors import CollateralHold
 from exchange.audit import services as audit
 from exchange.core.amounts import from_kopecks, padded, to_kopecks
@@ -118,6 +118,13 @@ def withdrawal_notice(hold: Hold) -> Message:
         State.FORFEITED: _("{member} forfeits {amount} {currency} of collateral"),
     }[State(hold.state)].format(member=hold.member, amount=grouped(from_kopecks(hold.held)), currency=hold.currency)
     return Message(subject, f"{word(hold.kind).capitalize()} {hold.reference}. {hold.reason}".strip())
+
+
+def compensation_notice(movement: Movement) -> str:
+    """The sentence that says to whom a forfeit went."""
+    return _("{member} receives the forfeited {amount} {currency} as the injured party.").format(
+        member=movement.member, amount=grouped(from_kopecks(movement.kopecks)), currency=movement.currency
+    )
 
 
 def remind_of_refunds(*, now: datetime) -> None:

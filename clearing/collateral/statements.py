@@ -1,7 +1,7 @@
 """A participant's statement of collateral for a period, in each format."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -27,6 +27,10 @@ from exchange.members.models import Member
 
 MAX_ROWS = 200_000
 _HEADINGS = {"free": "free_collateral", "held": "held_collateral"}
+# In the order of the sum. The formats that programs read keep their released columns in place.
+_TOTALS_AS_READ = (
+    "currency", "opening", "deposited", "compensation", "refunded", "forfeited", "closing", "free", "held",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,8 @@ class CollateralMovement:
 
 @dataclass(frozen=True)
 class CollateralTotals:
-    """Opening and closing are free and held money together."""
+    """Opening and closing are free and held money together.
+    `compensation` is what other members forfeited to this one."""
 
     currency: str
     opening: Decimal
@@ -54,6 +59,7 @@ class CollateralTotals:
     closing: Decimal
     free: Decimal
     held: Decimal
+    compensation: Decimal = Decimal("0.00")
 
 
 @dataclass(frozen=True)
@@ -92,13 +98,13 @@ def statement(member: Member, first_day: date, last_day: date) -> CollateralStat
                 )
             )
         figures = (opening, flows[Move.DEPOSIT], flows[Move.REFUND], flows[Move.FORFEIT], free + held, free, held)
-        totals.append(CollateralTotals(currency, *map(from_kopecks, figures)))
+        totals.append(CollateralTotals(currency, *map(from_kopecks, (*figures, flows[Move.COMPENSATION]))))
     return CollateralStatement(member.code, member.name, first_day, last_day, totals, movements)
 
 
-def _document(content: CollateralStatement) -> Document:
+def _document(content: CollateralStatement, totals: Sequence[str] = _TOTALS_AS_READ) -> Document:
     title = _("Collateral statement of {member} from {first} to {last}")
-    parts = ((_("Totals"), CollateralTotals, content.totals), (_("Movements"), CollateralMovement, content.movements))
+    parts = ((_("Totals"), totals, content.totals), (_("Movements"), names_of(CollateralMovement), content.movements))
     return Document(
         title=title.format(member=content.member, first=content.first_day, last=content.last_day),
         subtitle=f"{content.member_name} ({content.member}).",
@@ -106,10 +112,10 @@ def _document(content: CollateralStatement) -> Document:
         sections=[
             Section(
                 name,
-                [_HEADINGS.get(each, each) for each in names_of(kind)],
-                [list(cells_of(row).values()) for row in rows],
+                [_HEADINGS.get(each, each) for each in names],
+                [[cells[each] for each in names] for cells in map(cells_of, rows)],
             )
-            for name, kind, rows in parts
+            for name, names, rows in parts
         ],
         warnings=[] if content.totals else [_("There was no collateral in this period.")],
     )
@@ -138,7 +144,7 @@ WRITERS: dict[str, Callable[[IO[bytes], CollateralStatement], None]] = {
     "json": _write_json,
     "csv": _write_csv,
     "pdf": _write_pdf,
-    "xlsx": lambda stream, content: write_workbook(stream, _document(content)),
+    "xlsx": lambda stream, content: write_workbook(stream, _document(content, names_of(CollateralTotals))),
 }
 
 

@@ -14,6 +14,7 @@ from exchange.core.stamp import Stamp
 from exchange.core.words import _
 from exchange.deals.importers import is_of_auction
 from exchange.deals.models import Deal
+from exchange.members.models import Member
 
 
 def hold_deals(deals: Sequence[Deal], stamp: Stamp) -> list[str]:
@@ -57,9 +58,17 @@ def start_refund_term(deal: Deal, submitted_on: date, stamp: Stamp) -> None:
 
 
 def close_deal_holds(
-    deal: Deal, *, forfeiting: Collection[int | None] = (), corrected: bool = False, reason: str, stamp: Stamp
+    deal: Deal,
+    *,
+    forfeiting: Collection[int | None] = (),
+    corrected: bool = False,
+    reason: str,
+    stamp: Stamp,
+    injured: Member | None = None,
 ) -> list[Hold]:
     """Free what the deal still holds, but for the members, by id, who forfeit it.
+
+    A forfeit goes to the `injured` party if there is one, and otherwise stays with the exchange.
 
     A corrected deal gives its quantity back to its orders. Its money waits for the `hold_deals` that must follow.
     """
@@ -71,7 +80,9 @@ def close_deal_holds(
             booking.close(hold, Hold.State.FORFEITED if hold.member_id in forfeiting else Hold.State.RELEASED, reason)
             if corrected and hold.order and hold.order.state == Hold.State.OPEN:
                 orders.change_filled(booking, hold.order, -deal.quantity)
-            audit.record(
-                stamp, f"collateral.{hold.state}", hold, amount=from_kopecks(hold.held), currency=hold.currency
-            )
+            money = {"amount": from_kopecks(hold.held), "currency": hold.currency}
+            audit.record(stamp, f"collateral.{hold.state}", hold, **money)
+            if injured and hold.state == Hold.State.FORFEITED:
+                booking.compensate(hold, injured.pk)
+                audit.record(stamp, "collateral.compensated", hold, to=injured.code, **money)
     return holds

@@ -51,6 +51,20 @@ def check_collateral() -> None:
         _require(f"#{member_id} {currency}", purpose, 0, kopecks)
     for hold in Hold.objects.iterator():
         _require(hold, "held", hold.held if hold.state == Hold.State.OPEN else 0, held[hold.pk])
+    _check_compensation()
+
+
+def _check_compensation() -> None:
+    """Each is the whole of one forfeit, given once, to the deal's other party."""
+    given: set[int | None] = set()
+    for row in Movement.objects.filter(kind=rules.Move.COMPENSATION).select_related("hold__deal").iterator():
+        hold = row.hold
+        others = {hold.deal.seller_id, hold.deal.buyer_id} - {hold.member_id} if hold and hold.deal else set()
+        is_whole = hold and (hold.state, hold.held, hold.currency) == (Hold.State.FORFEITED, row.kopecks, row.currency)
+        if not is_whole or row.member_id not in others or row.hold_id in given:
+            place = _("Collateral movement {reference}").format(reference=row)
+            raise Difference(place, _("the compensation is not what the other party forfeited"))
+        given.add(row.hold_id)
 
 
 def _require(whose: object, name: str, stored: int, expected: int) -> None:

@@ -1,6 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
+    "compensation": _("Compensation received"),
     "deposited": _("Deposited"),
     "free_collateral": _("Free"),
     "held_collateral": _("Held"),
@@ -12,6 +13,7 @@ COLUMNS = {
     "report:refunds": _("Refunds"),
 }
 KEYWORDS = {
+    "compensation": _("compensation"),
     "forfeit": _("forfeit"),
     "hold": _("hold"),
     "refund": _("refund"),
