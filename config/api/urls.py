@@ -91,6 +91,8 @@ ROUTES = {
     "contracts/<id:contract>/document": registry.ContractDocument,
     "contracts/<id:contract>/upload": registry.ContractUpload,
     "contracts/<id:contract>/signature": registry.ContractSignature,
+    "contracts/<id:contract>/objection": registry.ContractObjection,
+    "contracts/<id:contract>/decision": registry.ContractDecision,
     "contracts/<id:contract>/refuse": registry.ContractRefusal,
     "contracts/<id:contract>/terminate": registry.ContractTermination,
     "collateral": collateral.Collateral,

@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
@@ -11,7 +11,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from contracts.registry import archive, papers, selectors, services
+from contracts.registry import archive, further, papers, selectors, services
 from contracts.registry.actions import as_it_stands
 from contracts.registry.models import Contract, StoredFile
 from contracts.registry.rules import WAITING_FOR, Party, State
@@ -65,6 +65,7 @@ class ContractDetail:
     contract: ContractInfo
     timeline: list[selectors.TimelineStep]
     files: list[PaperInfo]
+    further_terms: list[further.FurtherTerm] = field(default_factory=list)
 
 
 def _info(row: Contract, markets: Markets, now: datetime) -> ContractInfo:
@@ -95,10 +96,15 @@ class RefusalBody(fields.Body):
     reason = fields.Reason()
 
 
+class DecisionBody(RefusalBody):
+    uphold = fields.Flag(help_text="If so, the seller forms a new version. If not, the buyer's term runs again.")
+
+
 class TerminationBody(fields.Body):
     reason = fields.Reason()
-    seller_forfeits = fields.Flag(default=False)
+    seller_forfeits = fields.Flag(default=False, help_text="Only the party in breach can forfeit.")
     buyer_forfeits = fields.Flag(default=False)
+    to_injured = fields.Flag(default=False, help_text="The forfeit goes to the other party, and not to the exchange.")
 
 
 class VersionQuery(serializers.Serializer[Any]):
@@ -121,7 +127,7 @@ class ContractFilters(filters.Filters):
 class Contracts(ListView):
     """Contracts, with who must act by when.
 
-    `waiting_for=exchange` is the registrar's queue.
+    `waiting_for=exchange` is the registrar's queue: contracts to register, and objections to decide.
     """
 
     scopes = {"get": _READERS}
@@ -141,11 +147,11 @@ class _OfContract(ApiView):
     def detail(self, contract_id: int) -> HttpResponse:
         with snapshot():
             row, markets = selectors.contract(contract_id, self.viewer), Markets()
-            files = list(map(PaperInfo.of, selectors.papers(row, row.party_of(self.viewer.member_id))))
+            party, now = row.party_of(self.viewer.member_id), self.stamp.at
+            files = list(map(PaperInfo.of, selectors.papers(row, party)))
+            added = further.terms_in(selectors.shown_document(row, party))
             return reply(
-                ContractDetail(
-                    _info(row, markets, self.stamp.at), list(selectors.timeline(row, markets, self.stamp.at)), files
-                )
+                ContractDetail(_info(row, markets, now), list(selectors.timeline(row, markets, now)), files, added)
             )
 
 
@@ -161,7 +167,7 @@ class ContractFile(_OfContract):
         responses={(200, kind): OpenApiTypes.BINARY for kind in ("application/pdf", "application/octet-stream")}
     )
     def get(self, request: Request, contract: int, number: int) -> HttpResponse:
-        """A contract's form, document or receipt."""
+        """A contract's form, annex, document or receipt."""
         row = selectors.contract(contract, self.viewer)
         return download(archive.paper_file(row, number, row.party_of(self.viewer.member_id)))
 
@@ -202,7 +208,11 @@ class ContractUpload(_OfContract):
 
     @extend_schema(request=_FILE, responses=shape(PaperInfo))
     def post(self, request: Request, contract: int) -> HttpResponse:
-        """As the seller, upload the sell order's form, filled in, as a PDF."""
+        """As the seller, upload the sell order's form, filled in, as a PDF.
+
+        Where the order has an annex or additional conditions, Troy adds pages that bind them. So fetch the
+        document from `files/{number}`, and sign those bytes.
+        """
         return reply(
             PaperInfo.of(
                 papers.upload_document(contract_id=contract, viewer=self.viewer, content=self.file(), stamp=self.stamp)
@@ -239,6 +249,29 @@ class ContractRefusal(_OfContract):
     def post(self, request: Request, contract: int) -> HttpResponse:
         """Refuse registration, which starts a new version."""
         services.refuse(contract_id=contract, stamp=self.stamp, **self.body(RefusalBody))
+        return self.detail(contract)
+
+
+class ContractObjection(_OfContract):
+    scopes = {"post": [Scope.CONTRACTS]}
+
+    @extend_schema(request=RefusalBody, responses=shape(ContractDetail))
+    def post(self, request: Request, contract: int) -> HttpResponse:
+        """As the buyer, object to the document in place of signing it.
+
+        That stops the buyer's term until the registrar decides. Each version can be objected to once.
+        """
+        services.object_to(contract_id=contract, viewer=self.viewer, stamp=self.stamp, **self.body(RefusalBody))
+        return self.detail(contract)
+
+
+class ContractDecision(_OfContract):
+    scopes = {"post": [Scope.REGISTER]}
+
+    @extend_schema(request=DecisionBody, responses=shape(ContractDetail))
+    def post(self, request: Request, contract: int) -> HttpResponse:
+        """Uphold or dismiss the buyer's objection."""
+        services.decide_objection(contract_id=contract, stamp=self.stamp, **self.body(DecisionBody))
         return self.detail(contract)
 
 

@@ -48,6 +48,10 @@ def archive_file(contract: Contract, version: int | None = None) -> File:
         # A list may have come from a clock a little ahead of ours, and openssl allows no tolerance.
         moment = max(step.made_at, *(each.this_update for each in lists))
         commands.append(_COMMAND.format(party=step.waited_for, time=math.ceil(moment.timestamp())))
+    # A release before annexes were bound may have had this version signed without one.
+    for annex in contract.papers.filter(kind=StoredFile.Kind.ANNEX, pk__lt=steps[0].document.pk):
+        files[f"annex.{annex.extension}"] = bytes(annex.content)
+        commands.append(f"echo '{annex.sha256}  annex.{annex.extension}' | sha256sum --check")
     for receipt in contract.papers.filter(kind=StoredFile.Kind.RECEIPT, version=steps[0].version):
         files["receipt.pdf"] = bytes(receipt.content)
     files["README.txt"] = _instructions(contract.steps.filter(version=steps[0].version).latest("id"), commands).encode()

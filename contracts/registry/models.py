@@ -7,6 +7,7 @@ from contracts.registry.rules import WAITING_FOR, Party, State
 from contracts.signatures.models import Signer
 from exchange.core import guards
 from exchange.deals.models import Deal
+from exchange.markets.models import Market
 
 
 class Contract(models.Model):
@@ -57,6 +58,28 @@ class Contract(models.Model):
         return next(party for party in Party if self.member_id_of(party) == member_id)
 
 
+class Wording(models.Model):
+    """A version of the text of a market's contracts. The last one is in force."""
+
+    market = models.ForeignKey(Market, on_delete=models.PROTECT, db_index=False, related_name="+")
+    version = models.PositiveSmallIntegerField()
+    russian = models.TextField()
+    english = models.TextField()
+    reason = models.TextField(blank=True)  # The first version, which is Troy's standard one, has none.
+    made_at = models.DateTimeField()
+    made_by = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_wording_a_version", fields=["market", "version"])]
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.market} {self.version}"
+
+    def text_in(self, language: str) -> str:
+        return self.russian if language == "ru" else self.english
+
+
 class StoredFile(models.Model):
     """A file of a contract. Of several of one kind and version, the last counts."""
 
@@ -64,6 +87,7 @@ class StoredFile(models.Model):
         FORM = "form"  # The blank that came with the sell order.
         DOCUMENT = "document"
         RECEIPT = "receipt"
+        ANNEX = "annex"  # To the sell order. The document names its hash, and so the signatures cover it.
 
     contract = models.ForeignKey(Contract, on_delete=models.PROTECT, related_name="papers")
     kind = models.CharField(max_length=16, choices=Kind)
@@ -71,7 +95,8 @@ class StoredFile(models.Model):
     extension = models.CharField(max_length=4)
     content = models.BinaryField()
     sha256 = models.CharField(max_length=64, db_index=True)
-    inputs = models.JSONField(null=True)  # What the seller typed into a document that Troy made.
+    inputs = models.JSONField(null=True)  # What Troy made a document from: what the seller typed, or its upload's hash.
+    wording = models.ForeignKey(Wording, on_delete=models.PROTECT, null=True, db_index=False, related_name="+")
     made_at = models.DateTimeField()
     made_by = models.TextField()
 

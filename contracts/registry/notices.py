@@ -7,10 +7,11 @@ from functools import partial
 from django.db import transaction
 
 from clearing.collateral.models import Hold
-from clearing.collateral.services import withdrawal_notice
+from clearing.collateral.selectors import compensations
+from clearing.collateral.services import compensation_notice, withdrawal_notice
 from contracts.registry import routes, rules, selectors
 from contracts.registry.models import Contract, Step
-from contracts.registry.rules import Party, StepKind, Term
+from contracts.registry.rules import Party, State, StepKind, Term
 from exchange.core.labels import word
 from exchange.core.words import _
 from exchange.markets.selectors import Markets
@@ -25,6 +26,8 @@ def _page(contract: Contract) -> str:
 
 
 def task_sentence(contract: Contract, term: Term) -> str:
+    if contract.state == State.DISPUTED:
+        return _("The buyer has objected. The exchange must decide by {day}.").format(day=term.due)
     said = {
         Party.SELLER: _("The seller must form and sign the contract by {day}."),
         Party.BUYER: _("The buyer must sign the contract by {day}."),
@@ -41,7 +44,9 @@ def remind(*, now: datetime) -> None:
         kind = rules.news_due(
             term=term, since=contract.since, today=market.day_at(now), calendar=markets.calendar(market)
         )
-        key = f"contract:{contract.pk}:{contract.version}:{term.party}:{term.due}:{kind}"
+        # The exchange can have two turns in a version, and both may be due on one day.
+        turn = State.DISPUTED if contract.state == State.DISPUTED else term.party
+        key = f"contract:{contract.pk}:{contract.version}:{turn}:{term.due}:{kind}"
         if key != contract.told and (told := told + 1) <= TOLD_A_TICK:
             with transaction.atomic():
                 _tell_of_term(contract, term, kind, key, now)
@@ -51,7 +56,9 @@ def remind(*, now: datetime) -> None:
 def _tell_of_term(contract: Contract, term: Term, kind: str, key: str, now: datetime) -> None:
     def compose() -> Message:
         subject = {
-            "turn": _("The contract of deal {code} is waiting for your signature"),
+            "turn": _("The objection to the contract of deal {code} is waiting for your decision")
+            if contract.state == State.DISPUTED
+            else _("The contract of deal {code} is waiting for your signature"),
             "soon": _("Reminder: the contract of deal {code} is due by {day}"),
             "last-day": _("Today is the last day for the contract of deal {code}"),
             "overdue": _("The contract of deal {code} is overdue: {party}"),
@@ -85,6 +92,12 @@ def _outcome(contract: Contract, step: Step, holds: Sequence[Hold]) -> Message:
         StepKind.REFUSED: _("Registration of the contract of deal {code} is refused"),
         StepKind.ANNULLED: _("Deal {code} and its contract are annulled"),
         StepKind.TERMINATED: _("The contract of deal {code} is terminated"),
+        StepKind.OBJECTED: _("The buyer objects to the contract of deal {code}"),
+        StepKind.UPHELD: _("The objection to the contract of deal {code} is upheld"),
+        StepKind.DISMISSED: _("The objection to the contract of deal {code} is dismissed"),
     }[StepKind(step.deed)].format(code=contract, number=contract.number)
     said = _("Reason: {reason}").format(reason=step.reason) if step.reason else _("The receipt is in the portal.")
-    return Message(subject, "\n".join([said, *(f"{withdrawal_notice(hold).subject}." for hold in holds)]))
+    term = selectors.term_of(contract, Markets())
+    money = [f"{withdrawal_notice(hold).subject}." for hold in holds]
+    money += map(compensation_notice, compensations(contract.deal_id))
+    return Message(subject, "\n".join([said, *([task_sentence(contract, term)] if term else []), *money]))

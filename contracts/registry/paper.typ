@@ -1,4 +1,4 @@
-// A contract or a receipt: one column for each language, block beside block. documents.py supplies the data.
+// A receipt or a deal's report: one column for each language, block beside block. documents.py supplies the data.
 #let sides = json(bytes(sys.inputs.data))
 #let (blue, soft) = (rgb("285e94"), rgb("5b6472"))
 

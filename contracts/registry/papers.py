@@ -3,10 +3,12 @@
 import hashlib
 from typing import Any
 
-from contracts.registry import documents, selectors
-from contracts.registry.models import Contract, StoredFile
+from django.db.models import Q
+
+from contracts.registry import binding, documents, drafting, selectors, sell_orders, wordings
+from contracts.registry.models import Contract, StoredFile, Wording
 from contracts.registry.rules import Party, State
-from contracts.registry.turns import require_turn
+from contracts.registry.turns import require_turn, require_version
 from exchange.audit import services as audit
 from exchange.core.errors import Refused
 from exchange.core.locks import books_locked
@@ -42,18 +44,49 @@ def make_document(
             raise Refused(
                 _("Further terms must be in Russian and, if the contract is also in English, in English too.")
             )
-        return _keep_document(contract, documents.contract_pdf(contract, **inputs), inputs, stamp)
+        wording = wordings.stored(wordings.of_contract(contract), stamp)
+        return _keep_document(contract, documents.contract_pdf(contract, **inputs), inputs, stamp, wording)
 
 
 def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> StoredFile:
-    """The sell order's form, filled in."""
+    """The sell order's form, filled in.
+
+    Where the order has an annex or additional conditions, the document is that file with pages added that bind them.
+    """
+    contract = _for_forming(contract_id, viewer, stamp)
+    if selectors.latest_paper(contract, StoredFile.Kind.FORM) is None:
+        raise Refused(_("The sell order has no form of contract, so the document is made from the deal."))
+    if office_extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
+        raise Refused(_("The contract must be a whole PDF file."))
+    draft, inputs = documents.draft_of(contract), None
+    if sell_orders.order_of(contract.deal) and (draft.annex_sha256 or draft.conditions):
+        sheet = drafting.terms_sheet(draft)
+        inputs = {"upload": hashlib.sha256(content).hexdigest(), "sheet": hashlib.sha256(sheet).hexdigest()}
+        content = _bound(contract, content, sheet, inputs)  # It can take seconds, so it is done before the lock.
     with books_locked():
         contract = _for_forming(contract_id, viewer, stamp)
-        if selectors.latest_paper(contract, StoredFile.Kind.FORM) is None:
-            raise Refused(_("The sell order has no form of contract, so the document is made from the deal."))
-        if office_extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
-            raise Refused(_("The contract must be a whole PDF file."))
-        return _keep_document(contract, content, None, stamp)
+        require_version(contract, draft.version)
+        current = selectors.current_document(contract)
+        # pyHanko gives each file that it writes a new id, so a repeat is known by what it was made from.
+        if inputs and current and current.inputs == inputs:
+            return current
+        return _keep_document(contract, content, inputs, stamp)
+
+
+def _bound(contract: Contract, uploaded: bytes, sheet: bytes, inputs: dict[str, str]) -> bytes:
+    earlier = Q(inputs__upload=inputs["upload"], version__lt=contract.version)
+    if contract.papers.filter(earlier | Q(sha256=inputs["upload"])).exists():
+        raise Refused(_not_new())
+    bound = binding.with_pages(uploaded, sheet)
+    if bound is None:
+        raise Refused(
+            _("Troy cannot add the deal's terms to this PDF. Save it again as a plain PDF, with no password.")
+        )
+    return bound
+
+
+def _not_new() -> str:
+    return _("This very file is a blank form, an earlier version or another contract. Each must be a new one.")
 
 
 def attach_form(*, contract_id: int, content: bytes, stamp: Stamp) -> StoredFile:
@@ -80,7 +113,9 @@ def _for_forming(contract_id: int, viewer: Viewer, stamp: Stamp) -> Contract:
     return contract
 
 
-def _keep_document(contract: Contract, content: bytes, inputs: dict[str, Any] | None, stamp: Stamp) -> StoredFile:
+def _keep_document(
+    contract: Contract, content: bytes, inputs: dict[str, Any] | None, stamp: Stamp, wording: Wording | None = None
+) -> StoredFile:
     current, digest = selectors.current_document(contract), hashlib.sha256(content).hexdigest()
     if current and current.sha256 == digest:
         return current
@@ -91,12 +126,12 @@ def _keep_document(contract: Contract, content: bytes, inputs: dict[str, Any] | 
         .exclude(contract__deal__annulment__corrected=True, kind=StoredFile.Kind.DOCUMENT)  # Nobody signed those.
         .exists()
     ):
-        raise Refused(
-            _("This very file is a blank form, an earlier version or another contract. Each must be a new one.")
-        )
+        raise Refused(_not_new())
     if contract.papers.filter(kind=StoredFile.Kind.DOCUMENT, version=contract.version).count() >= MOST_DRAFTS:
         raise Refused(_("A version can be formed {most} times at most.").format(most=MOST_DRAFTS))
-    return keep(contract, StoredFile.Kind.DOCUMENT, content, stamp, inputs=inputs)
+    if not selectors.latest_paper(contract, StoredFile.Kind.ANNEX) and (annex := sell_orders.annex_of(contract.deal)):
+        keep(contract, StoredFile.Kind.ANNEX, bytes(annex.content), stamp, extension=annex.extension)
+    return keep(contract, StoredFile.Kind.DOCUMENT, content, stamp, inputs=inputs, wording=wording)
 
 
 def keep(
@@ -107,9 +142,10 @@ def keep(
     *,
     extension: str = "pdf",
     inputs: Any = None,
+    wording: Wording | None = None,
 ) -> StoredFile:
     digest = hashlib.sha256(content).hexdigest()
-    facts = {"extension": extension, "content": content, "sha256": digest, "inputs": inputs}
+    facts = {"extension": extension, "content": content, "sha256": digest, "inputs": inputs, "wording": wording}
     paper = contract.papers.create(kind=kind, version=contract.version, made_at=stamp.at, made_by=stamp.actor, **facts)
     audit.record(stamp, f"contract.{kind}-stored", contract, version=contract.version, sha256=digest)
     return paper

@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from contracts.registry import selectors
-from contracts.registry.rules import WAITING_FOR, Party, Term
+from contracts.registry.rules import UPHELD_FOR_BREACH, WAITING_FOR, Party, StepKind, Term
 from exchange.core.reports import Report, Selection
 from exchange.core.tables import Row
 from exchange.markets.selectors import Markets
@@ -39,19 +39,22 @@ def _contracts(selection: Selection) -> Iterable[Row]:
 def _breaches(selection: Selection) -> Iterable[Row]:
     markets = Markets()
     for row in selectors.with_steps(selectors.contracts(EXCHANGE)).order_by("id").iterator(2_000):
+        steps = list(row.steps.all())
         missed = [
-            (step.version, Party(step.waited_for), step.due, step.date, step.deed)
-            for step in row.steps.all()
-            if step.is_breach
+            (step.version, Party(step.waited_for), step.due, step.date, step.deed) for step in steps if step.is_breach
         ]
+        upheld = [step for step in steps if step.deed == StepKind.UPHELD][UPHELD_FOR_BREACH - 1 :]
         term = selectors.term_of(row, markets)
         still_open = (
             [(row.version, term.party, term.due, None, None)]
             if term and term.has_passed(row.deal.market.day_at(timezone.now()))
             else []
         )
-        for version, party, due, day, deed in (*missed, *still_open):
-            if due and selection.first_day <= due <= selection.last_day:
+        # A late objection and the signature after it miss one and the same term.
+        once = {each[:3]: each for each in (*missed, *still_open)}.values()
+        repeated = [(step.version, Party.SELLER, None, step.date, step.deed) for step in upheld]
+        for version, party, due, day, deed in (*once, *repeated):
+            if selection.first_day <= (due or day or date.min) <= selection.last_day:
                 member = {Party.SELLER: row.deal.seller.code, Party.BUYER: row.deal.buyer.code}.get(party)
                 yield row.deal.code, version, party, member, due, day, deed
 

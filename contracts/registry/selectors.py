@@ -64,6 +64,21 @@ def term_of(row: Contract, markets: Markets) -> Term | None:
     )
 
 
+def party_in_breach(row: Contract, now: datetime) -> Party | None:
+    """The seller or the buyer, if it is through its fault that the contract is not signed."""
+    return rules.party_in_breach(
+        state=State(row.state),
+        term=term_of(row, Markets()),
+        today=row.deal.market.day_at(now),
+        upheld=row.steps.filter(deed=StepKind.UPHELD).count(),
+    )
+
+
+def objection_to(row: Contract) -> Step | None:
+    """The buyer's objection to the current version, whether it is decided or not."""
+    return row.steps.filter(version=row.version, deed=StepKind.OBJECTED).first()
+
+
 def by_due(rows: QuerySet[Contract]) -> list[tuple[Contract, Term]]:
     """Those of the contracts that wait for somebody, each with its term, the most urgent first."""
     markets = Markets()
@@ -76,14 +91,15 @@ def by_due(rows: QuerySet[Contract]) -> list[tuple[Contract, Term]]:
 class OpenCounts:
     to_register: int
     overdue: int
+    to_decide: int = 0
 
 
 def open_counts(now: datetime) -> OpenCounts:
-    """How many contracts wait to be registered, and how many are overdue.
+    """How many contracts wait to be registered, how many are overdue, and how many objections wait for a decision.
 
     Contracts that share a market, a state, a day and their terms fall due together, so they are counted together.
     """
-    markets, to_register, overdue = Markets(), 0, 0
+    markets, to_register, overdue, to_decide = Markets(), 0, 0, 0
     alike = ("state", "since", "seller_days", "buyer_days", "registration_days")
     for row in (
         Contract.objects.filter(state__in=list(WAITING_FOR))
@@ -93,9 +109,10 @@ def open_counts(now: datetime) -> OpenCounts:
         market, party = markets.by_id[row["deal__group__market"]], WAITING_FOR[State(row["state"])]
         days = Contract(**{name: row[name] for name in alike}).days_of(party)
         term = Term(party, rules.due(since=row["since"], working_days=days, calendar=markets.calendar(market)))
-        to_register += row["count"] * (party == Party.EXCHANGE)
+        to_register += row["count"] * (row["state"] == State.SUBMITTED)
+        to_decide += row["count"] * (row["state"] == State.DISPUTED)
         overdue += row["count"] * term.has_passed(market.day_at(now))
-    return OpenCounts(to_register, overdue)
+    return OpenCounts(to_register, overdue, to_decide)
 
 
 def with_steps(rows: QuerySet[Contract]) -> QuerySet[Contract]:
@@ -128,6 +145,13 @@ def current_document(row: Contract) -> StoredFile | None:
     return document if document and document.version == row.version and not (form and form.pk > document.pk) else None
 
 
+def shown_document(row: Contract, party: Party) -> StoredFile | None:
+    """The current version's document, if this party may read it yet."""
+    document = current_document(row)
+    is_draft = document is not None and not row.steps.filter(document=document).exists()
+    return None if is_draft and party == Party.BUYER else document
+
+
 def papers(row: Contract, party: Party) -> list[StoredFile]:
     """The files of a contract that this party may read. A document that the seller has not signed is its own draft."""
     signed = set(row.steps.values_list("document", flat=True))
@@ -143,7 +167,8 @@ def papers(row: Contract, party: Party) -> list[StoredFile]:
 @dataclass(frozen=True)
 class TimelineStep:
     """A step that is done, the one that is awaited, or one that will follow. `due` is its last day; a later
-    step has only its `working_days` yet. `late` is a breach: it was done after its term, or that has passed."""
+    step has only its `working_days` yet. `late` is a breach: it was done after its term, or that has passed.
+    An objection that waits for the exchange is the last step, and its `due` is the term that it stopped."""
 
     version: int
     deed: StepKind
@@ -159,12 +184,13 @@ class TimelineStep:
 def timeline(row: Contract, markets: Markets, now: datetime) -> Iterator[TimelineStep]:
     """A contract's steps: those done, the one awaited, and those that will follow."""
     for step in row.steps.select_related("signer").defer("signature").order_by("id"):
-        party = Party(step.waited_for) if step.signer else Party.EXCHANGE
+        party = Party(step.waited_for) if step.signer or step.deed == StepKind.OBJECTED else Party.EXCHANGE
         signer = step.signer.subject if step.signer else None
         yield TimelineStep(
             step.version, StepKind(step.deed), party, step.made_at, step.due, None, step.is_breach, signer, step.reason
         )
-    if term := term_of(row, markets):
+    # What follows an objection depends on the decision.
+    if row.state != State.DISPUTED and (term := term_of(row, markets)):
         parties = list(Party)
         for party in parties[parties.index(term.party) :]:
             due, late = (

@@ -63,6 +63,9 @@ class Command(TroyCommand):
         submitting = step("submit", _("take a party's signature; the exchange's registers it"))
         submitting.add_argument("file", metavar="SIGNATURE", type=Path)
         submitting.add_argument("--as", dest="party", choices=[party.value for party in Party], required=True)
+        add_reason_argument(step("object", _("object to the document for the buyer")))
+        add_reason_argument(step("uphold", _("uphold the buyer's objection, which starts a new version")))
+        add_reason_argument(step("dismiss", _("dismiss the buyer's objection")))
         add_reason_argument(step("refuse", _("refuse registration")))
         add_reason_argument(step("annul", _("annul the deal, with its contract")))
         ending = step("terminate", _("end a contract that a party has not signed in time"))
@@ -73,6 +76,7 @@ class Command(TroyCommand):
             choices=["seller", "buyer"],
             help=_("whose collateral is forfeited"),
         )
+        ending.add_argument("--to-injured", action="store_true", help=_("give the forfeit to the other party"))
         add_reason_argument(ending)
         downloading = step("download", _("write the document, signatures and receipt as a ZIP"))
         downloading.add_argument("--version", dest="wanted", metavar="N", type=int, help=_("an earlier version"))
@@ -120,10 +124,16 @@ class Command(TroyCommand):
                 return bytes(papers.make_document(viewer=EXCHANGE, **inputs, **given).content)
             case "submit":
                 services.sign(viewer=Viewer(contract.member_id_of(Party(options["party"]))), content=content, **given)
+            case "object":
+                services.object_to(viewer=EXCHANGE, version=contract.version, reason=options["reason"], **given)
+            case "uphold" | "dismiss" as decision:
+                given |= {"version": contract.version, "reason": options["reason"]}
+                services.decide_objection(uphold=decision == "uphold", **given)
             case "refuse":
                 services.refuse(version=contract.version, reason=options["reason"], **given)
             case "terminate":
-                services.terminate(forfeiting=list(map(Party, options["forfeit"])), reason=options["reason"], **given)
+                money = {"forfeiting": list(map(Party, options["forfeit"])), "to_injured": options["to_injured"]}
+                services.terminate(reason=options["reason"], **money, **given)
             case "download":
                 return archive.archive_file(contract, options["wanted"]).content
         return None
