@@ -10,8 +10,10 @@ from pathlib import Path
 
 from clearing.sessions.holds import SessionHold
 from clearing.sessions.selectors import latest_session
+from config.demo.authority import KEY_PASSWORD
 from config.demo.firms import BROKER
 from config.demo.folder import VARIABLE, DemoFolder, Record
+from config.demo.signers import KEY_OF_USER
 from exchange.core.words import _
 
 
@@ -39,9 +41,10 @@ def signing_in(folder: DemoFolder, record: Record) -> Iterator[str]:
     yield from (f"  {name:<12} {password}" for name, password in record.passwords.items())
     yield _("Start as `operator` for the clearing day, or as `broker` for a member's side of it.")
     yield _("In the commodity markets `seller` sells, and `broker` and `rival` buy.")
-    yield _("The parties to a contract sign with a throwaway key: seller, buyer or registrar.")
-    key, certificate = (_short(folder.keys / f"seller.{ending}") for ending in ("key", "pem"))
-    yield f"  {_program()} demo contract sign FILE --key {key} --cert {certificate}"
+    said = _("To sign a contract, choose the user's throwaway key on the contract's page. Its password is {password}.")
+    yield said.format(password=KEY_PASSWORD)
+    # Whole paths, for a browser's dialog.
+    yield from (f"  {user:<12} {folder.keys.resolve() / f'{key}.p12'}" for user, key in KEY_OF_USER.items())
 
 
 def _program() -> str:

@@ -26,6 +26,7 @@ MONTH = timedelta(days=30)
 STUDIED = timedelta(days=89)  # The deals that had been made when the corridor was calculated.
 NOTICE = timedelta(days=14)  # It holds the corridor's working days of notice, even at the New Year.
 DEPOSITS = {"M1": 250_000, "M2": 250_000, "M3": 290_000}  # KZT.
+PERFORMANCE = ("В течение 30 дней", "Предоплата 100%")  # The open deals' time of delivery and terms of payment.
 
 
 def set_up(keys: Path, stamp: Stamp) -> None:
@@ -41,7 +42,8 @@ def set_up(keys: Path, stamp: Stamp) -> None:
     _publish_corridor(earlier)
     corridors.advance(stamp=stamp)
     load({"deals": File(DEAL_COLUMNS, deals[studied:])}, stamp, history=True)
-    load({"deals": File(DEAL_COLUMNS, _open_deals(today, coal_selectors.day_at(stamp.at)))}, stamp)
+    open_deals = _open_deals(today, coal_selectors.day_at(stamp.at))
+    load({"deals": File(f"{DEAL_COLUMNS},delivery,payment", open_deals)}, stamp)
     coal.set_up(stamp)
 
 
@@ -81,7 +83,7 @@ def _open_deals(today: date, in_almaty: date) -> list[Row]:
         ("D3", stored_calendar(Calendar.BELARUS).before(today), "DIESEL-K5", "M3", "718.00", 600),
     )
     return [
-        (code, day, market, "exchange", group, "M1", buyer, price, quantity, currency, basis)
+        (code, day, market, "exchange", group, "M1", buyer, price, quantity, currency, basis, *PERFORMANCE)
         for code, day, group, buyer, price, quantity in deals
         for market, _name, _unit, currency, _usual, basis in [GROUPS[group]]
     ]

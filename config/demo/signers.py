@@ -9,7 +9,8 @@ from contracts.signatures import services, signing
 from exchange.core.stamp import Stamp
 from exchange.members.viewers import EXCHANGE
 
-SIGNS_FOR = {"seller": "M1", "buyer": "M2", "registrar": None}
+SIGNS_FOR = {"seller": "M1", "buyer": "M2", "rival": "M3", "registrar": None}
+KEY_OF_USER = {"seller": "seller", "broker": "buyer", "rival": "rival", "registrar": "registrar"}
 
 
 def register(keys: Path, stamp: Stamp) -> None:

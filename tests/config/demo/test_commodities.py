@@ -1,18 +1,26 @@
 """The demo's commodity markets follow two calendars and two time zones, so they are tried at awkward moments."""
 
+import re
 from datetime import datetime, timedelta
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
 
 from clearing.bank.selectors import latest_reconciliations, queue
-from config.demo import commodities, futures
+from config.demo import advice, commodities, futures, signers
+from config.demo.folder import DemoFolder
 from config.demo.loading import stamp_at
+from config.demo.users import USERS
 from contracts.fulfilment.deal_reports import unsigned
 from contracts.registry.selectors import open_contracts, open_counts
+from contracts.signatures.models import Signer
 from exchange.auctions.models import Auction
 from exchange.coal import offering
 from exchange.corridors.models import Corridor
 from exchange.members.viewers import EXCHANGE
+from tests.support import STAMP
 
 MOMENTS = {
     "next month in Almaty": "2026-11-30T23:30",
@@ -54,3 +62,15 @@ def test_a_coal_session_that_has_ended_is_replaced_and_nothing_else_is_added(db,
     for later, ended in ((timedelta(minutes=5), 0), (timedelta(hours=2), 1)):
         commodities.offer_trading(tmp_path, stamp_at(now + later))
         assert (on_offer(), Auction.objects.filter(state="ended").count(), unsigned().count()) == (offered, ended, 0)
+
+
+def test_each_user_who_signs_is_told_of_a_key_file_whose_certificate_is_registered_to_them(goods, tmp_path):
+    folder = DemoFolder(tmp_path)
+    signers.register(folder.keys, STAMP)
+    printed = list(advice.signing_in(folder, SimpleNamespace(passwords={})))
+    password = re.search(r"Its password is (\w+)\.", "\n".join(printed))[1]
+    owners = {}
+    for user, path in (line.split(maxsplit=1) for line in printed if line.endswith(".p12")):
+        certificate = pkcs12.load_key_and_certificates(Path(path).read_bytes(), password.encode())[1]
+        owners[user] = str(Signer.objects.get(der=certificate.public_bytes(Encoding.DER)).member or "")
+    assert owners == {user: USERS[user][1] for user in ("seller", "broker", "rival", "registrar")}
