@@ -18,7 +18,7 @@ from exchange.corridors.calculating import calculate
 from exchange.corridors.inputs import Inputs
 from exchange.corridors.rules import Method
 from exchange.members.viewers import EXCHANGE, Viewer
-from tests.support import STAMP, Market
+from tests.support import STAMP, Market, text_of
 
 # In Kazakhstan, Monday 10 March 2025 is a day off, and so are the 21st to the 25th.
 DEAL_DAY = "2025-03-11"
@@ -48,6 +48,10 @@ def openssl(arguments, folder):
     done = subprocess.run(["openssl", *arguments.split()], cwd=folder, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def words_of(pdf):
+    return " ".join(text_of(pdf).split())
 
 
 def write_keys(folder, *names):
@@ -109,6 +113,16 @@ class Commodities(Market):
     def refuse(self, code="D1", stamp=None, reason="No bank details"):
         contract = self.contract(code)
         services.refuse(contract_id=contract.pk, version=contract.version, reason=reason, stamp=stamp or at(DEAL_DAY))
+
+    def object(self, stamp=None, reason="The price is doubled", code="D1"):
+        contract = self.contract(code)
+        given = {"contract_id": contract.pk, "version": contract.version, "reason": reason}
+        services.object_to(viewer=Viewer(contract.deal.buyer_id), stamp=stamp or at(DEAL_DAY), **given)
+
+    def decide(self, uphold, stamp=None, code="D1"):
+        contract = self.contract(code)
+        given = {"contract_id": contract.pk, "version": contract.version, "reason": "Checked against the deal"}
+        services.decide_objection(uphold=uphold, stamp=stamp or at(DEAL_DAY), **given)
 
     def standing(self, code="D1", **selection):
         row = self.one("contracts", deal_id=code, **selection)

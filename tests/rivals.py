@@ -183,6 +183,7 @@ def own_deeds(rivals):
         ),
         ("POST", f"{contract}/document", {"english": True}, 200),
         ("POST", f"{contract}/upload", "Not a PDF", 422),
+        ("POST", f"{contract}/objection", {"version": 1, "reason": "The seller cannot object"}, 422),
         ("POST", f"{contract}/signature", "Not a signature", 422),
         ("POST", f"/portal/collateral/{rivals['hold']}/cancel/", None, 302),
         ("DELETE", f"/api/v1/collateral/withdrawals/{rivals['hold']}", None, 200),

@@ -17,40 +17,6 @@ from exchange.deals.services import annul_deal
 from tests.commodities import PARTIES, at, holder, openssl, signature
 from tests.support import Caller, browser_of, sql, text_of
 
-MARKUP = '#panic("x") <b>$a$ \\ *'
-
-
-def words_of(pdf):
-    return " ".join(text_of(pdf).split())
-
-
-def test_the_document_repeats_the_deal_in_russian_and_if_asked_in_english(goods):
-    goods.rows("groups", "G-plywood,plywood,Фанера 12 мм,м³")
-    goods.load(
-        "deals",
-        "deal_id,date,market,segment,group,seller,buyer,price,quantity,currency,basis,Сорт\n"
-        "D1,2025-03-11,plywood,exchange,G-plywood,M1,M2,412.35,10.5,EUR,FCA Пинск,II/III",
-    )
-    russian = words_of(goods.form())
-    for fact in ("Продавец: First (M1)", "Фанера 12 мм", "10,5 м³", "412,35 EUR", "FCA Пинск", "Сорт: II/III"):
-        assert fact in russian
-    assert "4 329,68 EUR" in russian  # 412.35 × 10.5 = 4,329.675
-    assert "Seller" not in russian
-    both = words_of(goods.form(english=True, extra_ru=MARKUP, extra_en="Paid ahead"))
-    assert all(fact in both for fact in ("Buyer: Second (M2)", "4,329.68 EUR", MARKUP, "Paid ahead"))
-    with pytest.raises(Refused, match="in English too"):
-        goods.form(english=True, extra_ru="Только по-русски")
-    with pytest.raises(Refused, match="font has no 中"):
-        goods.form(extra_ru="Қазақстан, 中国")
-    with pytest.raises(Refused, match="has not come yet"):
-        goods.form(stamp=at("2025-03-10"))
-
-
-def test_a_premium_has_no_amount(goods):
-    goods.deal(market="oil", price="-12.5")
-    text = words_of(goods.form())
-    assert ("Премия к котировке" in text, "Сумма" in text) == (True, False)
-
 
 def test_the_download_verifies_with_openssl_even_after_a_certificate_has_expired(goods, tmp_path):
     brief = issue("Short-lived director", holder("root"), valid=(LONG_AGO, datetime(2025, 4, 1, tzinfo=UTC)))
@@ -151,16 +117,8 @@ def test_where_the_sell_order_has_a_form_the_seller_must_upload_it_filled_in(goo
     assert "an earlier version" in seller.send(f"{base}/upload", filled, 422)["error"]["message"]
 
 
-@pytest.fixture
-def coal(goods):
-    """Each side holds 1% of 7,000 × 100, of a deposit of 10,000."""
-    for member in ("M1", "M2"):
-        goods.deposit(member, "10000")
-    return goods.deal(market="coal", price="7000")
-
-
 @pytest.mark.parametrize("signed", [0, 3])
-def test_annulling_a_deal_annuls_its_contract_and_frees_its_collateral(goods, coal, signed):
+def test_annulling_a_deal_annuls_its_contract_and_frees_its_collateral(goods, backed, signed):
     goods.sign(*PARTIES[:signed])
     assert [annul_deal(code="d1", reason="Wrong lot", stamp=at("2025-03-12")) for _ in range(2)] == [True, False]
     assert goods.standing() == ("annulled", "", "", "no")
@@ -170,8 +128,8 @@ def test_annulling_a_deal_annuls_its_contract_and_frees_its_collateral(goods, co
     verify()
 
 
-def test_staff_terminate_a_contract_only_after_a_partys_term_and_say_who_forfeits(goods, coal):
-    given = {"contract_id": coal.pk, "forfeiting": [Party.BUYER], "reason": "Never signed"}
+def test_staff_terminate_a_contract_only_after_a_partys_term_and_say_who_forfeits(goods, backed):
+    given = {"contract_id": backed.pk, "forfeiting": [Party.BUYER], "reason": "Never signed"}
     goods.sign("seller")
     with pytest.raises(Refused, match="term has passed"):
         services.terminate(stamp=at("2025-03-12 23:59"), **given)
@@ -182,9 +140,9 @@ def test_staff_terminate_a_contract_only_after_a_partys_term_and_say_who_forfeit
     verify()
 
 
-def test_a_request_to_terminate_needs_a_second_person_and_lapses_if_the_party_signs(goods, coal, signed_in):
+def test_a_request_to_terminate_needs_a_second_person_and_lapses_if_the_party_signs(goods, backed, signed_in):
     asked = signed_in("operator").post(
-        f"/registry/contract/{coal.pk}/terminate/", {"reason": "Late", "seller_forfeits": "on", "send": ""}
+        f"/registry/contract/{backed.pk}/terminate/", {"reason": "Late", "seller_forfeits": "on", "send": ""}
     )
     assert goods.standing()[0] == "forming"
     goods.sign("seller", stamp=at("2025-03-18"))
@@ -218,13 +176,14 @@ def test_only_a_registrar_or_a_supervisor_decides_and_a_party_never_does(goods, 
     [
         "UPDATE registry_paper SET content = ''",
         "DELETE FROM registry_step",
+        "UPDATE registry_wording SET russian = ''",
         "UPDATE registry_contract SET number = 'X'",
         "UPDATE deals_deal SET price = 1",
         "DELETE FROM collateral_movement",
         "UPDATE collateral_deposit SET free = -1",
     ],
 )
-def test_the_database_refuses_to_change_the_record(goods, coal, statement):
+def test_the_database_refuses_to_change_the_record(goods, backed, statement):
     goods.sign(*PARTIES)
     with pytest.raises(DatabaseError), transaction.atomic():
         sql(statement)

@@ -1,4 +1,4 @@
-"""On a real `troy serve`: requests at once, and a whole contract in a browser."""
+"""On a real `troy serve`: requests at once, and a whole contract in a browser with uploaded signatures."""
 
 import io
 import zipfile
@@ -10,36 +10,12 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests.browser import press
-from tests.commodities import PARTIES, signature, write_keys
+from tests.commodities import PARTIES, signature
 from tests.processes import eventually, statuses_at_once
 from tests.support import text_of
 
 DEAL = {"date": "2025-04-30", "market": "coal", "segment": "exchange", "group": "COAL-D", "currency": "KZT"}
 DEAL |= {"seller": "M1", "buyer": "M2", "price": "7000", "quantity": "100"}
-
-
-@pytest.fixture(scope="session")
-def trading(up_to_the_held_day, new_database, tmp_path_factory):
-    """Each member has deposited 250,000 KZT."""
-    template, folder = new_database(like=up_to_the_held_day[0]), tmp_path_factory.mktemp("keys")
-    write_keys(folder, *PARTIES)
-    commands = [
-        "import deposits fixtures/demo/deposits.csv",
-        f"certificate authority {folder}/root.pem",
-        f"certificate crl {folder}/root.crl",
-        *(
-            f"certificate signer {folder}/{party}.pem {whose}"
-            for party, whose in zip(PARTIES, ("--member M1", "--member M2", "--exchange"), strict=True)
-        ),
-        "user add seller --role broker --member M1 --email seller@example.org",
-        "user add registrar --role registrar",
-        *(f"token create {member} --scope contracts --scope withdraw --scope read" for member in ("M1", "M2")),
-        "token create registrar --user --scope register",
-        "token create trading --system --scope trades",
-    ]
-    *_earlier, seller, registrar, one, two, three, four = template.each(commands)
-    tokens = dict(zip((*PARTIES, "system"), (one, two, three, four), strict=True))
-    return template, up_to_the_held_day[1] | {"seller": seller, "registrar": registrar}, tokens
 
 
 @pytest.fixture
@@ -97,6 +73,7 @@ def test_in_a_browser_a_deal_is_refused_formed_again_registered_and_refunded(tra
 
     def sign(page, party):
         page.reload()
+        page.locator("#signing summary").click()
         document = download(page, page.locator("#sign a"))
         file = {"name": "contract.p7s", "mimeType": "application/octet-stream", "buffer": signature(document, party)}
         page.locator("#sign [type=file]").set_input_files(file)
@@ -110,7 +87,7 @@ def test_in_a_browser_a_deal_is_refused_formed_again_registered_and_refunded(tra
         page.get_by_role("link", name="D1", exact=True).first.click()
     expect(seller.locator("#standing")).to_contain_text("не позднее 08.05.2025")  # 1 and 7 May are days off.
     press(seller, "Сформировать")
-    expect(seller.locator("#sign")).to_be_visible()
+    expect(seller.locator("#signing")).to_be_visible()
     assert sign(seller, "seller") == sign(buyer, "buyer")
     registrar.reload()
     registrar.get_by_label("Reason").fill("The seller's account is missing")
@@ -121,7 +98,7 @@ def test_in_a_browser_a_deal_is_refused_formed_again_registered_and_refunded(tra
     expect(seller.locator("#timeline")).to_contain_text("The seller's account is missing")
     seller.get_by_label("Дополнительные условия").fill("Счёт продавца: KZ00 0000")
     press(seller, "Сформировать")
-    expect(seller.locator("#sign")).to_be_visible()
+    expect(seller.locator("#signing")).to_be_visible()
     second = [sign(page, party) for page, party in zip((seller, buyer, registrar), PARTIES, strict=True)][-1]
     assert all(text in text_of(second) for text in ("Версия 2", "KZ00 0000"))
     buyer.reload()
