@@ -187,7 +187,8 @@ def test_the_statement_adds_up_and_keeps_a_name_as_text_in_every_format(goods, s
     order(system, "O1", "100")
     address = "members/M2/collateral/2025-03-01/2025-03-31"
     (totals,) = system.read(f"{address}.json")["totals"]
-    assert list(totals.values()) == ["KZT", "1000.00", "9000.00", "0.00", "0.00", "10000.00", "3000.00", "7000.00"]
+    figures = ["1000.00", "9000.00", "0.00", "0.00", "10000.00", "3000.00", "7000.00", "0.00"]
+    assert list(totals.values()) == ["KZT", *figures]
     assert "2025-03-11,KZT,hold,O1,7000.00,3000.00,7000.00" in system.read(f"{address}.csv").decode()
     assert "=1+1" in text_of(system.read(f"{address}.pdf?lang=ru"))
     last = sheets_of(system.read(f"{address}.xlsx?lang=en"))["Movements"][-1]
