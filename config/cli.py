@@ -46,6 +46,7 @@ def overview() -> str:
         "transfer": _("move a position to another account"),
         "reverse": _("reverse the latest session"),
         "contract": _("sign a file, or take a deal's contract a step further"),
+        "wording": _("print, try out or change the wording of contracts"),
         "certificate": _("manage whose signatures are accepted"),
         "collateral": _("print a statement of collateral, or pay some back"),
         "corridor": _("calculate a price corridor, take it a step further, or check a price"),

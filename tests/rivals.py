@@ -154,7 +154,10 @@ def of_auctions(rivals):
         f"{waiting}/order/",
     )
     return [
-        *(f"/api/v1/{name}" for name in (f"{running}/screen", "orders", f"{order}/annex")),
+        *(
+            f"/api/v1/{name}"
+            for name in (f"{running}/screen", f"{running}/bids?lot={rivals['lot']}", "orders", f"{order}/annex")
+        ),
         *(
             f"/api/v1/coal/{name}"
             for name in (f"sessions/{rivals['coal']}/book", "orders", "deals", "plans", "otc", "suspension")

@@ -24,12 +24,13 @@ def windows(serve):
         def start(troy, passwords, *options, **variables):
             troy.served = serve(troy, *options, **variables)
             url = troy.served.url
+            own = (url, f"blob:{url}")  # A page makes pictures of a PDF for itself.
 
             def window(name, language):
                 page = browser.new_page(base_url=url, locale=language, viewport={"width": 1440, "height": 900})
                 page.on("pageerror", lambda error: faults.append(error))
                 page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
-                page.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
+                page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
                 page.on("dialog", lambda dialog: dialog.accept())
                 page.goto("/")
                 page.fill("[name=username]", name)

@@ -117,6 +117,7 @@ ROUTES = {
     "auctions/<id:auction>/cancel": auctions.AuctionCancellation,
     "auctions/<id:auction>/orders": orders.OrderPlacing,
     "auctions/<id:auction>/screen": auctions.AuctionScreen,
+    "auctions/<id:auction>/bids": auctions.AuctionBids,
     "auctions/<id:auction>/commands": auctions.AuctionCommands,
     "auctions/<id:auction>/journal": auctions.AuctionJournal,
     "orders": orders.AuctionOrders,

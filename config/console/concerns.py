@@ -102,7 +102,10 @@ def _of_contracts(now: datetime) -> Iterator[Task]:
         return " ".join(said.format(count=count) for said, count in counts.items() if count)
 
     waiting, payments, queues = contracts.open_counts(now), collateral.payment_counts(now), opening("queues")
-    to_do = {_("Contracts to register: {count}."): waiting.to_register}
+    to_do = {
+        _("Contracts to register: {count}."): waiting.to_register,
+        _("Objections to decide: {count}."): waiting.to_decide,
+    }
     if said := counted(to_do | {_("Contracts that are overdue: {count}."): waiting.overdue}):
         yield Task(_("Contracts"), said, queues, REGISTRARS, is_urgent=bool(waiting.overdue))
     to_pay = {_("Payments of collateral to make: {count}."): payments.to_make}

@@ -59,6 +59,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             Business.COMMODITIES,
             deals_deal="handshake",
             registry_contract="contract",
+            registry_wording="article",
             collateral_hold="lock",
             collateral_movement="savings",
             markets_group="inventory_2",

@@ -10,7 +10,7 @@ from clearing.collateral import selectors as collateral
 from clearing.collateral.reports import HOLD_COLUMNS, hold_row
 from contracts.fulfilment import deal_reports
 from contracts.registry import selectors as contracts
-from contracts.registry.rules import Party
+from contracts.registry.rules import Party, State
 from contracts.registry.views import terms_grid
 from exchange.console.pages import page
 from exchange.core.grids import Grid, Linked
@@ -31,7 +31,8 @@ def queues(request: HttpRequest) -> HttpResponse:
 def queue_sections(now: datetime) -> list[Section]:
     with snapshot():
         waiting, refunds = contracts.by_due(contracts.open_contracts(EXCHANGE)), collateral.refund_queue(now=now)
-    ours = [pair for pair in waiting if pair[1].party == Party.EXCHANGE]
+    ours = [pair for pair in waiting if pair[0].state == State.SUBMITTED]
+    disputed = [pair for pair in waiting if pair[0].state == State.DISPUTED]
     theirs = [pair for pair in waiting if pair[1].party != Party.EXCHANGE]
     payments = (
         [Linked(hold.number, reverse("admin:collateral_hold_change", args=[hold.number])), *hold_row(hold)[1:]]
@@ -46,6 +47,11 @@ def queue_sections(now: datetime) -> list[Section]:
     )
     return [
         (_("To register"), len(ours), terms_grid(ours[:ROWS_SHOWN], "admin:registry_contract_change", now)),
+        (
+            _("Objections to decide"),
+            len(disputed),
+            terms_grid(disputed[:ROWS_SHOWN], "admin:registry_contract_change", now),
+        ),
         (
             _("Reports of coal deals to sign"),
             unsigned.count(),

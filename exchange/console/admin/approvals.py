@@ -26,6 +26,8 @@ BAD_ROWS_SHOWN = 1_000
 
 State = Proposal.State
 
+_DOWNLOADED_AS_NAMED = (".csv", ".xlsx", ".txt", ".xml", ".pem", ".cer", ".crt", ".der", ".crl", ".pdf")
+
 
 @admin.register(Proposal)
 class ProposalAdmin(RecordAdmin):
@@ -51,7 +53,7 @@ class ProposalAdmin(RecordAdmin):
                 io.BytesIO(proposal.content),
                 as_attachment=True,
                 filename=name
-                if name.lower().endswith((".csv", ".xlsx", ".txt", ".xml", ".pem", ".cer", ".crt", ".der", ".crl"))
+                if name.lower().endswith(_DOWNLOADED_AS_NAMED)
                 else "rows.json"
                 if proposal.payload.get("typed")
                 else "rows.csv",

@@ -110,6 +110,10 @@ def commodities():
     hold_order(**order, price=Decimal(1), quantity=Decimal(1), trading_day=STAMP.at.date(), stamp=STAMP)
     contracts = dict.fromkeys(("document", "form", "terminate"), forming)
     contracts |= {"upload": with_form, "signature": submitted, "refuse": submitted}
+    contracts |= {"objection": goods.deal("D5", parties="M2,M1").pk, "decision": goods.deal("D6").pk}
+    goods.submit("seller", signature(goods.document("D5"), "buyer"), "D5")
+    goods.sign("seller", code="D6")
+    goods.object(code="D6")
     soon, now = timezone.localdate() + timedelta(30), Stamp("test", timezone.now())
     by_hand = {"group": "G-plywood", "currency": "EUR", "upper": Decimal(999), "note": "x", "stamp": now}
     approved = corridors.approve(number=corridors.draft(first_day=soon, **by_hand).pk, stamp=now)
@@ -134,8 +138,9 @@ def commodities():
             "schedule": {"wagons": [each.wagons for each in reversed(months)]},
         },
         "orders": listed.pk,
+        "lot": running.seen(0).lots[0].lot,
         "auction": defaultdict(
-            lambda: waiting.number, dict.fromkeys(("screen", "commands", "journal"), running.number)
+            lambda: waiting.number, dict.fromkeys(("screen", "bids", "commands", "journal"), running.number)
         ),
         "calculations": Calculation.objects.get().pk,
         "corridors": approved.pk,
@@ -170,6 +175,8 @@ def made_real(case, numbers):
         }
     if case.path.endswith("corridors/check"):
         case.query = {"group": "G-coal", "currency": "KZT", "stage": "trading", "price": "1", "at": "2026-07-01T10:00Z"}
+    if action == "bids":
+        case.query["lot"] = numbers["lot"]
     if action == "shipments.{extension}":
         case.query["carrier"] = "Rail 1"
     if "/coal/" in case.path and case.method.upper() == "POST" and action in numbers["coal bodies"]:
