@@ -14,6 +14,7 @@ from clearing.collateral import routes, selectors, services, statements
 from clearing.collateral.models import Hold
 from exchange.console.fields import day_field, number_field
 from exchange.console.pages import ReadField, RequestForm, posted
+from exchange.core.amounts import from_kopecks
 from exchange.core.errors import Refused
 from exchange.core.grids import Grid, Linked, Shown
 from exchange.core.labels import LABELS, label
@@ -30,6 +31,7 @@ from exchange.portal.frame import Visit
 from exchange.portal.pages import Page, Tab
 from exchange.users.audiences import Audience
 
+COMPENSATIONS_SHOWN = 20  # The statement has them all.
 _HOLDS = ("kind", "reference", "worked_out", "required", "held_collateral", "currency", "state", "due", "detail")
 
 
@@ -93,6 +95,13 @@ def collateral(visit: Visit) -> HttpResponse:
         _("Collateral"),
         balances=Grid.of(
             ["currency", "free_collateral", "held_collateral", "short"], (astuple(row)[1:] for row in balances)
+        ),
+        received=Grid.of(
+            ["date", "deal_id", "amount", "currency"],
+            (
+                (row.date, row.reference, from_kopecks(row.kopecks), row.currency)
+                for row in selectors.compensations_to(visit.viewer)[:COMPENSATIONS_SHOWN]
+            ),
         ),
         withdrawal=form if balances and is_broker else None,
         period=PeriodForm(initial={"first_day": date(visit.today.year, 1, 1), "last_day": visit.today}),

@@ -152,6 +152,11 @@ def compensations(deal_id: int) -> QuerySet[Movement]:
     return Movement.objects.filter(hold__deal=deal_id, kind=rules.Move.COMPENSATION).select_related("member")
 
 
+def compensations_to(viewer: Viewer) -> QuerySet[Movement]:
+    """The forfeits that the viewer has received as the injured party, the latest first."""
+    return viewer.own(Movement.objects.filter(kind=rules.Move.COMPENSATION)).order_by("-id")
+
+
 def deposits(viewer: Viewer) -> QuerySet[Deposit]:
     """The deposits of collateral that the viewer may see."""
     return viewer.own(Deposit.objects.select_related("member"))

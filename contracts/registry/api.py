@@ -203,21 +203,23 @@ class ContractDocument(_OfContract):
         )
 
 
+class UploadQuery(serializers.Serializer[Any]):
+    bind = serializers.BooleanField(default=False, help_text="Add pages with the deal's terms, which prevail.")
+
+
 class ContractUpload(_OfContract):
+    post_query = ("bind",)
     scopes, heavy, max_body_mb = {"post": [Scope.CONTRACTS]}, True, MAX_FILE_MB
 
-    @extend_schema(request=_FILE, responses=shape(PaperInfo))
+    @extend_schema(parameters=[UploadQuery], request=_FILE, responses=shape(PaperInfo))
     def post(self, request: Request, contract: int) -> HttpResponse:
         """As the seller, upload the sell order's form, filled in, as a PDF.
 
-        Where the order has an annex or additional conditions, Troy adds pages that bind them. So fetch the
-        document from `files/{number}`, and sign those bytes.
+        With `bind`, fetch the document from `files/{number}` and sign those bytes. Without it, the buyer and the
+        registrar are warned that the file is the seller's alone.
         """
-        return reply(
-            PaperInfo.of(
-                papers.upload_document(contract_id=contract, viewer=self.viewer, content=self.file(), stamp=self.stamp)
-            )
-        )
+        given = {"contract_id": contract, "content": self.file(), **validated(UploadQuery(data=request.query_params))}
+        return reply(PaperInfo.of(papers.upload_document(viewer=self.viewer, stamp=self.stamp, **given)))
 
 
 class ContractForm(_OfContract):

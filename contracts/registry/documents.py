@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -74,6 +75,9 @@ def receipt_pdf(contract: Contract, document: StoredFile, signed: Sequence[Step]
         return typeset_columns(["ru", "en"] if (document.inputs or {}).get("english") else ["ru"], column)
 
 
+_ALGORITHMS = re.compile(r"^(rsa\w*|ec)\b|\bsha\w+$")  # As asn1crypto names them.
+
+
 def _signature(step: Step, zone: str) -> Block:
     signer: Any = step.signer
     facts = {
@@ -83,7 +87,7 @@ def _signature(step: Step, zone: str) -> Block:
         "serial": signer.serial,
         "valid_from": local(signer.valid_from),
         "valid_to": local(signer.valid_to),
-        "algorithm": step.algorithm,
+        "algorithm": _ALGORITHMS.sub(lambda found: found[0].upper(), step.algorithm).replace("EC,", "ECDSA,"),
         "signature_sha256": hashlib.sha256(step.signature or b"").hexdigest(),
     }
     return _("Signature: {party}").format(party=word(step.waited_for)), [

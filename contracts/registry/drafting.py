@@ -122,6 +122,10 @@ def _subject(draft: Draft) -> Iterator[Row]:
     totals = particulars.totals_of(draft.deal)
     for fact in particulars.terms_of(draft.deal):
         yield {"kind": "term", "name": fact[0], "text": fact[1], "strong": fact == totals[-1]}
+    alone = _(
+        "The price above is all that the Buyer pays for the goods, apart from VAT. "
+        "No other term of the deal adds to it or changes it."
+    )
     annex = _("The annex to the sell order is part of this contract. It is the file whose SHA-256 is {digest}.")
     more = [
         draft.conditions and _("Additional conditions of the deal: {text}").format(text=draft.conditions),
@@ -129,7 +133,7 @@ def _subject(draft: Draft) -> Iterator[Row]:
     ]
     if any(more):  # The seller wrote those too.
         more.append(_("The additional conditions and the annex apply in so far as they agree with clause 1.1."))
-    yield from (_clause(1, place, text) for place, text in enumerate(filter(None, more), 2))
+    yield from (_clause(1, place, text) for place, text in enumerate(filter(None, [alone, *more]), 2))
 
 
 def _final(*, further: int | None, bilingual: bool) -> list[str]:

@@ -62,7 +62,7 @@ class UploadForm(StepForm):
 
     def carry_out(self, contract: Contract, viewer: Viewer, stamp: Stamp) -> None:
         papers.upload_document(
-            contract_id=contract.pk, viewer=viewer, content=self.content(MAX_FILE_MB << 20), stamp=stamp
+            contract_id=contract.pk, viewer=viewer, content=self.content(MAX_FILE_MB << 20), stamp=stamp, bind=True
         )
 
 

@@ -48,10 +48,13 @@ def make_document(
         return _keep_document(contract, documents.contract_pdf(contract, **inputs), inputs, stamp, wording)
 
 
-def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp) -> StoredFile:
+def upload_document(
+    *, contract_id: int, viewer: Viewer, content: bytes, stamp: Stamp, bind: bool = False
+) -> StoredFile:
     """The sell order's form, filled in.
 
-    Where the order has an annex or additional conditions, the document is that file with pages added that bind them.
+    With `bind`, the document is that file with pages added that give the deal's terms and prevail over it. A program
+    must ask for that, since one may sign its own copy of what it uploaded.
     """
     contract = _for_forming(contract_id, viewer, stamp)
     if selectors.latest_paper(contract, StoredFile.Kind.FORM) is None:
@@ -59,7 +62,7 @@ def upload_document(*, contract_id: int, viewer: Viewer, content: bytes, stamp: 
     if office_extension(content) != "pdf" or b"%%EOF" not in content[-2_048:]:
         raise Refused(_("The contract must be a whole PDF file."))
     draft, inputs = documents.draft_of(contract), None
-    if sell_orders.order_of(contract.deal) and (draft.annex_sha256 or draft.conditions):
+    if bind:
         sheet = drafting.terms_sheet(draft)
         inputs = {"upload": hashlib.sha256(content).hexdigest(), "sheet": hashlib.sha256(sheet).hexdigest()}
         content = _bound(contract, content, sheet, inputs)  # It can take seconds, so it is done before the lock.

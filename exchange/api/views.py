@@ -49,6 +49,7 @@ class ApiView(APIView):
     heavy: ClassVar[bool] = False  # See exchange.core.allowance.
     max_body_mb: ClassVar[int] = MAX_BODY_MB
     query: ClassVar[tuple[str, ...]] = ()  # The parameters that it takes.
+    post_query: ClassVar[tuple[str, ...]] = ()  # The same, for a request whose body is a file.
 
     authentication_classes = permission_classes = ()
     renderer_classes = (JSONRenderer,)
@@ -81,7 +82,7 @@ class ApiView(APIView):
             )
         if self.exchange_only and not self.viewer.is_exchange:
             raise Failure(403, _("This is only for the exchange's staff and systems."))
-        known = self.parameters() if method == "get" else ()
+        known = self.parameters() if method == "get" else self.post_query
         for name, values in request.query_params.lists():
             if name not in known:
                 said = _("There is no such parameter. This address takes: {names}.").format(

@@ -71,7 +71,7 @@ def question(auction: Auction, stored: Stored, member: str, given: Mapping[str, 
     """A command's price and what to ask about it, if it is far from the last price that the trader can have meant.
 
     For a bid that is not the lot's current price, which a rival may just have raised tenfold. It is the member's own
-    last bid, or else the price before the first one.
+    last bid, or else the price at which the lot was offered.
     """
     if (
         (lot := stored.state.lots.get(given.get("lot", ""))) is None
@@ -86,21 +86,27 @@ def question(auction: Auction, stored: Stored, member: str, given: Mapping[str, 
             price, quantity, basis = offer.price, offer.quantity, offer.basis
     if price is None:
         return None
-    offset = next((each.offset for each in lot.bases if each.name == basis), Decimal(0))
+    meant, offset = price, _offset(lot, basis)
     if given.get("do") == CommandKind.BID:
         if price < lot.price:
             return None  # The rulebook will refuse it.
         if own := _taken(auction, lot).filter(command__by=member).first():
-            last, said = Decimal(own.command["price"]), _("{price} is far from your last bid of {last}.")
-        elif lot.leader and lot.opening is not None:
-            last, said = lot.opening, _("{price} is far from the lot's price before bidding, {last}.")
+            last = Decimal(own.command["price"]) + _offset(lot, own.command.get("basis"))
+            said = _("{price} is far from your last bid of {last}.")
+        else:
+            last, said = lot.reference_price, _("{price} is far from the lot's price before bidding, {last}.")
+        meant = price + offset  # A slip in the seller's price at that basis would be the buyer's to pay.
     elif not stored.state.parameters.drop_step:  # In plywood a price that comes with a basis is at that basis.
         last, offset = last + offset, Decimal(0)
     near = max(abs(last) * FAR_PERCENT / 100, FAR_STEPS * stored.state.parameters.step if lot.is_premium else 0)
-    if abs(price - last) <= near:
+    if abs(meant - last) <= near:
         return None
     total = round_half_away_from_zero((price + offset) * (quantity or lot.quantity))
     currency = screen.lot_view(auction, stored, lot, member).currency
     whole = _("The premium comes to {total} {currency}.") if lot.is_premium else _("The total is {total} {currency}.")
-    figures = {"price": grouped(padded(price)), "last": grouped(padded(last)), "total": grouped(total)}
+    figures = {"price": grouped(padded(meant)), "last": grouped(padded(last)), "total": grouped(total)}
     return price, f"{said} {whole}".format(currency=currency, **figures)
+
+
+def _offset(lot: Lot, basis: str | None) -> Decimal:
+    return next((each.offset for each in lot.bases if each.name == basis), Decimal(0))

@@ -93,4 +93,4 @@ class Bounding:
 
 def _question(each: Unmatched) -> str:
     said = _("{term} matches none of the choices. Say which it means, or that it is none of them: {choices}.")
-    return said.format(term=each.key, choices="; ".join(each.choices))
+    return said.format(term=each.key, choices="; ".join(each.choices) or "—")

@@ -11,6 +11,7 @@ from exchange.core.errors import Refused
 from exchange.core.labels import label
 from exchange.core.records import from_data
 from exchange.core.words import _
+from exchange.corridors.choices import is_blank
 from exchange.intake.texts import shown
 from exchange.members.models import Member
 
@@ -118,6 +119,8 @@ def _faults(given: Content, rulebook: str, *, sells_oil: bool, buys: bool) -> It
         or (given.quotation and rulebook != "oil")
     ):
         yield _("Only a sell order has further bases, and only in oil a floor. Only oil is priced by a quotation.")
+    if given.quotation and is_blank(given.quotation):
+        yield _("A quotation makes the price a premium. Name one, or leave that field empty.")
     floor = given.price if given.floor is None else given.floor
     if floor > given.price:
         yield _("The floor is above the price.")

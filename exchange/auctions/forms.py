@@ -82,6 +82,7 @@ class OrderForm(RequestForm):
             "formula": _("With a quotation."),
             "pricing_period": _("With a quotation."),
             "resource_month": _("Without a quotation."),
+            "note": _("Additional conditions. A sell order's become part of the deal and its contract."),
             "basis": _("The one at which the price is formed."),
         }
         extra = (
@@ -138,11 +139,17 @@ class ReviewForm(RequestForm):
         for name, each in zip(self._keys, unmatched, strict=True):
             kept = (readings or {}).get(each.key)
             self.fields[name] = forms.ChoiceField(
-                choices=[("", ""), *((f"={one}", one) for one in each.choices), ("=", _("None of these"))],
+                choices=[
+                    ("", ""),
+                    *((f"={one}", one) for one in each.choices),
+                    ("=", _("None of these") if each.choices else _("It is a real one")),
+                ],
                 required=False,
                 initial="" if kept is None else f"={kept}",
                 label=f"{content.label_of(each.term)}: {each.text}",
-                help_text=_("It matches none of the choices. Say which it means, since that decides its corridor."),
+                help_text=_("It matches none of the choices. Say which it means, since that decides its corridor.")
+                if each.choices
+                else _("It takes the order out of a corridor. Confirm that it is a real one, or reject the order."),
             )
         self.order_fields(list(self._keys))
 

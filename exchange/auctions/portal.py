@@ -15,6 +15,7 @@ from exchange.auctions.models import Auction, Order
 from exchange.auctions.order_api import attachment_file
 from exchange.auctions.results import OrderInfo
 from exchange.auctions.rules.plywood import can_merge
+from exchange.auctions.rules.state import Lot
 from exchange.auctions.store import Stored
 from exchange.console.pages import Button, posted, user_of
 from exchange.core.errors import Refused
@@ -125,10 +126,17 @@ def auction_lot(visit: Visit, number: int) -> HttpResponse:
         "lot": screen.lot_view(row, stored, lot, member),
         "in_charge": user_of(visit.request).can_run_auctions,
         "bids": [(row.moment_of(each.at), each) for each in bids.history(row, lot, member).bids],
+        "is_reworded": _is_reworded(lot),
         "choices": {term: choices.offered(term) for term in ("basis", "delivery", "payment")},
         "alike": [each for each in stored.state.lots.values() if lot.seller == member and can_merge(lot, each)],
     }
     return render(visit.request, "auction/lot.html", context | more)
+
+
+def _is_reworded(lot: Lot) -> bool:
+    given = content_of(Order.objects.get(pk=selectors.order_id_of(lot)))
+    is_new_basis = lot.bases[0].name not in [each.basis for each in given.bases]
+    return is_new_basis or (lot.delivery, lot.payment) != (given.delivery, given.payment)
 
 
 def auction_command(visit: Visit, number: int) -> HttpResponse:

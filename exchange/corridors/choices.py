@@ -11,12 +11,17 @@ from exchange.core.errors import Refused
 from exchange.core.words import _
 from exchange.corridors.models import TermChoice
 from exchange.deals.terms import loose, term_name, words_of
-from exchange.intake.texts import shown
+from exchange.intake.texts import is_none, shown
 
 MOST_NAMED = 10  # Of the choices, in a refusal.
 
 # A reviewer's: for `Unmatched.key`, the choice that it means; blank for none of them; None if it stays in doubt.
 Readings = Mapping[str, str | None]
+
+
+def is_blank(text: str) -> bool:
+    """People type a dash, or "none", in a field that does not apply."""
+    return not loose(text) or is_none(text.strip(" .")) or loose(text) in ("NA", "NO")
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,12 @@ class Choices:
         for row in TermChoice.objects.filter(market=market_id).order_by("value"):
             self._listed[row.term][row.key] = row
         self._named: dict[str, dict[str, str]] = defaultdict(dict)
-        for name, value in (pair for terms in named for pair in terms.items() if loose(pair[1])):
-            self._named[term_name(name)][loose(value)] = value
+        self._lacked: set[str] = set()  # Terms that take a price out of a corridor merely by being given.
+        for name, value in (pair for terms in named for pair in terms.items()):
+            if loose(value):
+                self._named[term_name(name)][loose(value)] = value
+            else:
+                self._lacked.add(term_name(name))
 
     def offered(self, term: str) -> list[str]:
         return [row.value for row in self._listed[term].values() if row.is_offered]
@@ -62,7 +71,7 @@ class Choices:
         found = []
         for term, text in dict.fromkeys(terms):
             choices = {loose(each): each for each in self.offered(term)} | self._named[term]
-            if text and choices and loose(text) not in choices:
+            if text and (choices or term in self._lacked) and loose(text) not in choices:
                 found.append(Unmatched(term, text, sorted(choices.values())))
         return found
 
@@ -76,9 +85,10 @@ class Choices:
         )
 
     def _is_other(self, term: str, wanted: str, text: str, readings: Readings | None) -> bool:
-        if not wanted or not text:
-            # With no quotation a price is a whole one, and a corridor may be for deals that lack a term.
-            return bool(loose(text) if term != "quotation" else text or wanted)
+        if not wanted:  # The corridor is for prices that lack the term. For a quotation, those are whole prices.
+            return not is_blank(text)
+        if is_blank(text):
+            return term == "quotation"
         if loose(text) == loose(wanted):
             return False
         if (reading := (readings or {}).get(f"{term}={text}")) is not None:

@@ -187,6 +187,7 @@ class Bidding:
             payment=command.payment or "",
             is_premium=self.HAS_PREMIUMS and command.premium is not False,
             grade=command.grade,
+            opening=command.price,
         )
         require(floor <= lot.price, RejectionReason.FLOOR_ABOVE_PRICE)
         self.check_price(lot, floor)
@@ -243,7 +244,7 @@ class Bidding:
         self.check_price(lot, command.price, at=[basis])
         self.put(
             lot,
-            opening=lot.opening if lot.leader else lot.price,
+            opening=lot.reference_price,
             price=command.price,
             leader=command.by,
             basis=basis,

@@ -91,7 +91,7 @@ class Lot:
     left: int | None = None  # Of a timer that has stopped with its period, or for a suspension.
     reason: str = ""  # Of an annulment.
     grade: str = ""  # One seller's lots of the same grade can be merged.
-    opening: Decimal | None = None  # Its price before the first bid.
+    opening: Decimal | None = None  # Its order's price, or that before the first bid if it had fallen.
 
     @property
     def origin(self) -> str:
@@ -113,6 +113,11 @@ class Lot:
     @property
     def deal_price(self) -> Decimal:
         return self.price + next(each.offset for each in self.bases if each.name == self.basis)
+
+    @property
+    def reference_price(self) -> Decimal:
+        """What it was offered at, before any bid for it or its group, or any amendment, raised its price."""
+        return self.price if self.opening is None else min(self.opening, self.price)
 
     def bounds(self, period: Period | None, basis: Basis | None = None) -> Bounds:
         """Of its own price or, with a basis, of the price at that basis."""

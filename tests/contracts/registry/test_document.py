@@ -7,6 +7,7 @@ import zipfile
 import pypdfium2
 import pytest
 import typst
+from django.core.files.uploadedfile import SimpleUploadedFile
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import copy_into_new_writer
 
@@ -57,7 +58,7 @@ def test_the_document_repeats_the_deal_in_russian_and_if_asked_in_english(goods)
 def test_a_premium_has_no_total_in_figures(goods):
     goods.deal(market="oil", price="-12.5")
     text = words_of(goods.form())
-    assert ("Премия к котировке -12,50 USD" in text, "1 250" in text) == (True, False)
+    assert ("Поправка к котировке -12,50 USD" in text, "1 250" in text) == (True, False)
 
 
 def test_the_document_has_the_parties_details_and_signatories_and_the_seller_is_told_what_is_missing(goods, broker):
@@ -152,7 +153,7 @@ def test_an_uploaded_form_gains_pages_that_bind_the_deals_terms_and_the_annex(go
 
     def upload(content):
         return papers.upload_document(
-            contract_id=goods.contract(code).pk, viewer=EXCHANGE, content=content, stamp=AFTER
+            contract_id=goods.contract(code).pk, viewer=EXCHANGE, content=content, stamp=AFTER, bind=True
         )
 
     writer, locked = copy_into_new_writer(PdfFileReader(io.BytesIO(filled))), io.BytesIO()
@@ -175,3 +176,21 @@ def test_an_uploaded_form_gains_pages_that_bind_the_deals_terms_and_the_annex(go
     goods.refuse(code, AFTER)
     with pytest.raises(Refused, match="an earlier version"):
         upload(filled)
+
+
+def test_the_portal_binds_every_upload_and_a_programs_stays_as_it_is_with_a_warning(goods, broker, clock):
+    blank, first, second = (typst.compile(f"The price is {text}".encode()) for text in ("blank", "850", "851"))
+    contract = goods.deal(price="425")
+    papers.attach_form(contract_id=contract.pk, content=blank, stamp=AFTER)
+    clock(AFTER.at)
+    page, program = f"/portal/contracts/{contract.pk}/", Caller("contracts", member="M1")
+    seller = browser_of(broker("M1"))
+    seller.post(page, {"form": "upload", "upload-version": 1, "upload-file": SimpleUploadedFile("a.pdf", first)})
+    assert all(said in words_of(goods.document()) for said in ("425.00 EUR", "No other term of the deal adds to it"))
+    assert 'id="unbound"' not in seller.get(page).text
+    program.send(f"contracts/{contract.pk}/upload?bind=true", second, 200)
+    assert "section 1 prevails" in words_of(goods.document())
+    program.send(f"contracts/{contract.pk}/upload", second, 200)
+    assert goods.document() == second
+    goods.sign("seller", stamp=AFTER)
+    assert 'id="unbound"' in browser_of(broker("M2")).get(page).text

@@ -23,7 +23,7 @@ from exchange.core.errors import Refused
 from exchange.members.viewers import EXCHANGE
 from exchange.notices.models import Notice
 from tests.commodities import at, words_of
-from tests.support import Caller
+from tests.support import Caller, browser_of
 
 LATE = "2025-03-18"
 
@@ -50,7 +50,7 @@ def test_a_seller_that_signed_late_does_not_forfeit_for_the_buyers_delay(goods, 
 
 
 def test_a_forfeit_goes_to_the_injured_party_and_the_ledger_the_statements_and_the_bank_agree(goods, broker):
-    broker("M2")
+    injured = browser_of(broker("M2"))
     paid = [(n, "2025-03-03", "10000", f"Биржевое обеспечение, участник M{n}") for n in "12"]
     goods.bank(*paid, write=kazakh_client_bank, collateral=True)
     terminate(goods.deal(market="coal", price="7000.01"), Party.SELLER, to_injured=True)
@@ -58,6 +58,10 @@ def test_a_forfeit_goes_to_the_injured_party_and_the_ledger_the_statements_and_t
     assert sum(map(Decimal, goods.column("ledger", "amount", purpose="forfeited"))) == 0
     assert [result.difference for result in latest_reconciliations()] == [0]
     assert "M2 receives the forfeited 7,000.01 KZT" in Notice.objects.get(subject__contains="terminated").body
+    assert (
+        "7,000.01"
+        in injured.get("/portal/collateral/").text.partition('id="compensations"')[2].partition("</section>")[0]
+    )
 
     def statement(member, extension, first=1):
         days = (date(2025, 3, first), date(2025, 3, 31))

@@ -6,7 +6,7 @@ import pytest
 
 from exchange.auctions.content import BasisPrice
 from exchange.auctions.models import Entry
-from tests.auctions import admit, plywood_trading, refusal, trading
+from tests.auctions import Session, admit, plywood_trading, refusal, trading
 from tests.support import Caller, browser_of
 
 
@@ -37,7 +37,7 @@ def test_a_bid_is_asked_about_if_it_is_far_from_the_traders_last_even_at_one_ste
     assert rival("bid", price="70000", confirmed="7000", **bid)[1] == "70000"
     assert rival("bid", price="7000", confirmed="7000", **bid) == ("", None)
     assert "too low" in buyer("bid", price="701", **bid)[0]
-    far = "7,001.00 is far from your last bid of 700.00. The total is 4,215,600.00 USD."  # 600 × (7,001 + 25)
+    far = "7,026.00 is far from your last bid of 700.00. The total is 4,215,600.00 USD."  # 600 × (7,001 + 25)
     assert buyer("bid", price="7001", lot=oil.lot, basis="DAP")[0] == far
     assert Entry.objects.filter(command__do="bid", refusal="").count() == 2
 
@@ -85,3 +85,28 @@ def test_a_lots_history_shows_each_bid_that_was_taken_and_names_its_bidder_only_
     ]
     assert [each[3:] for each in seen(Caller("auctioneer"))] == [("FCA", "M3"), ("DAP", "M2")]
     Caller("bid", member="M2").read(f"auctions/{oil.number}/bids?lot=L0", 404)
+
+
+def test_a_bid_is_asked_about_when_its_lot_rose_with_its_group_or_its_basis_is_far_dearer(broker, clock):
+    oil = Session()
+    first, second = oil.accepted().lot, oil.accepted().lot
+    slipped = oil.accepted(grouped=False, other_bases=[BasisPrice("DAP", Decimal(5_250))]).lot
+    oil.start("M2", "M3")
+    for lot in (first, second, slipped):
+        oil.send(1, "M1", "activate", lot=lot)
+    oil.send(2, None, "period", name="trading", seconds=99)
+    oil.send(3, "M3", "bid", lot=first, price=5_000)
+    clock(oil.moment(10))
+    send = sender(oil, broker("M2"))
+    assert send("bid", lot=second, price="5000")[0].startswith(
+        "5,000.00 is far from the lot's price before bidding, 500.00"
+    )
+    assert send("bid", lot=slipped, price="500", basis="DAP")[0].startswith("5,250.00 is far")
+
+
+def test_a_buyer_is_told_that_terms_amended_in_the_session_were_not_reviewed(broker, clock):
+    session, browser = plywood_trading({}, {}), browser_of(broker("M2"))
+    session.send(1, "M1", "amend", lot=session.lots[0], delivery="30 days, for 500 more a cubic metre")
+    clock(session.moment(2))
+    pages = [browser.get(f"/portal/auctions/{session.number}/lot/?lot={lot}").text for lot in session.lots]
+    assert ["has not reviewed them" in page for page in pages] == [True, False]

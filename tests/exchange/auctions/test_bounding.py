@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from config.demo.auctions import FORM
 from exchange.auctions import exporting, orders, replaying, sessions
 from exchange.auctions.content import BasisPrice, content_of
 from exchange.core.errors import Refused
@@ -169,3 +170,20 @@ def test_staff_keep_lists_from_which_orders_and_corridors_choose(goods, broker):
     assert content_of(plywood.place(basis="fca minsk.")).basis == "FCA Minsk"
     page = browser_of(broker("M1")).get(f"/portal/auctions/{plywood.number}/order/").text
     assert ('<option value="DAP Riga">' in page, "EXW" in page) == (True, False)
+
+
+def test_a_made_up_quotation_does_not_take_an_order_out_of_a_corridor_for_whole_prices(goods, signed_in):
+    corridor(450, 550, market="oil")
+    oil, premium = Session(), {"price": Decimal(100), "formula": "x", "pricing_period": "x"}
+    asked = {"stage": Stage.TRADING, "at": at("17").at, "currency": "USD"}
+    for text in ("-", "нет", "N/A", "none."):
+        assert "leave that field empty" in refusal(oil.place, quotation=text, **premium)
+        assert len(Corridors(group_by_code("G-oil")).applying(terms={"quotation": text}, **asked)) == 1
+    row = orders.attach(
+        number=oil.place(quotation="x", **premium).pk, viewer=EXCHANGE, files={"annex": FORM}, stamp=at("03")
+    )
+    address, console = f"/auctions/order/{row.pk}/change/", signed_in("auctioneer")
+    assert "takes the order out of a corridor" in console.get(address).text
+    for chosen, state in (("", "unreviewed"), ("=", "accepted")):
+        console.post(address, {"revision": row.revision, "step": "accept", "reading_0": chosen})
+        assert goods.one("orders")["state"] == state

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture
 def hall(prepared, auction_day, windows):
-    """Gives the command line, a way to open a window, and a way to send a command by its sender's place in the tokens."""
+    """Gives the command line, and ways to open a window and to send a command with the nth token."""
     troy, tokens = auction_day
     with troy.connect() as link:
         link.execute("UPDATE auctions_auction SET bid_seconds = 600")
@@ -41,7 +41,8 @@ def hall(prepared, auction_day, windows):
 
 def bids_of(troy):
     return troy.sql(
-        "SELECT command ->> 'by', command ->> 'price', refusal FROM auctions_entry WHERE command ->> 'do' = 'bid' ORDER BY number"
+        "SELECT command ->> 'by', command ->> 'price', refusal FROM auctions_entry "
+        "WHERE command ->> 'do' = 'bid' ORDER BY number"
     )
 
 

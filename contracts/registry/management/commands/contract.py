@@ -60,6 +60,7 @@ class Command(TroyCommand):
                 help=_("further terms"),
             )
         forming.add_argument("--file", type=Path, help=_("the sell order's form, filled in"))
+        forming.add_argument("--bind", action="store_true", help=_("add the deal's terms to the end of that file"))
         submitting = step("submit", _("take a party's signature; the exchange's registers it"))
         submitting.add_argument("file", metavar="SIGNATURE", type=Path)
         submitting.add_argument("--as", dest="party", choices=[party.value for party in Party], required=True)
@@ -118,7 +119,9 @@ class Command(TroyCommand):
             case "attach":
                 papers.attach_form(content=content, **given)
             case "form" if options["file"]:
-                return bytes(papers.upload_document(viewer=EXCHANGE, content=content, **given).content)
+                return bytes(
+                    papers.upload_document(viewer=EXCHANGE, content=content, bind=options["bind"], **given).content
+                )
             case "form":
                 inputs = {name: options[name] for name in ("english", "extra_ru", "extra_en")}
                 return bytes(papers.make_document(viewer=EXCHANGE, **inputs, **given).content)
