@@ -204,7 +204,10 @@ class ContractDocument(_OfContract):
 
 
 class UploadQuery(serializers.Serializer[Any]):
-    bind = serializers.BooleanField(default=False, help_text="Add pages with the deal's terms, which prevail.")
+    def get_fields(self) -> dict[str, Any]:
+        # Declared here because a serializer has a method named `bind`.
+        told = "Add pages with the deal's terms, which prevail."
+        return {"bind": serializers.BooleanField(default=False, help_text=told)}
 
 
 class ContractUpload(_OfContract):

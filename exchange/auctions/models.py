@@ -61,7 +61,7 @@ class Auction(models.Model):
     def milliseconds_at(self, moment: datetime) -> int:
         return int(1_000 * (moment - (self.started_at or moment)).total_seconds())
 
-    def moment_of(self, seconds: Decimal) -> datetime:
+    def moment_at(self, seconds: Decimal) -> datetime:
         return (self.started_at or self.starts_at) + timedelta(milliseconds=int(1_000 * seconds))
 
     @property

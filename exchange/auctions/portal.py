@@ -125,7 +125,7 @@ def auction_lot(visit: Visit, number: int) -> HttpResponse:
     more = {
         "lot": screen.lot_view(row, stored, lot, member),
         "in_charge": user_of(visit.request).can_run_auctions,
-        "bids": [(row.moment_of(each.at), each) for each in bids.history(row, lot, member).bids],
+        "bids": [(row.moment_at(each.at), each) for each in bids.history(row, lot, member).bids],
         "is_reworded": _is_reworded(lot),
         "choices": {term: choices.offered(term) for term in ("basis", "delivery", "payment")},
         "alike": [each for each in stored.state.lots.values() if lot.seller == member and can_merge(lot, each)],

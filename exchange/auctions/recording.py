@@ -64,7 +64,7 @@ def record(auction_id: int, now: datetime, *, again: bool = False) -> None:
     stamp = Stamp(f"troy:auction:{auction_id}", now)
     with books_locked():
         auction = selectors.auction(auction_id)
-        rows = sorted(_unrecorded(auction, again=again), key=lambda row: row.content["ends_at"])
+        rows = sorted(_unrecorded(auction, again=again), key=lambda row: (row.content["ends_at"], row.pk))
         for row in rows:
             try:
                 with transaction.atomic():

@@ -39,7 +39,7 @@ COLUMNS = {
     "result": _("Result"),
     "stage": _("Stage"),
     "starts_at": _("Applies from"),
-    "term_name": pgettext_lazy("of an order", "Term"),
+    "term_name": _("Name of the term"),
     "upper": _("Upper bound"),
     "upper_coefficient": _("Of the upper bound"),
     "upper_method": _("Width above"),

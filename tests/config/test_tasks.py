@@ -12,15 +12,15 @@ from tests.auctions import Session, admit, at
 
 def test_one_tick_does_all_that_is_due_in_the_commodity_markets(goods, staff, clock):
     admit(goods)
-    Session()
+    Session(day=date(2025, 3, 31))
     bounds = {"group": "G-oil", "currency": "USD", "upper": Decimal(9), "note": "x"}
     corridors.approve(number=corridors.draft(first_day=date(2025, 4, 3), stamp=at("03"), **bounds).pk, stamp=at("03"))
     goods.deposit("M2", "400")
     goods.deal(market="coal")
     goods.sign("seller", "buyer")
-    clock(at("31").at)  # The last day of the corridor's notice.
+    clock(now := at("31 13:25").at)  # The last day of the corridor's notice.
     commodities()
-    assert (Corridor.objects.get().state, Auction.objects.get().published_at) == ("published", at("31").at)
+    assert (Corridor.objects.get().state, Auction.objects.get().published_at) == ("published", now)
     told = Notice.objects.filter(address="operator@example.org").order_by("id").values_list("subject", flat=True)
     assert list(told.all()) == [
         "The contract of deal D1 is overdue: the exchange",

@@ -88,6 +88,7 @@ def everything(busy):
     approve_address(number=trusted()[0].pk, url=f"http://ca.invalid/{MARKUP}", stamp=STAMP)
     one_of_each("M1", ["M2"], "<b>#y")
     one_of_each_in_coal("M1", ["M2"], "<b>#y")
+    busy.rows("term-choices", f"oil,transport,{MARKUP}")
 
 
 def latest_of(model):

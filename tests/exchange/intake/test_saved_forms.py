@@ -9,7 +9,7 @@ from decimal import Decimal
 import xlsxwriter
 
 from config.catalogue import IMPORTERS
-from exchange.coal import scheduling
+from exchange.coal import agency, scheduling
 from exchange.core.errors import Refused
 from exchange.intake import dates, texts
 from exchange.intake.numbers import Number
@@ -37,7 +37,11 @@ SAMPLES = {
     "instruments": ["PLAT,Платина,2025-01-02,1,0.7,0.05"],
     "tariffs": ["2025-04-01,0.0015,0.25,0.01,20"],
     "parameters": ["2025-04-01,18:00,2.5,1,limits"],
-    "markets": ["oil,2025-04-01,4,1,1,1.5,USD,1,10,1500.5,3,3,50"],
+    "markets": [
+        "oil,2025-04-01,4,1,1,1.5,USD,1,10,1500.5,3,3,50,",
+        "plywood,2025-04-01,4,1,1,0,EUR,1,10,,3,3,50,anyone",
+    ],
+    "term-choices": ['oil,basis,"FCA Минск, ст. Южная",yes', "oil,payment,Предоплата 100%,no"],
     "groups": ["COKE,coal,Уголь марки Д,т"],
     "roles": ["M1,coal,seller,2025-01-02,2025-12-01,KZ", "M2,coal,buyer,2025-01-02,,"],
     "deposits": ["K1,2025-03-03,M1,2500000.5,KZT", "K2,2025-03-03,M2,2500000,KZT"],
@@ -165,4 +169,5 @@ def test_every_import_in_every_saved_form_gives_the_clean_rows_or_names_the_caus
 
 def coal_deal():
     (row,) = scheduling.announce(specifications=["TOP"], day=date(2025, 4, 1), at=time(11), stamp=at("2025-03-03"))
+    agency.record_notice(number=row.pk, day=date(2025, 3, 3), evidence="Letter", stamp=at("2025-03-03"))
     return Hour(row).deal("7000")
