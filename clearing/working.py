@@ -1,6 +1,6 @@
 """How a figure shows its working: its steps, its inputs and their sources."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 
@@ -47,7 +47,8 @@ class Input:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`rounding` says how the last step's result becomes `value`."""
+    """`rounding` says how the last step's result becomes `value`. For an account's deposit margin, `change` says why
+    it differs from the session before: each step is one cause, and their results add up to the difference."""
 
     title: str
     value: Decimal
@@ -55,6 +56,7 @@ class Explanation:
     rounding: str | None
     inputs: list[Input]
     clauses: list[str]
+    change: list[Step] = field(default_factory=list)
 
 
 def worked(pattern: str, *numbers: Decimal | int) -> str:

@@ -45,6 +45,7 @@ def overview() -> str:
         "trade": _("cancel a trade that is not yet cleared"),
         "transfer": _("move a position to another account"),
         "reverse": _("reverse the latest session"),
+        "risk": _("write the day's risk file, or calibrate and backtest margin"),
         "contract": _("sign a file, or take a deal's contract a step further"),
         "wording": _("print, try out or change the wording of contracts"),
         "certificate": _("manage whose signatures are accepted"),

@@ -41,6 +41,8 @@ def rivals_built_once(lasting_db):
     empty.rows("series", f"{SERIES},{FIRST},1900,2100")
     empty.rows("market-makers", f"RIVAL,GOLD,{FIRST}")
     empty.rows("rates", f"{FIRST},3", f"{LAST},3")
+    empty.rows("risk-parameters", f"GOLD,{FIRST},10,10")
+    empty.rows("parameters", f"{LAST},18:00,2,1,portfolio")
     empty.rows("cash", f"P1,{FIRST},OWN-1,90000", f"P2,{FIRST},RIVAL-1,90000")
     days = {"T1": FIRST, "T2": LAST, "T3": NEXT}
     empty.rows(
@@ -215,7 +217,8 @@ COMMON = [
     *(f"/portal/days/{LAST}/", f"/portal/days/{LAST}/?attempt=1", "/portal/?q=1"),
     f"/portal/statements/file/?first_day={FIRST}&last_day={LAST}&format=json",
     *(f"/api/v1/{name}" for name in ("markets", "groups", "roles", "deals", "contracts", "collateral")),
-    *("/api/v1/amounts-due", "/api/v1/limits"),
+    *("/api/v1/amounts-due", "/api/v1/limits", "/api/v1/risk-parameters"),
+    *(f"/api/v1/risk-files/{LAST}", f"/portal/margin/{LAST}/", f"/portal/margin/{LAST}/?attempt=1"),
     "/api/v1/collateral/holds",
     f"/portal/collateral/file/?first_day={FIRST}&last_day=2025-12-31&format=json",
 ]

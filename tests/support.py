@@ -97,7 +97,7 @@ class Market:
     def report(self, name, as_of=None, **where):
         report = REPORTS[name]
         rows = (
-            dict(zip(report.columns, map(as_text, row), strict=True)) for row in report.rows(Selection(as_of=as_of))
+            dict(zip(report.headings(), map(as_text, row), strict=True)) for row in report.rows(Selection(as_of=as_of))
         )
         return [row for row in rows if where.items() <= row.items()]
 

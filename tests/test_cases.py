@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from exchange.core.errors import Refused
+from tests.processes import imports_of
 
 
 @pytest.mark.parametrize(("name", "through"), [("futures-2018", "2018-05-31"), ("futures-2016", "2017-01-20")])
@@ -88,3 +89,14 @@ def test_a_belarusian_banks_sample_imports_with_its_own_totals(shared, empty, na
 def test_the_sample_in_russian_roubles_is_refused(shared, empty):
     with pytest.raises(Refused, match="is in RUB"):
         empty.bank_file((shared / "banks/demo-type5-vpsk.txt").read_bytes())
+
+
+@pytest.mark.slow
+def test_the_2018_case_margined_by_portfolio_gives_its_expected_report(shared, troy, tmp_path):
+    case = shared / "cases/risk-2018"
+    troy.import_folder(shared / "cases/futures-2018")
+    troy.each([*imports_of(case, ("parameters", "risk-parameters", "offsets")), "clear --through 2018-05-31"])
+    assert troy("report", "portfolio", "--format", "csv").stdout == (case / "expected/portfolio.csv").read_text()
+    assert "The books verify" in troy("verify").stdout
+    troy("risk", "file", "2018-04-02", "--output", tmp_path / "day.spn")
+    assert b"<date>20180402</date>" in (tmp_path / "day.spn").read_bytes()

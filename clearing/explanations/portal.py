@@ -7,6 +7,7 @@ from clearing.explanations.causes import Cause, explain_cause
 from clearing.explanations.change_page import funds_change_page
 from clearing.explanations.routes import FUNDS_CHANGE
 from clearing.explanations.selectors import explain
+from clearing.margin.interface import MetalMargin
 from clearing.sessions import figures
 from clearing.sessions import routes as session_routes
 from clearing.sessions.figures import AccountDay
@@ -97,6 +98,9 @@ def account_day(visit: Visit, account_id: int, day: str) -> HttpResponse:
             _POSITIONS,
             (own.cells(cells_of(line), _POSITIONS, line.series) for line in content.positions),
             _("Positions"),
+        ),
+        Grid.of(
+            names_of(MetalMargin), (list(cells_of(line).values()) for line in content.portfolio), _("Portfolio margin")
         ),
         Grid.of(names_of(CashLine), (list(cells_of(line).values()) for line in content.cash), _("Cash")),
         Grid.of(names_of(TransferLine), (list(cells_of(line).values()) for line in content.transfers), _("Transfers")),

@@ -3,8 +3,9 @@ from dataclasses import replace
 from datetime import date
 
 from clearing.explanations import series as of_series
+from clearing.explanations.margin_change import margin_change
 from clearing.explanations.sources import clause, left_to_the_exchange
-from clearing.margin.interface import MarginMethod, OpenPosition
+from clearing.margin.interface import MarginMethod
 from clearing.sessions.models import Settlement
 from clearing.statements.content import Statement, TradeLine
 from clearing.statements.sealed import Sealed, attempt_of
@@ -14,7 +15,7 @@ from exchange.core.amounts import ZERO
 from exchange.core.codes import fold
 from exchange.core.errors import NotFound
 from exchange.core.labels import label
-from exchange.core.words import _
+from exchange.core.words import _, grouped
 from exchange.futures.rules import SeriesCode
 from exchange.members.models import Account
 
@@ -29,7 +30,9 @@ def explain(*, account: Account, day: date, part: Part, attempt: int | None = No
             if part.figure == Figure.FEES and fold(trade.trade_id) == fold(part.trade):
                 return of_series.fee(settlements[trade.series], statement.terms, trade)
     elif not part.series:
-        return _of_account(statement, part.figure, found.sealed)
+        whole = _of_account(statement, part.figure, found.sealed)
+        is_margin = part.figure == Figure.DEPOSIT_MARGIN
+        return replace(whole, change=margin_change(account, statement, found.sealed)) if is_margin else whole
     elif (code := str(SeriesCode.parse(part.series))) in settlements:
         explained = _of_series(statement, settlements[code], part.figure)
         if explained:
@@ -102,14 +105,16 @@ def _of_account(statement: Statement, figure: Figure, sealed: Sealed) -> Explana
 
 def _less_offset(total: Explanation, statement: Statement, sealed: Sealed) -> Explanation:
     value = statement.funds.deposit_margin.amount
+    steps = sealed.margining.offset_working(sealed.open_positions(statement.positions))
+    if statement.portfolio:  # Its steps come to the margin by themselves.
+        saved = _("Series by series it would be {whole}, so the portfolio saves {saved}.")
+        rounding = saved.format(whole=grouped(total.value), saved=grouped(total.value - value))
+        return replace(total, value=value, steps=steps, rounding=rounding if value < total.value else None)
     if value == total.value:
         return total
-    lots = {line.series: line.position for line in statement.positions}
-    series = [row.open_series for _pk, row in sorted(sealed.settlements.items()) if row.open_series]
-    positions = [OpenPosition(each, lots[each.code]) for each in series if lots.get(each.code)]
     formula = _("the sum over the series − the offset between them, rounded down")
     less = step(total.title, formula, "{} − {}", total.value, total.value - value, result=value)
-    return replace(total, value=value, steps=[*total.steps, *sealed.session.margining.offset_working(positions), less])
+    return replace(total, value=value, steps=[*total.steps, *steps, less])
 
 
 def _of_funds(statement: Statement, figure: Figure) -> Explanation:

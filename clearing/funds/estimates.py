@@ -130,9 +130,14 @@ class AccountFunds:
     cleared_offset: Decimal = ZERO  # What the last session took off the sum of its positions' margins.
 
     @property
+    def open_positions(self) -> list[OpenPosition]:
+        """Those that the next session would leave open."""
+        return [OpenPosition(line.mark.open_series, line.position) for line in self.lines if not line.mark.executes]
+
+    @property
     def offset(self) -> Decimal:
         """What the next session would take off."""
-        held = [OpenPosition(line.mark.open_series, line.position) for line in self.lines if not line.mark.executes]
+        held = self.open_positions
         return account_offset(self.lines[0].mark.margining, held) if held else ZERO
 
     @property

@@ -1,17 +1,18 @@
 """What a proposed change would do to the next session: its estimate without the change, beside that with it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from heapq import nlargest
 
 from django.utils import timezone
 
-from clearing.funds.marks import Market, estimate_parameters, market_now
+from clearing.funds.marks import Market, estimate_parameters, expected_offsets, market_now
 from clearing.funds.members import amounts_by, cash_since
-from clearing.margin.amounts import offsets_by_account, position_margin
+from clearing.margin.amounts import position_margin
 from clearing.sessions import rules
 from clearing.sessions.models import Balance, Position
 from clearing.sessions.selectors import latest_session
@@ -20,6 +21,7 @@ from exchange.core.amounts import ZERO, from_kopecks
 from exchange.core.grids import Details, Grid
 from exchange.core.labels import label
 from exchange.core.sql import FOR_A_DAYS_TRADES, SqlFolder, set_for_transaction
+from exchange.core.tables import Row
 from exchange.core.words import _, grouped
 from exchange.members.models import Account
 from exchange.trades.models import Trade
@@ -38,6 +40,7 @@ class _Outlook:
     lots: dict[tuple[str, str], Decimal]  # By a series' code and a figure's name: that figure for one lot.
     totals: dict[str, Decimal | int]
     calls: dict[int, Decimal]  # By account id.
+    margins: dict[int, Decimal] = field(default_factory=dict)  # Deposit margin, by account id.
 
 
 def impact_of(days: Collection[date], changed: Callable[[], AbstractContextManager[object]]) -> Details:
@@ -53,6 +56,9 @@ def impact_of(days: Collection[date], changed: Callable[[], AbstractContextManag
     # A later row may undo an earlier one, so neither the first day nor the last speaks for the file.
     day = max(tried, key=lambda day: _weight(*pairs[day]))
     before, after = pairs[day]
+    if lost := sorted({series for series, _name in before.lots.keys() - after.lots.keys()}):
+        said = _("These series would have no risk parameters, so sessions would hold and nothing be free: {series}.")
+        return Details(warnings=[said.format(series=", ".join(lost))])
     if not before.lots:  # Without a rate nothing can be valued, so there is nothing to compare with.
         return Details()
     notes, warnings = [], []
@@ -73,7 +79,7 @@ def impact_of(days: Collection[date], changed: Callable[[], AbstractContextManag
     if distinct != tried:
         said = _("The estimate leaves out its dates after {day}. Send those rows in another file to see their effect.")
         warnings.append(said.format(day=tried[-1]))
-    grids = [grid for grid in (_totals(before, after), _calls(before, after), _lots(before, after)) if grid.rows]
+    grids = [grid for table in (_totals, _members, _calls, _lots) if (grid := table(before, after)).rows]
     return Details(notes=notes, warnings=warnings, grids=grids)
 
 
@@ -122,17 +128,14 @@ def _outlook(day: date, *, is_whole: bool) -> _Outlook:
         "margin_calls": len(calls),
         "called": sum(calls.values(), ZERO),
     }
-    return _Outlook(lots, totals, calls)
+    return _Outlook(lots, totals, calls, {pk: each[2] for pk, each in figures.items()})
 
 
 def _account_figures(market: Market) -> dict[int, tuple[Decimal, Decimal, Decimal]]:
     """Variation margin, fees and deposit margin."""
     set_for_transaction(FOR_A_DAYS_TRADES)
-    parameters, method = estimate_parameters(market, None), next(iter(market.marks.values())).margining
-    series = {pk: mark.open_series for pk, mark in market.marks.items() if not mark.executes}
-    offsets = offsets_by_account(
-        method, series, _SQL.run("expected_positions", **parameters) if method.has_offsets else ()
-    )
+    parameters = estimate_parameters(market, None)
+    offsets = expected_offsets(market, parameters)
     return {
         pk: (from_kopecks(margin), from_kopecks(fees), from_kopecks(deposit - offsets.get(pk, 0)))
         for pk, margin, fees, deposit in _SQL.run("outlook", **parameters)
@@ -146,6 +149,19 @@ def _totals(before: _Outlook, after: _Outlook) -> Grid:
         if after.totals
     )
     return Grid.of(["figure", *_COMPARED], rows, _("The next session, BYN"))
+
+
+def _members(before: _Outlook, after: _Outlook) -> Grid:
+    """Every member with a position or a call, if the change moves anyone's deposit margin."""
+    sums: dict[str, list[Decimal]] = defaultdict(lambda: [ZERO] * 4)
+    owners = Account.objects.values_list("pk", "member__code") if before.margins != after.margins else ()
+    for pk, member in owners:
+        figures = [each.get(pk, ZERO) for each in (before.margins, after.margins, before.calls, after.calls)]
+        if any(figures):
+            sums[member] = [total + figure for total, figure in zip(sums[member], figures, strict=True)]
+    rows: list[Row] = [(member, old, new, new - old, *calls) for member, (old, new, *calls) in sorted(sums.items())]
+    columns = ["member", "margin_without", "margin_with", "difference", "calls_without", "calls_with"]
+    return Grid.of(columns, rows, _("Each member's deposit margin and calls, BYN"))
 
 
 def _calls(before: _Outlook, after: _Outlook) -> Grid:

@@ -1,12 +1,13 @@
 """The market as the next session would see it, from what is known so far."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from clearing.funds.estimates import Mark
+from clearing.margin.amounts import offsets_of
 from clearing.margin.interface import MarginMethod
 from clearing.margin.methods import inputs_of, method_named
 from clearing.sessions import rules as session_rules
@@ -27,6 +28,7 @@ from exchange.marketdata.models import Fixing, StaffPrice
 from fees.tariffs.rules import FeeTerms
 from fees.tariffs.selectors import tariff_on
 
+K = TypeVar("K")
 _SQL = SqlFolder("clearing.funds")
 
 
@@ -34,7 +36,7 @@ _SQL = SqlFolder("clearing.funds")
 class Market:
     latest: Session | None
     series: dict[int, Series]  # Those not yet executed.
-    marks: dict[int, Mark]  # Lacks a series that no rate values yet.
+    marks: dict[int, Mark]  # Lacks a series that no rate values yet, or whose metal has no risk parameters.
     makers: dict[int, list[int]]  # Members' ids, by instrument id.
     fee_terms: FeeTerms
 
@@ -55,14 +57,23 @@ def market_now(today: date, *, terms_of: date = date.min) -> Market:
     if tariff is None or parameters is None:
         return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
     try:
-        inputs = inputs_of(parameters.margin_method, calendar.after(day))
+        inputs = inputs_of(parameters.margin_method, max(calendar.after(day), terms_of))
     except Refused:  # Nothing can be margined, so nothing is free.
         return Market(latest, series, {}, {}, FeeTerms(ZERO, ZERO, ZERO))
     method = method_named(parameters.margin_method, multiplier=parameters.margin_multiplier, inputs=inputs)
     marker = _Marker(day, max(day, today), latest, calendar, method)
-    marks = {pk: mark for pk, row in series.items() if (mark := marker.mark(row, terms_of))}
+    marks = among_themselves({pk: mark for pk, row in series.items() if (mark := marker.mark(row, terms_of))})
     terms = FeeTerms(tariff.fee_percent, tariff.market_maker_share, tariff.minimum_fee.amount)
     return Market(latest, series, marks, futures.market_makers_on(day), terms)
+
+
+def among_themselves(marks: Mapping[K, Mark]) -> dict[K, Mark]:
+    """With their method knowing them all, since one series' price may bear on the margin of another."""
+    if not marks:
+        return {}
+    first = next(iter(marks.values()))
+    method = first.margining.among(mark.open_series for mark in marks.values() if not mark.executes)
+    return {key: replace(mark, method=method) for key, mark in marks.items()}
 
 
 class _Marker:
@@ -90,6 +101,8 @@ class _Marker:
         if tick_value is None or next_tick_value is None:
             return None
         previous, executes = self._previous.get(series.pk, series.reference_price), day == series.execution_day
+        if self._method.lacks(series.instrument.code) and not executes:
+            return None
         limit = futures.limits_on(series, day if executes else max(self._calendar.after(day), terms_of)).price_limit
         return Mark(
             series=series.code,
@@ -157,3 +170,12 @@ def estimate_parameters(market: Market, account_ids: Iterable[int] | None) -> di
         last_day=date.max,
         account_ids=account_ids,
     )
+
+
+def expected_offsets(market: Market, parameters: Mapping[str, Any]) -> dict[int, int]:
+    """By account, the kopecks that the next session would take off. `parameters` are `estimate_parameters`."""
+    series = {pk: mark.open_series for pk, mark in market.marks.items() if not mark.executes}
+    if not series:
+        return {}
+    method = next(iter(market.marks.values())).margining
+    return offsets_of(method, series, _SQL.query("expected_positions", **parameters))

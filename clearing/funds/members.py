@@ -13,9 +13,8 @@ from django.db.models.functions import Least
 from clearing.cash.models import CashMovement
 from clearing.funds import rules
 from clearing.funds.gains import GainShare, SessionResult, gains_held_back
-from clearing.funds.marks import Market, estimate_parameters
+from clearing.funds.marks import Market, estimate_parameters, expected_offsets
 from clearing.funds.models import Withdrawal
-from clearing.margin.amounts import offsets_by_account
 from clearing.sessions import selectors as sessions
 from clearing.sessions.models import Balance, MemberBalance, Position, Session
 from exchange.core.amounts import ZERO, from_kopecks
@@ -86,12 +85,8 @@ def cleared_offsets(latest: Session | None, account_ids: Collection[int]) -> dic
 
 def _kept_offsets(market: Market, account_ids: list[int], parameters: dict[str, Any]) -> dict[int, int]:
     """The lesser of each account's cleared and expected offset, as in `AccountFunds.estimate`."""
-    marks = {pk: mark for pk, mark in market.marks.items() if not mark.executes}
-    if not (marks and (cleared := cleared_offsets(market.latest, account_ids))):
-        return {}
-    method, series = next(iter(marks.values())).margining, {pk: mark.open_series for pk, mark in marks.items()}
-    expected = offsets_by_account(method, series, _SQL.run("expected_positions", **parameters))
-    return {account_id: min(offset, cleared.get(account_id, 0)) for account_id, offset in expected.items()}
+    cleared, expected = cleared_offsets(market.latest, account_ids), expected_offsets(market, parameters)
+    return {pk: min(cleared.get(pk, 0), expected.get(pk, 0)) for pk in cleared.keys() | expected.keys()}
 
 
 def unpriced_members(market: Market) -> set[int]:

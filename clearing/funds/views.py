@@ -28,7 +28,9 @@ def limits_on_withdrawal(now: FundsEstimate) -> list[str]:
 
 
 def _unpriced_sentence() -> str:
-    return _("Some trades cannot be valued until the day's rate is known. Until then, nothing is free.")
+    return _(
+        "Some trades cannot be valued until their rate and risk parameters are known. Until then, nothing is free."
+    )
 
 
 def held_back_sentence(now: FundsEstimate | MemberFunds) -> str:

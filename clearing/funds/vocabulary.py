@@ -1,6 +1,10 @@
 from django.utils.translation import gettext_lazy as _
 
 COLUMNS = {
+    "calls_with": _("Calls with it"),
+    "calls_without": _("Calls without it"),
+    "margin_with": _("Margin with it"),
+    "margin_without": _("Margin without it"),
     "as_it_is": _("As it is"),
     "difference": _("Difference"),
     "expected_loss": _("Expected loss"),

@@ -1,13 +1,13 @@
 """Pricing trades that have not been made, and prices that have not come. Nothing is stored."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
 from clearing.funds import rules
 from clearing.funds.estimates import AccountFunds, FundsEstimate, Holding, Mark, MarkedPosition
-from clearing.funds.marks import Market, market_now
+from clearing.funds.marks import Market, among_themselves, market_now
 from clearing.funds.selectors import account_funds
 from clearing.working import Step, step
 from exchange.core.amounts import exact, padded
@@ -59,6 +59,7 @@ class Estimate:
 
     outlook: FundsEstimate
     positions: list[EstimateLine]
+    steps: list[Step] = field(default_factory=list)  # Of the account's deposit margin, if its positions offset.
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ def what_if(account: Account, trades: Sequence[ProposedTrade], moves: Sequence[P
             raise Refused(_("A new price is for one series. Move a whole metal by a percentage."))
         for series in _named(move.series, market, or_metal=True):
             marks[series.code] = replace(marks[series.code], price=padded(_moved(marks[series.code], move)))
+    marks = among_themselves(marks)
     then = replace(
         now, lines=[MarkedPosition(mark, holdings[code]) for code, mark in marks.items() if code in holdings]
     )
@@ -100,6 +102,8 @@ def _named(code: str, market: Market, *, or_metal: bool) -> list[Series]:
         raise Refused(_("{value} is not a series that is still to be executed.").format(value=shown(code)))
     if priced := [row for row in found if row.pk in market.marks]:
         return priced
+    if any(mark.margining.lacks(found[0].instrument.code) for mark in market.marks.values()):
+        raise Refused(_("{series} cannot be margined yet: its metal has no risk parameters.").format(series=found[0]))
     raise Refused(_("{series} cannot be priced yet: no USD/BYN rate is recorded.").format(series=found[0]))
 
 
@@ -144,7 +148,8 @@ def _estimate(funds_now: AccountFunds, market: Market) -> Estimate:
         )
         for line in funds_now.lines
     ]
-    return Estimate(funds_now.estimate, lines)
+    steps = funds_now.lines[0].mark.margining.offset_working(funds_now.open_positions) if lines else []
+    return Estimate(funds_now.estimate, lines, steps)
 
 
 @exact
@@ -176,5 +181,6 @@ def _steps(line: MarkedPosition, terms: fees.FeeTerms) -> list[Step]:
         padded(terms.percent, 0),
         result=fees.unrounded_fee(amount=lot, as_market_maker=False, terms=terms),
     )
-    deposit = mark.margining.working(lots, mark.open_series)
-    return [margin, *([fee] if line.holding.fees else []), deposit]
+    is_margined = not mark.margining.lacks(mark.series.partition("-")[0])  # One that executes needs no parameters.
+    deposit = [mark.margining.working(lots, mark.open_series)] if is_margined else []
+    return [margin, *([fee] if line.holding.fees else []), *deposit]

@@ -5,14 +5,15 @@ less the `offset` that the method allows between them.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from clearing.working import Input, Step
 from exchange.core.amounts import ZERO
+from exchange.core.sql import Query
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,17 @@ class OpenPosition:
     lots: int  # Below zero: short.
 
 
+@dataclass(frozen=True, slots=True)
+class MetalMargin:
+    """An account's margin for all its series of one metal, in BYN: scan risk + calendar charge − credit."""
+
+    asset: str
+    scan_risk: Decimal
+    calendar_charge: Decimal
+    credit: Decimal
+    margin: Decimal
+
+
 class MarginMethod(ABC):
     """It reads nothing but its arguments and `inputs`, so that a session can be recomputed years later."""
 
@@ -49,6 +61,18 @@ class MarginMethod(ABC):
         """
         return {}
 
+    def lacks(self, asset: str) -> bool:
+        """Whether it has no parameters for this metal. A session with an open series of it then holds."""
+        return False
+
+    def fault_of_inputs(self, day: date) -> str:
+        """For `troy verify`: how the inputs that the session of `day` kept differ from the stored parameters."""
+        return ""
+
+    def among(self, market: Iterable[OpenSeries]) -> Self:
+        """The same method, knowing every open series. Ask for offsets only from what this gives."""
+        return self
+
     @abstractmethod
     def lot_margin(self, series: OpenSeries) -> Decimal:
         """The margin of one lot, long or short, in BYN and not rounded."""
@@ -56,6 +80,17 @@ class MarginMethod(ABC):
     def offset(self, positions: Sequence[OpenPosition]) -> Decimal:
         """What an account saves by holding these together, in BYN. It counts in whole kopecks."""
         return ZERO
+
+    def offsets(self, series: Mapping[int, OpenSeries], positions: Query) -> dict[int, int] | None:
+        """`offset` for many accounts at once, in kopecks by account id. With None, each is asked for in turn.
+
+        `series` is by id, and `positions` has the columns account_id, series_id and closing_lots.
+        """
+        return None
+
+    def by_metal(self, positions: Sequence[OpenPosition]) -> list[MetalMargin]:
+        """For a statement, if the method margins each metal as a whole."""
+        return []
 
     @abstractmethod
     def working(self, lots: int, series: OpenSeries) -> Step:

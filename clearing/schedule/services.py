@@ -14,6 +14,8 @@ from clearing.bank.selectors import queue
 from clearing.billing.services import issue_due_invoices
 from clearing.calls.services import queue_call_notices
 from clearing.cash.models import CashMovement
+from clearing.risk.accounts import backtest_accounts
+from clearing.risk.services import recalibrate_weekly
 from clearing.schedule import rules, selectors
 from clearing.schedule.expiries import warn_of_expiries
 from clearing.schedule.failures import one_line, tell_of_failure
@@ -48,7 +50,7 @@ def advance(*, now: datetime) -> None:
     with alone("schedule") as mine:
         if not mine:
             return
-        work = (_fetch, warn_of_expiries, perform_runs, _clear, _issue_invoices)
+        work = (_fetch, warn_of_expiries, perform_runs, _clear, _issue_invoices, backtest_accounts, recalibrate_weekly)
         for step in (*work, _tell_of_calls, _tell_of_alerts, _tell_of_queue, tell_of_superseded, send_queued):
             try:
                 step(now=now)

@@ -95,6 +95,19 @@ def missing_fixing(asset: str, lookup: Lookup) -> SessionHold:
     )
 
 
+def missing_risk_parameters(asset: str, day: date) -> SessionHold:
+    return SessionHold(
+        Check.MISSING_RISK_PARAMETERS,
+        f"{asset} {day}",
+        _("no risk parameters of {asset} are in force on {day}.").format(asset=asset, day=day),
+        _("Import them with: troy import risk-parameters FILE."),
+        _("Without them its positions have no margin, so this hold cannot be accepted."),
+        missing_day=day,
+        asset=asset,
+        can_accept=False,
+    )
+
+
 def _stand_in(lookup: Lookup) -> str:
     if lookup.value is None:
         return _("There is no earlier one to use instead.")

@@ -133,6 +133,8 @@ class _Planner:
             )
             self._value_tick(settlement, self.session.next_day, prefix="next_")
             settlement.next_price_limit = self._limits(settlement, self.session.next_day).price_limit
+            if self.session.margining.lacks(asset := series.instrument.code):
+                self.holds.append(holds.missing_risk_parameters(asset, self.session.next_day))
         self._check_price_limit(settlement, turnover)
         return settlement
 

@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 from dataclasses import astuple
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from clearing.sessions import selectors
@@ -47,10 +47,20 @@ def _margins(selection: Selection) -> Iterable[Row]:
 
 
 def _balances(selection: Selection) -> Iterable[Row]:
+    has_offset = bool(_offset_column())
     for session in _sessions(selection):
-        balances = Balance.objects.filter(session=session, **_of_account(selection)).order_by("account__code")
-        for account, *kopecks in balances.values_list("account__code", *Balance.FIGURES).iterator():
-            yield session.date, account, *map(from_kopecks, kopecks)
+        theirs = {"session": session, **_of_account(selection)}
+        positions = Position.objects.filter(**theirs).values_list("account").annotate(Sum("deposit_margin"))
+        whole = dict(positions) if session.margining.has_offsets else {}
+        balances = Balance.objects.filter(**theirs).order_by("account__code")
+        for pk, account, *kopecks in balances.values_list("account", "account__code", *Balance.FIGURES).iterator():
+            margin = kopecks[Balance.FIGURES.index("deposit_margin")]
+            yield session.date, account, *map(from_kopecks, kopecks + [whole.get(pk, margin) - margin] * has_offset)
+
+
+def _offset_column() -> tuple[str, ...]:
+    """An exchange that stays with margin by limits keeps the report that its programs know."""
+    return ("offset",) if selectors.has_another_method() else ()
 
 
 def settlement_rows(session: Session, series_id: int | None = None) -> Iterable[Row]:
@@ -154,6 +164,7 @@ BALANCES = Report(
     ("date", "account", *Balance.FIGURES),
     _balances,
     by_account=True,
+    more_columns=_offset_column,
 )
 SETTLEMENTS = Report(
     "settlements",

@@ -21,6 +21,7 @@ class Check(StrEnum):
     MISSING_RATE = "missing-rate"
     MISSING_FIXING = "missing-fixing"
     PRICE_LIMIT = "price-limit"
+    MISSING_RISK_PARAMETERS = "missing-risk-parameters"
 
 
 class PriceSource(StrEnum):

@@ -1,20 +1,25 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
 from clearing.cash.models import CashMovement, standing_movements
 from clearing.margin.amounts import offsets_by_account
+from clearing.margin.interface import OpenSeries
+from clearing.margin.methods import STANDARD_METHOD
 from clearing.sessions import rules
 from clearing.sessions.holds import SessionHold
 from clearing.sessions.models import Balance, ClearedCash, Parameters, Position, Session, Settlement, Transfer, Waiver
 from exchange.core.amounts import from_kopecks
-from exchange.core.sql import STREAM_ROWS
+from exchange.core.sql import STREAM_ROWS, Query, SqlFolder
 from exchange.members.viewers import Viewer
 from exchange.trades.models import Trade
+
+_SQL = SqlFolder("clearing.sessions")
 
 
 def standing_sessions() -> QuerySet[Session]:
@@ -147,9 +152,27 @@ def totals(session: Session) -> Totals:
     )
 
 
+def open_series_of(settlements: Iterable[Settlement]) -> dict[int, OpenSeries]:
+    """By id, the series that a session left open."""
+    return {row.series_id: row.open_series for row in settlements if row.open_series}
+
+
+def stored_positions(session: Session, account_id: int | None = None) -> Query:
+    """A session's positions, or one account's, for a margin method to read."""
+    return _SQL.query("stored_positions", session_id=session.pk, account_id=account_id)
+
+
+def has_another_method() -> bool:
+    """Whether the exchange has ever chosen a margin method other than the standard one."""
+    return Parameters.objects.exclude(margin_method=STANDARD_METHOD).exists()
+
+
 def account_offsets(session: Session, settlements: Iterable[Settlement]) -> dict[int, int]:
-    """By account, the kopecks that the session's margin method takes off the sum of its positions' margins."""
-    series = {row.series_id: row.open_series for row in settlements if row.open_series}
+    """By account, the kopecks that the session's margin method takes off the sum of its positions' margins.
+
+    It asks the method's rules for each account, and so checks what the session did for all at once.
+    """
+    series = open_series_of(settlements)
     stored = Position.objects.filter(session=session).order_by("account_id", "series_id")
     rows = stored.values_list("account_id", "series_id", "closing_lots").iterator(STREAM_ROWS)
     return offsets_by_account(session.margining, series, rows)
@@ -175,6 +198,9 @@ class StandingSessions:
 
     def used_limit(self, series_id: int, effective_from: date) -> bool:
         return self._settlements().filter(series=series_id, limit_days__contains=[effective_from]).exists()
+
+    def used_margin_inputs(self, part: Mapping[str, Any]) -> bool:
+        return standing_sessions().filter(margin_inputs__contains=part).exists()
 
     def used_account(self, account_id: int) -> bool:
         # Superseded sessions count too: their statements and seals name the account's owner.

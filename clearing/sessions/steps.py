@@ -7,13 +7,13 @@ from functools import partial
 from django.utils import timezone
 
 from clearing.ledger import services as ledger
-from clearing.margin.amounts import lot_margin
+from clearing.margin.amounts import lot_margin, offsets_of
 from clearing.sessions import postings
 from clearing.sessions.listing import Listed, list_trades
 from clearing.sessions.models import Session, Settlement
 from clearing.sessions.planning import Plan
 from clearing.sessions.sealing import compute_seal
-from clearing.sessions.selectors import account_offsets
+from clearing.sessions.selectors import open_series_of, stored_positions
 from clearing.sessions.terms import SeriesTerms, position_parameters
 from exchange.core.errors import Refused
 from exchange.core.sql import SqlFolder, array_literal
@@ -78,7 +78,7 @@ def _settle_funds(plan: Plan) -> None:
         previous_day=previous.date if previous else date.min,
         previous_last_cash_id=previous.last_cash_id if previous else 0,
     )
-    offsets = account_offsets(session, plan.settlements)
+    offsets = offsets_of(session.margining, open_series_of(plan.settlements), stored_positions(session))
     totals = _SQL.run(
         "balances",
         session_id=session.pk,

@@ -40,6 +40,7 @@ KEYWORDS = {
     "lapsed": _("lapsed"),
     "missing-fixing": _("missing fixing"),
     "missing-rate": _("missing rate"),
+    "missing-risk-parameters": _("missing risk parameters"),
     "previous": _("previous"),
     "price-limit": _("price limit"),
 }
@@ -48,7 +49,7 @@ HINTS = {
     "session_end": _("Minsk time. A fixing counts until an hour before it."),
     "margin_multiplier": _("Deposit margin covers this many moves by the price limit."),
     "call_term_days": _("The working days that a member has to meet a margin call."),
-    "margin_method": _("How deposit margin is worked out. Leave it as it is unless you have added a method."),
+    "margin_method": _("How deposit margin is worked out. By portfolio, every metal needs risk parameters first."),
     "transfer.reference": _("Your own number for it. The same one is never booked twice."),
     "transfer.quantity": _("The lots to move, whether they are long or short."),
 }

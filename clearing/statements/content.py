@@ -1,11 +1,12 @@
 """What a margin statement says. Prices are USD a lot. A counterparty never appears."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Decimal
 
 from djmoney.money import Money
 
+from clearing.margin.interface import MetalMargin
 from exchange.members.parties import Parties
 
 
@@ -115,6 +116,7 @@ class Statement:
     terms: Terms
     notes: list[str]
     parties: Parties | None = None  # Null within a set, which names them once.
+    portfolio: list[MetalMargin] = field(default_factory=list)  # Empty unless margin is by portfolio.
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import IO, Any
 
+from clearing.margin.interface import MetalMargin
 from clearing.statements import layout, sets
 from clearing.statements.content import (
     CashLine,
@@ -34,6 +35,7 @@ CSV_COLUMNS = (
     *dict.fromkeys(name for section in _SECTIONS for name in names_of(section)),
     "note",
     *sides.CSV_COLUMNS,
+    *names_of(MetalMargin),
 )
 
 
@@ -55,6 +57,7 @@ def _day_as_json(statement: Statement) -> dict[str, Any]:
         "terms": cells_of(statement.terms),
         "notes": statement.notes,
         "parties": to_data(statement.parties),
+        "portfolio": list(map(cells_of, statement.portfolio)),
     }
 
 
@@ -82,6 +85,7 @@ def _day_as_rows(statement: Statement) -> Iterator[dict[str, Cell]]:
         "funds": [statement.funds],
         "cash": statement.cash,
         "position": statement.positions,
+        "portfolio": statement.portfolio,
         "trade": statement.trades,
         "transfer": statement.transfers,
         "terms": [statement.terms],
@@ -134,6 +138,7 @@ def _text_lines(statement: Statement) -> Iterator[str]:
         "fees",
         "deposit_margin",
     )
+    yield from _table(_("Portfolio margin"), statement.portfolio)
     yield from _table(
         _("Prices"),
         positions,

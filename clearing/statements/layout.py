@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+from clearing.margin.interface import MetalMargin
 from clearing.margin.methods import STANDARD_METHOD, method_named
 from clearing.statements.content import (
     CashLine,
@@ -71,8 +72,10 @@ def title_of(content: StatementSet) -> str:
 
 
 def for_workbook(content: StatementSet) -> Document:
-    """Always the same sheets and columns, so that a program can read it."""
-    return _document(content, _sections(content).values())
+    """Always the same sheets and columns, so that a program can read it. Portfolio margin adds a last one."""
+    sections = _sections(content)
+    portfolio = sections.pop("portfolio")
+    return _document(content, [*sections.values(), *[portfolio] * bool(portfolio.rows)])
 
 
 def for_print(content: StatementSet) -> Document:
@@ -89,7 +92,7 @@ def for_print(content: StatementSet) -> Document:
         del sections["sessions"]  # Every page has the seal.
     del sections["notes"]  # They are at the top.
     left_out = []
-    for name in ("trades", "positions", "funds", "cash", "transfers", "accounts", "rates", "prices"):
+    for name in ("trades", "positions", "portfolio", "funds", "cash", "transfers", "accounts", "rates", "prices"):
         if name in sections and sum(len(section.rows) for section in sections.values()) > MAX_PDF_ROWS:
             left_out.append(sections.pop(name).title)
     document = _document(content, (section.without(*needless) for section in sections.values()))
@@ -154,6 +157,7 @@ def _sections(content: StatementSet) -> dict[str, Section]:
         "funds": lines(_("Funds"), "funds", names_of(Funds)),
         "cash": lines(_("Cash"), "cash", names_of(CashLine)),
         "positions": lines(_("Positions"), "positions", _POSITIONS),
+        "portfolio": lines(_("Portfolio margin"), "portfolio", names_of(MetalMargin)),
         "transfers": lines(_("Transfers"), "transfers", names_of(TransferLine)),
         "trades": lines(_("Trades"), "trades", names_of(TradeLine)),
         "prices": shared(_("Prices"), "positions", _PRICES),

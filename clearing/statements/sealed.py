@@ -1,18 +1,19 @@
 """What a sealed session says to every account alike. It cannot change, so each process reads it once."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.db.models import QuerySet
 from djmoney.money import Money
 
-from clearing.margin.interface import MarginMethod
+from clearing.margin.interface import MarginMethod, OpenPosition, OpenSeries
 from clearing.sessions import notices, selectors
 from clearing.sessions.models import Session, Settlement
-from clearing.statements.content import Terms, TransferLine
+from clearing.statements.content import PositionLine, Terms, TransferLine
 from exchange.core.amounts import BYN, RATE_PLACES, TICK_VALUE_PLACES, padded, padded_or_none
 from exchange.core.errors import NotFound
 from exchange.core.words import _
@@ -28,6 +29,22 @@ class Sealed:
     settlements: dict[int, Settlement]  # By series id, in the order of the series' codes.
     inputs: dict[int, dict[str, Any]]  # The fields of a PositionLine that are the series' own.
     transfers: dict[int, list[TransferLine]]  # By account id.
+
+    @cached_property
+    def open_series(self) -> dict[int, OpenSeries]:
+        return selectors.open_series_of(self.settlements.values())
+
+    @cached_property
+    def margining(self) -> MarginMethod:
+        """The session's method, knowing all its open series."""
+        return self.session.margining.among(self.open_series.values())
+
+    def open_positions(self, lines: Iterable[PositionLine]) -> list[OpenPosition]:
+        """A statement's positions as a margin method takes them, in the order of the series' ids."""
+        lots = {line.series: line.position for line in lines}
+        return [
+            OpenPosition(each, lots[each.code]) for _pk, each in sorted(self.open_series.items()) if lots.get(each.code)
+        ]
 
 
 @dataclass(frozen=True)

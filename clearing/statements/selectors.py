@@ -43,15 +43,17 @@ def statements(wanted: Sequence[tuple[Attempt, Account]], *, with_reason: bool) 
         held = {series_id: figures for series_id, *figures in positions or ()}
         held = {series_id: held[series_id] for series_id in sealed.settlements if series_id in held}
         names = (account.code, account.kind, account.member.code, name or account.member.name)
+        lines = [_position(sealed, account, series_id, figures) for series_id, figures in held.items()]
         yield Statement(
             heading=Heading(*names, session.date, BYN, sealed.seal, session.attempt, attempt.status),
             funds=_funds(funds or [0] * len(Balance.FIGURES), session.calls_due),
             cash=[CashLine(code, date.fromisoformat(day), Money(Decimal(sum_), BYN)) for code, day, sum_ in cash or ()],
-            positions=[_position(sealed, account, series_id, figures) for series_id, figures in held.items()],
+            positions=lines,
             trades=[_trade(sealed, account, row) for row in trades or ()],
             transfers=list(sealed.transfers.get(account.pk, ())),
             terms=sealed.terms,
             notes=[*attempt.notes(with_reason=with_reason), *_notes(sealed, account, held)],
+            portfolio=sealed.margining.by_metal(sealed.open_positions(lines)) if sealed.margining.has_offsets else [],
         )
 
 

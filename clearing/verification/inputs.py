@@ -61,6 +61,8 @@ def _check_session(session: Session, previous: Session | None, calendar: Working
         "margin_method": parameters.margin_method,
     }
     require_fields(place_of(session), session, expected)
+    if fault := session.margining.fault_of_inputs(session.date):
+        raise Difference(place_of(session), fault)
 
 
 def _turnover(session: Session) -> dict[int, rules.Turnover]:

@@ -6,6 +6,7 @@ from clearing.calls import api as calls
 from clearing.collateral import api as collateral
 from clearing.explanations import api as explanations
 from clearing.funds import api as funds
+from clearing.risk import api as risk
 from clearing.schedule import api as schedule
 from clearing.sessions import api as sessions
 from clearing.sessions import public_api as market
@@ -62,6 +63,8 @@ ROUTES = {
     "tokens/<id:number>": tokens.OneToken,
     "series": futures.SeriesList,
     "limits": futures.Limits,
+    "risk-parameters": risk.RiskParameterList,
+    "risk-files/<day:date>": risk.RiskFile,
     "settlements": sessions.Settlements,
     "trades": trades.Trades,
     "trades/batch": trades.TradeBatch,

@@ -58,7 +58,7 @@ def _requests() -> Iterator[Task]:
     topic, pending = _("Approval"), Proposal.objects.filter(state=Proposal.State.PENDING)
     for row in pending.defer("content").select_related("proposed_by").order_by("id")[:EACH_KIND]:
         button = Button(_("Review"), reverse("admin:approvals_proposal_change", args=[row.pk]))
-        yield Task(topic, title_of(row), button, SUPERVISORS, author=row.proposed_by.username, since=row.proposed_at)
+        yield Task(topic, title_of(row), button, SUPERVISORS, author=row.author, since=row.proposed_at)
     yield from _rest(topic, pending.count(), "approvals_proposal_changelist")
 
 

@@ -35,6 +35,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         (listed("approvals.proposal", "how_to_reg") | {"badge": waiting}, True),
         (page(_("Upload a file"), "upload", "upload_file"), getattr(request.user, "can_act", False)),
         (page(_("Queues"), "queues", "pending_actions"), Business.COMMODITIES in used),
+        (page(_("Risk"), "risk", "monitoring"), Business.FUTURES in used),
         (page(_("Reports"), "reports", "table_view"), True),
     ]
     groups = [
@@ -110,6 +111,8 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             futures_instrumentterms="category",
             tariffs_tariff="percent",
             clearing_parameters="tune",
+            portfolio_riskparameters="shield",
+            portfolio_offset="balance",
             futures_marketmakerappointment="storefront",
         ),
         group(_("Calendars"), calendars_calendaryear="event_available", calendars_calendarday="event"),

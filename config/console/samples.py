@@ -41,6 +41,8 @@ def _rows(day: date) -> dict[str, list[tuple[Cell, ...]]]:
         "fixings": [(day, "GOLD", Decimal("4005.25"))],
         "prices": [(day, series, Decimal("4002.00"))],
         "cash": [("P1", day, "M1-H", Decimal("5000.00")), ("P2", day, "M2-H", Decimal("5000.00"))],
+        "risk-parameters": [("GOLD", day, Decimal("5.6"), 10), ("SILV", day, Decimal("9.9"), 10)],
+        "offsets": [(day, 1, "GOLD", 1, "SILV", 8, 50)],
         "term-choices": [("oil", "basis", "FCA Minsk"), ("oil", "basis", "DAP Riga")],
         "trades": [
             ("T1", day, series, Decimal("4000.00"), 2, "M1-H", "M2-H"),

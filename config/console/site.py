@@ -6,7 +6,7 @@ from django.urls import URLPattern, path
 from unfold.sites import UnfoldAdminSite
 
 from config.console import signing_in
-from config.console.pages import account, home, queues, reports, today, trading_day, upload
+from config.console.pages import account, home, queues, reports, risk, today, trading_day, upload
 
 
 class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
@@ -26,6 +26,7 @@ class ConsoleSite(UnfoldAdminSite):  # type: ignore[misc]
             "upload/": upload.upload,
             "upload/samples/<slug:kind>.csv": upload.sample,
             "reports/": reports.reports,
+            "risk/": risk.risk,
             "queues/": queues.queues,
             "account/": account.account,
         }

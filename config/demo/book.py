@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
+from clearing.margin.portfolio import rules
 from config.demo.firms import ACCOUNTS
 from config.demo.listing import Listed
 from config.demo.prices import METALS
-
-MARGIN_MULTIPLIER = 2  # The standard one.
+from config.demo.risk import OFFSET, SPREAD_PERCENT
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Trade:
 
 
 class Book:
-    def __init__(self) -> None:
+    def __init__(self, scan_percents: Mapping[str, Decimal]) -> None:
+        self._scan_percents = scan_percents
         self.funds = dict.fromkeys(ACCOUNTS, Decimal(0))
         self.positions: dict[str, Counter[Listed]] = {code: Counter() for code in ACCOUNTS}
         self._prices: dict[Listed, Decimal] = {}
@@ -53,10 +54,17 @@ class Book:
         return self._prices[series]
 
     def lot_margin(self, series: Listed) -> Decimal:
-        return MARGIN_MULTIPLIER * series.price_limit * self._dollar(series)
+        return self._prices[series] * self._scan_percents[series.asset] / 100 * self._dollar(series)
 
-    def margin(self, code: str) -> Decimal:
-        return sum((abs(lots) * self.lot_margin(series) for series, lots in self.positions[code].items()), Decimal(0))
+    def margin(self, code: str, more: Mapping[Listed, int] | None = None) -> Decimal:
+        """With those further lots, if any."""
+        latest_first = sorted(self._prices, key=lambda series: series.execution_day, reverse=True)
+        nearest = {series.asset: self.lot_margin(series) for series in latest_first}
+        metals = {asset: rules.Metal(scan, scan * SPREAD_PERCENT[asset] / 100) for asset, scan in nearest.items()}
+        held = self.positions[code].copy()
+        held.update(more or {})
+        holdings = (rules.Holding(series.asset, lots, self.lot_margin(series)) for series, lots in held.items())
+        return sum((each.margin for each in rules.risks(holdings, metals, [OFFSET])), Decimal(0))
 
     def _dollar(self, series: Listed) -> Decimal:
         """What a dollar in the price of a lot is worth in BYN."""

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import count
 
-from config.demo import payments, trading
+from config.demo import payments, risk, trading
 from config.demo.bank_files import Payment
 from config.demo.book import Book, Trade
 from config.demo.files import File, Row
@@ -39,7 +39,10 @@ def plan(now: datetime, *, belarus: WorkingCalendar, london: WorkingCalendar) ->
     last = belarus.before(now.date() + ONE_DAY)
     days = list(belarus.working_days(belarus.before(last, SESSIONS), last))
     quotes = dict(zip(days, walk(random.Random(SEED), len(days)), strict=True))
-    series, market = list(listed(quotes, belarus)), _Market()
+    fixings = {day: list(_fixings(belarus.before(day), day, quotes, london)) for day in days}
+    past = risk.history(belarus.before(days[0]))
+    scans = risk.scan_percents([*past, *(row for day in days for row in fixings[day])])
+    series, market = list(listed(quotes, belarus)), _Market(Book(scans))
     planned = []
     for place, day in enumerate(days):
         live, ago, eve = [each for each in series if each.trades_on(day)], SESSIONS - place, belarus.before(day)
@@ -48,17 +51,18 @@ def plan(now: datetime, *, belarus: WorkingCalendar, london: WorkingCalendar) ->
         trades = market.trade(live, ago)
         files = {
             "rates": File("date,rate", [(day, quotes[day].rate)]),
-            "fixings": File("date,asset,price", list(_fixings(eve, day, quotes, london))),
+            "fixings": File("date,asset,price", fixings[day]),
             "trades": market.trades_file(day, trades, now),
         }
         starting = [each for each in live if each.first_day == day]
-        planned.append(Day(eve, day, _listings(starting, eve, is_first=not place), files, market.pay(day, ago)))
+        announced = _listings(starting, eve, is_first=not place) | ({} if place else risk.files(day, past, scans))
+        planned.append(Day(eve, day, announced, files, market.pay(day, ago)))
     return planned
 
 
 class _Market:
-    def __init__(self) -> None:
-        self.book, self._draw = Book(), random.Random(SEED)
+    def __init__(self, book: Book) -> None:
+        self.book, self._draw = book, random.Random(SEED)
         self._trade_numbers, self._payment_numbers = count(1), count(101)
 
     def trade(self, live: Sequence[Listed], ago: int) -> list[Trade]:

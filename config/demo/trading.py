@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from math import ceil
+from itertools import count
 
 from config.demo.book import Book, Trade
 from config.demo.firms import ACCOUNTS, BROKER, CALLED, MAKER
@@ -47,9 +47,8 @@ def of_the_broker(live: Sequence[Listed], book: Book) -> list[Trade]:
 def beyond_its_funds(live: Sequence[Listed], book: Book) -> Trade:
     """The purchase that earns a client its margin call."""
     series = _farthest(live, "GOLD")
-    lots = ceil((OVERREACH * book.funds[CALLED] - book.margin(CALLED)) / book.lot_margin(series))
-    short = max(-book.positions[CALLED][series], 0)  # Buying it back frees margin before more is needed.
-    return Trade(series, book.price(series), lots + 2 * short, CALLED, "B1-H")
+    lots = next(lots for lots in count(5, 5) if book.margin(CALLED, {series: lots}) > OVERREACH * book.funds[CALLED])
+    return Trade(series, book.price(series), lots, CALLED, "B1-H")
 
 
 def mistyped(live: Sequence[Listed], book: Book) -> Trade:

@@ -4,6 +4,8 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import F, Q
 
+SCHEDULE = "troy:schedule"
+
 
 class Proposal(models.Model):
     """A change asked for in the console. It does nothing until it is approved."""
@@ -21,7 +23,8 @@ class Proposal(models.Model):
     content = models.BinaryField(default=b"")  # The file, for an import.
     reason = models.TextField(blank=True, default="", db_default="")  # actions.Request.reason
     state = models.CharField(max_length=16, choices=State, db_index=True)
-    proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
+    # Null: the schedule.
+    proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, null=True, related_name="+")
     proposed_at = models.DateTimeField()
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, null=True, related_name="+")
     decided_at = models.DateTimeField(null=True)
@@ -53,3 +56,7 @@ class Proposal(models.Model):
 
     def __str__(self) -> str:
         return f"#{self.pk}"
+
+    @property
+    def author(self) -> str:
+        return self.proposed_by.username if self.proposed_by else SCHEDULE

@@ -69,6 +69,22 @@ def propose(request: Request, *, user: User, at: datetime) -> Proposal:
         return waiting or submit(proposal_id=draft(request, user=user, at=at).pk, user=user, at=at)
 
 
+def propose_unattended(request: Request, *, stamp: Stamp) -> Proposal:
+    """Put a request of the schedule's before the supervisors. No session waits for it, since no person asked for it."""
+    proposal = Proposal.objects.create(**asdict(request), state=State.PENDING, proposed_at=stamp.at)
+    audit.record(stamp, "request.made", proposal, title=title_of(proposal))
+    return proposal
+
+
+def take_back(*, proposal_id: int, stamp: Stamp) -> None:
+    """Withdraw a request of the schedule's that a newer one replaces."""
+    with books_locked():
+        proposal = _in_state(proposal_id, State.PENDING)
+        proposal.state, proposal.decided_at = State.WITHDRAWN, stamp.at
+        proposal.save(update_fields=["state", "decided_at"])
+        audit.record(stamp, f"request.{proposal.state}", proposal, title=title_of(proposal))
+
+
 def approve(*, proposal_id: int, user: User, at: datetime) -> Proposal:
     """Carry the change out. If it is refused by now, it stays pending."""
     with books_locked():
@@ -77,7 +93,7 @@ def approve(*, proposal_id: int, user: User, at: datetime) -> Proposal:
             raise Refused(_("Nobody can approve their own request. Ask another supervisor."))
         if not user.can_approve:
             raise Refused(_("Only a supervisor can decide on a request."))
-        effect = action_for(request_of(proposal)).carry_out(Stamp(f"{proposal.proposed_by} + {user}", at))
+        effect = action_for(request_of(proposal)).carry_out(Stamp(f"{proposal.author} + {user}", at))
         return _close(proposal, State.APPROVED, user, at, effect=effect)
 
 

@@ -1,8 +1,9 @@
 """What the lower layers need to know about clearing, which they may not import."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Protocol
+from typing import Any, Protocol
 
 from exchange.core.hooks import Hook
 
@@ -23,6 +24,9 @@ class ClearedBooks(Protocol):
     def used_fixing(self, instrument_id: int, day: date) -> bool: ...
 
     def used_limit(self, series_id: int, effective_from: date) -> bool: ...
+
+    def used_margin_inputs(self, part: Mapping[str, Any]) -> bool:
+        """Whether the inputs that a session kept for its margin method contain this part, as JSON."""
 
     def used_account(self, account_id: int) -> bool: ...
 

@@ -36,6 +36,11 @@ class Report:
     by_account: bool = False
     by_series: bool = False
     takes_as_of: bool = False
+    more_columns: Callable[[], tuple[str, ...]] = tuple  # Last ones that only some exchanges have.
+
+    def headings(self) -> tuple[str, ...]:
+        """The columns that its rows have on this exchange."""
+        return *self.columns, *self.more_columns()
 
 
 DECLARED_REPORTS = Declared[Report]("reports", "REPORTS")

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 from itertools import islice
@@ -16,10 +17,19 @@ from psycopg.abc import Buffer
 
 STREAM_ROWS, COPY_SLICE_ROWS = 5_000, 1_000
 _INCLUDE = re.compile(r"^ *-- include ([\w.]+)/(\w+)\.sql$", re.MULTILINE)
+_SOURCE = "-- include the source"
 _ESCAPES = str.maketrans({"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 # Room to sort a busy day in memory. Compiling the statements would cost more than it saves, and so would
 # remembering each trade's two sides, which never repeat.
 FOR_A_DAYS_TRADES = {"work_mem": "256MB", "jit": "off", "enable_memoize": "off"}
+
+
+@dataclass(frozen=True)
+class Query:
+    """A statement with its parameters, for another statement to read from."""
+
+    text: str
+    parameters: Mapping[str, Any]
 
 
 class SqlFolder:
@@ -28,18 +38,28 @@ class SqlFolder:
     A line such as `-- include clearing.sessions/day_positions.sql` stands for that file's text.
     """
 
-    def __init__(self, package: str) -> None:
-        self._package = package
+    def __init__(self, package: str, source: Query | None = None) -> None:
+        self._package, self._source = package, source or Query("", {})
+
+    def query(self, name: str, **parameters: Any) -> Query:
+        text = _read(self._package, name).replace(_SOURCE, self._source.text)
+        return Query(text, {**self._source.parameters, **parameters})
+
+    def over(self, source: Query) -> "SqlFolder":
+        """The same statements, with `source` in place of the line `-- include the source`."""
+        return SqlFolder(self._package, source)
 
     def run(self, name: str, **parameters: Any) -> list[tuple[Any, ...]]:
         with connection.cursor() as cursor:
-            cursor.execute(_read(self._package, name), parameters)
+            query = self.query(name, **parameters)
+            cursor.execute(query.text, query.parameters)
             return cursor.fetchall() if cursor.description else []
 
     def stream(self, name: str, **parameters: Any) -> Generator[tuple[Any, ...]]:
         """The rows, a few thousand in memory at a time. Close it if you may stop early: it holds a cursor."""
         with connection.chunked_cursor() as cursor:
-            cursor.execute(_read(self._package, name), parameters)
+            query = self.query(name, **parameters)
+            cursor.execute(query.text, query.parameters)
             while rows := cursor.fetchmany(STREAM_ROWS):
                 yield from rows
 

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from exchange.core.tables import Cell, Row
 
@@ -21,6 +22,33 @@ class Section:
         rows = [[row[place] for place in kept] for row in self.rows]
         total = [self.total[place] for place in kept] if self.total else None
         return Section(self.title, [self.columns[place] for place in kept], rows, total)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A line, or with `dots` only its points. Each point's x is a place among its plot's labels."""
+
+    name: str
+    colour: str
+    points: Sequence[tuple[int, Decimal]]
+    dots: bool = False
+    thin: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    labels: Sequence[str]
+    traces: Sequence[Trace]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """Words, a chart and tables on one subject."""
+
+    title: str
+    paragraphs: Sequence[str]
+    plot: Plot | None = None
+    sections: Sequence[Section] = ()
 
 
 @dataclass(frozen=True)
@@ -48,3 +76,4 @@ class Document:
     footer: str = ""
     sides: Sequence[Side] = ()  # The issuer first.
     upright: bool = False  # Its tables are narrow enough for a page in portrait.
+    chapters: Sequence[Chapter] = ()  # After its own sections. A workbook leaves them out.

@@ -52,7 +52,7 @@
   })
 }
 
-#for section in data.sections {
+#let tabled(section) = {
   let (width, rows) = (section.headings.len(), calc.quo(section.cells.len(), section.headings.len()))
   // A short table stays on one page.
   block(breakable: rows > 8, above: 11pt, width: 100%, table(
@@ -71,6 +71,42 @@
     table.hline(stroke: 0.6pt + blue),
     ..section.total.map(strong),
   ))
+}
+
+#let plotted(plot) = block(width: 100%, above: 10pt, breakable: false, inset: (left: 8mm, right: 7mm), layout(size => {
+  let (width, height) = (size.width, 52mm)
+  let at(point) = (point.at(0) * width, point.at(1) * height)
+  set text(7pt, fill: soft)
+  box(width: width, height: height + 5mm, {
+    for (y, name) in plot.levels {
+      place(dy: y * height, line(length: width, stroke: 0.3pt + luma(222)))
+      place(dx: -11mm, dy: y * height - 2.5pt, box(width: 10mm, align(right, name)))
+    }
+    for (x, name) in plot.labels { place(dx: x * width - 10mm, dy: height + 2mm, box(width: 20mm, align(center, name))) }
+    for trace in plot.traces {
+      let (colour, points) = (rgb(trace.colour), trace.points.map(at))
+      if trace.dots {
+        for (x, y) in points { place(dx: x - 1.5pt, dy: y - 1.5pt, circle(radius: 1.5pt, fill: colour)) }
+      } else {
+        let stroke = (paint: colour, thickness: if trace.thin { 0.3pt } else { 1pt }, join: "round")
+        place(curve(stroke: stroke, curve.move(points.first()), ..points.map(curve.line)))
+      }
+    }
+  })
+  align(center, plot.traces.map(trace => (trace.name, trace.colour)).dedup().map(((name, colour)) => {
+    box(square(size: 5pt, fill: rgb(colour))) + h(3pt) + name
+  }).join(h(12pt)))
+}))
+
+#for section in data.sections { tabled(section) }
+
+#for chapter in data.chapters {
+  block(above: 16pt, breakable: false, {
+    block(text(13pt, weight: "bold", fill: blue, chapter.title))
+    for paragraph in chapter.paragraphs { block(above: 7pt, text(10pt, paragraph)) }
+    if chapter.plot != none { plotted(chapter.plot) }
+  })
+  for section in chapter.sections { tabled(section) }
 }
 
 #block(above: 12pt, breakable: false, {

@@ -12,6 +12,7 @@ from exchange.core.labels import label
 from exchange.core.tables import Row, as_readable
 from exchange.core.words import _, grouped
 from exchange.documents.content import Document, Section
+from exchange.documents.plots import drawing_of
 from exchange.documents.typesetting import typeset, typeset_apart
 
 MAX_PDF_ROWS = 5_000  # About 130 pages, and 1 GB while they are set.
@@ -34,6 +35,15 @@ def write_pdf(stream: IO[bytes], document: Document) -> None:
         "of": _("of"),
         "figures": [(caption, as_readable(cell, gap=None)) for caption, cell in document.figures],
         "sections": [_section(section) for section in document.sections if section.rows],
+        "chapters": [
+            {
+                "title": chapter.title,
+                "paragraphs": chapter.paragraphs,
+                "plot": drawing_of(chapter.plot) if chapter.plot else None,
+                "sections": [_section(section) for section in chapter.sections if section.rows],
+            }
+            for chapter in document.chapters
+        ],
     }
     is_long = sum(len(section.rows) for section in document.sections) > LONG_PDF_ROWS
     stream.write((typeset_apart if is_long else typeset)(json.dumps(data)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import IO
 
 from exchange.core.tables import as_readable, table_lines, text_stream
-from exchange.documents.content import Document, Side
+from exchange.documents.content import Document, Section, Side
 
 
 def write_plain(stream: IO[bytes], document: Document) -> None:
@@ -25,7 +25,13 @@ def _lines(document: Document) -> Iterator[str]:
     figures = [(caption, as_readable(cell)) for caption, cell in document.figures]
     width = max((len(caption + figure) for caption, figure in figures), default=0) + 2
     yield from (caption + figure.rjust(width - len(caption)) for caption, figure in figures)
-    for section in (section.without() for section in document.sections if section.rows):
+    yield from _tables(document.sections)
+    for chapter in document.chapters:
+        yield from ("", chapter.title, *chapter.paragraphs, *_tables(chapter.sections))
+    yield from ("", document.footer)
+
+
+def _tables(sections: Sequence[Section]) -> Iterator[str]:
+    for section in (section.without() for section in sections if section.rows):
         yield from ("", section.title)
         yield from table_lines(section.columns, [*section.rows, *([section.total] if section.total else [])])
-    yield from ("", document.footer)

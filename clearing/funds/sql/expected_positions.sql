@@ -2,4 +2,3 @@ SELECT account_id, series_id, closing_lots::bigint
 FROM (
     -- include clearing.sessions/day_positions.sql
 ) AS position
-ORDER BY account_id, series_id

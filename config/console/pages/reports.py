@@ -73,10 +73,10 @@ def reports(request: HttpRequest) -> HttpResponseBase:
                 try:
                     if file_format in ("csv", "xlsx"):
                         file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
-                        WRITERS[file_format](file, report.columns, rows)
+                        WRITERS[file_format](file, report.headings(), rows)
                         file.seek(0)
                         return FileResponse(file, as_attachment=True, filename=f"{report.name}.{file_format}")
-                    grid = Grid.of(report.columns, islice(rows, ROWS_SHOWN))
+                    grid = Grid.of(report.headings(), islice(rows, ROWS_SHOWN))
                 finally:
                     getattr(rows, "close", lambda: None)()  # It may hold a cursor.
         except Refused as refusal:

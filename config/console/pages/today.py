@@ -76,6 +76,9 @@ def _remedies(hold: SessionHold) -> list[Button]:
             Button(_("Enter the fixing"), link("marketdata_fixing_add", **which)),
             Button(_("None was published"), link("marketdata_fixing_add", price=word("none"), **which)),
         ]
+    elif hold.check == Check.MISSING_RISK_PARAMETERS:
+        which = {"effective_from": local(hold.missing_day), "asset": hold.asset}
+        buttons = [Button(_("Enter the risk parameters"), link("portfolio_riskparameters_add", **which))]
     else:
         buttons = [
             Button(_("Cancel trade {code}").format(code=trade), link("trades_trade_cancel", trade.pk))

@@ -55,4 +55,4 @@ class Command(TroyCommand):
                 as_of=options["as_of"],
             )
             with output_to(options["output"]) as stream:
-                WRITERS[options["format"]](stream, report.columns, report.rows(selection))
+                WRITERS[options["format"]](stream, report.headings(), report.rows(selection))

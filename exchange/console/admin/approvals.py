@@ -32,7 +32,7 @@ _DOWNLOADED_AS_NAMED = (".csv", ".xlsx", ".txt", ".xml", ".pem", ".cer", ".crt",
 @admin.register(Proposal)
 class ProposalAdmin(RecordAdmin):
     title = gettext_lazy("Approvals")
-    columns = {"request": services.title_of, "state": "state", "by": "proposed_by__username", "at": "proposed_at"}
+    columns = {"request": services.title_of, "state": "state", "by": lambda row: row.author, "at": "proposed_at"}
     list_select_related = ["proposed_by"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Proposal]:

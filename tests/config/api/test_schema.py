@@ -82,6 +82,9 @@ def known(empty, settings, monkeypatch):
     empty.rows("rates", f"{FIRST},3", f"{LAST},none")
     empty.rows("fixings", f"{FIRST},GOLD,2000,13:35", f"{LAST},GOLD,none")
     empty.rows("prices", f"{LAST},{SERIES},2001")
+    empty.rows("risk-parameters", f"GOLD,{FIRST},10,10")
+    empty.rows("offsets", f"{FIRST},1,GOLD,1,SILV,8,50")
+    empty.rows("parameters", f"{LAST},18:00,2,1,portfolio")
     empty.bank(("1", FIRST, "90000", "л/с A"), ("2", FIRST, "5", "?"))
     empty.rows(
         "trades",

@@ -51,6 +51,8 @@ def busy(market, staff, feeds):
     market.rows("fixings", f"{MON},SILV,30")
     market.rows("limits", f"{GOLD},{TUE},150,{MON},5")
     market.rows("market-makers", f"M1,GOLD,{MON}")
+    market.rows("risk-parameters", f"GOLD,{MON},10,10,{MARKUP}")
+    market.rows("offsets", f"{MON},1,GOLD,1,SILV,8,50,{MARKUP}")
     market.rows("cash", f"P1,{MON},A,1234567.80")
     market.rows("prices", f"{TUE},{GOLD},2001")
     market.rows("trades", f"T1,{MON},{GOLD},2000,10,A,C", f"T2,{WED},{GOLD},2500,1,A,C")
@@ -103,6 +105,7 @@ def read_only_pages():
         "/inbox/",
         "/account/",
         "/queues/",
+        "/risk/",
         "/reports/",
         *(f"/reports/?report={name}" for name in REPORTS),
     )

@@ -113,6 +113,7 @@ def test_axe_finds_nothing_serious_on_the_main_pages(console, language):
     for address in (
         *("/", "/inbox/", "/upload/", "/queues/", "/reports/", "/reports/?report=calls", "/ledger/posting/"),
         *("/approvals/proposal/", "/futures/limitchange/add/", "/members/bankaccount/add/", "/marketdata/rate/"),
+        "/risk/",
     ):
         page.goto(address)
         found += faults_at_both_widths(page)

@@ -143,6 +143,7 @@ def check_that_only_one_trade_needs_staff(user, shown, day):
     assert report(user, "coal-breaches") == report(user, "unmatched") == []
     assert {row[6] for row in report(user, "reconciliation")} == {"0.00"}
     assert len(report(user, "invoices")) >= 24
+    assert any(row[5] != "0.00" for row in report(user, "portfolio"))
 
 
 def test_an_interrupted_demo_and_an_earlier_days_are_made_afresh_on_awkward_days_and_in_russian(user):

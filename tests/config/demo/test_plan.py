@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
+from operator import mul
 from zoneinfo import ZoneInfo
 
 import holidays
@@ -59,6 +60,7 @@ class Model:
         self.price, self.limit, self.executes, self.rate = {}, {}, {}, None
         self.funds, self.lots = defaultdict(Fraction), defaultdict(Counter)
         self.calls, self.wild, self.expiries, self.carried = [], [], [], {}
+        self.percents = {row["asset"]: row for row in rows(days[0].announced, "risk-parameters")}
         for day in days:
             self.carried[day.date] = {series[:4] for series, held in self.lots.items() if held[firms.BROKER]}
             self._list(day)
@@ -71,7 +73,7 @@ class Model:
             self.executes[series] = calendar("BY").on_or_after(date(int(series[-4:]), int(series[5:7]), 15))
 
     def _clear(self, day):
-        rate, margin = Fraction(rows(day.files, "rates")[0]["rate"]), defaultdict(Fraction)
+        rate = Fraction(rows(day.files, "rates")[0]["rate"])
         for payment in day.payments:
             self.funds[payment.purpose.split()[-1]] += Fraction(payment.amount)
         trades = rows(day.files, "trades")
@@ -79,10 +81,25 @@ class Model:
         for series in list(self.price):
             size = 10 if series.startswith("SILV") else 1
             self._settle(day, series, [row for row in trades if row["series"] == series], size, self.rate or rate)
-            for account, lots in self.lots.get(series, {}).items():
-                margin[account] += abs(lots) * 2 * self.limit[series] * size * rate
+        margin = {account: self._margin(account, rate) for account in self.funds}
         self.calls += [(day.date, each, margin[each] - own) for each, own in self.funds.items() if margin[each] > own]
         self.rate = rate
+
+    def _margin(self, account, rate):
+        """With a credit of a half for two lots of gold against one of silver. It is rough, so floats will do."""
+        whole, net, of_lot = 0, {}, {}
+        for asset, size in (("GOLD", 1), ("SILV", 10)):
+            scan, spread = (float(self.percents[asset][f"{name}_percent"]) / 100 for name in ("scan", "spread"))
+            own = sorted((each for each in self.price if each.startswith(asset)), key=self.executes.get)
+            ranges, lots = (
+                [self.price[each] * scan * size * rate for each in own],
+                [self.lots[each][account] for each in own],
+            )
+            risk, net[asset] = abs(sum(map(mul, ranges, lots))), sum(lots)
+            whole += risk + (sum(map(abs, lots)) - abs(net[asset])) // 2 * spread * ranges[0]
+            of_lot[asset] = min(risk / abs(net[asset] or 1), ranges[0])
+        spreads = min(abs(net["GOLD"]) / 2, abs(net["SILV"])) if net["GOLD"] * net["SILV"] < 0 else 0
+        return whole - spreads * (2 * of_lot["GOLD"] + of_lot["SILV"]) / 2
 
     def _settle(self, day, series, trades, size, rate):
         before, held = self.price[series], self.lots[series]

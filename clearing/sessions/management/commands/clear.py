@@ -28,6 +28,7 @@ class Command(TroyCommand):
         "  missing-rate     a USD/BYN rate that it needs is not recorded\n"
         "  missing-fixing   the fixing of a series that executes is not recorded\n"
         "  price-limit      a trade is further than the limit from the previous settlement price\n"
+        "  missing-risk-parameters   margin is by portfolio, and a metal has no risk parameters\n"
         "With --through, --accept passes the first session that holds on that check, and no new cause after it."
     )
     examples = (

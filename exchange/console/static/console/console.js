@@ -1,6 +1,7 @@
 "use strict";
 
 const COLOURS = ["#285e94", "#d29a2b", "#3f8f6b", "#a3557d", "#6b6fc2", "#c4622d"];
+const isFirstOfItsName = (item, data) => data.datasets.findIndex((set) => set.label === item.text) === item.datasetIndex;
 const canvases = document.querySelectorAll(".plot canvas");
 
 JSON.parse(document.getElementById("charts")?.textContent ?? "[]").forEach((chart, place) => {
@@ -13,7 +14,7 @@ JSON.parse(document.getElementById("charts")?.textContent ?? "[]").forEach((char
       data: set.data.map((value) => (scatter ? { ...value, y: Number(value.y) } : value === null ? null : Number(value))),
       borderColor: colour,
       backgroundColor: colour,
-      borderWidth: stacked ? 0 : set.reference ? 1.25 : 2,
+      borderWidth: stacked ? 0 : set.thin ? 0.75 : set.reference ? 1.25 : 2,
       borderDash: set.reference ? [4, 3] : [],
       pointRadius: set.mark ? 6 : set.line ? 0 : scatter || set.dots || chart.labels.length < 3 ? 3 : 0,
       pointStyle: set.mark ?? "circle",
@@ -32,7 +33,7 @@ JSON.parse(document.getElementById("charts")?.textContent ?? "[]").forEach((char
       animation: false,
       maintainAspectRatio: false,
       interaction: { mode: scatter ? "nearest" : "index", intersect: false },
-      plugins: { legend: { position: "bottom", labels: { boxWidth: 10, boxHeight: 10 } }, tooltip: scatter ? { callbacks } : {} },
+      plugins: { legend: { position: "bottom", labels: { boxWidth: 10, boxHeight: 10, filter: isFirstOfItsName } }, tooltip: scatter ? { callbacks } : {} },
       scales: {
         x: { stacked, grid: { display: false }, ticks, ...(scatter ? days : {}) },
         y: { stacked, border: { display: false }, ticks: { maxTicksLimit: 6 } },

@@ -1,0 +1,1 @@
+"""How sure margin is: calibration, backtests, and the file from which members compute it themselves."""
