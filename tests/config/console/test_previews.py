@@ -69,6 +69,10 @@ def test_a_tenfold_limit_shows_the_old_one_the_jump_and_who_is_called(tuesday, a
             ["Margin calls", "0", "2", "2"],
             ["Called", "0.00", "80,000.60", "80,000.60"],
         ],
+        "Each member's deposit margin and calls, BYN": [  # Each has 15 lots.
+            ["M1", "9,000.00", "90,000.00", "81,000.00", "0.00", "80,000.60"],
+            ["M2", "9,000.00", "90,000.00", "81,000.00", "0.00", "0.00"],
+        ],
         "The margin calls that change most, BYN": [
             ["A", "First", "0.00", "53,000.60", "53,000.60"],
             ["B", "First", "0.00", "27,000.00", "27,000.00"],
