@@ -9,16 +9,12 @@ from clearing.margin.portfolio.models import Offset, RiskParameters
 from exchange.console.editing import VersionedAdmin
 from exchange.core.labels import LABELS
 from exchange.futures.limits import earliest_limit_day
-from exchange.futures.models import Instrument
-
-
-def _assets() -> list[str]:
-    return list(Instrument.objects.order_by("code").values_list("code", flat=True))
+from exchange.futures.selectors import asset_codes
 
 
 class _AnnouncedAdmin(VersionedAdmin):
     more_columns = {"published_at": "published_at", "short_notice_reason": "short_notice_reason"}
-    options = {"asset": _assets, "other_asset": _assets}
+    options = {"asset": asset_codes, "other_asset": asset_codes}
     can_jump = True
 
     def earliest_day(self) -> date:
